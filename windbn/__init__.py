@@ -1,0 +1,46 @@
+"""Wind-turbine reliability from fault trees, through Bayesian networks.
+
+The names in ``__all__`` are the public interface. The subpackages are internal.
+"""
+
+from windbn.errors import ArgumentError, FileError, ImpossibleEvidenceError, LimitError, ModelError, WindbnError
+from windbn.io.files import export, init, load, models, save
+from windbn.model.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
+from windbn.model.environment import Factor
+from windbn.model.events import Case
+from windbn.model.scipy_distributions import Beta, Triangular, Uniform
+from windbn.results.analysis import Analysis
+from windbn.studies.analyze import analyze
+from windbn.studies.compile import Network, compile
+from windbn.studies.validate import validate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "ArgumentError",
+    "Beta",
+    "Case",
+    "Exponential",
+    "Factor",
+    "FileError",
+    "Gamma",
+    "ImpossibleEvidenceError",
+    "LimitError",
+    "Lognormal",
+    "ModelError",
+    "Network",
+    "Normal",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+    "WindbnError",
+    "analyze",
+    "compile",
+    "export",
+    "init",
+    "load",
+    "models",
+    "save",
+    "validate",
+]

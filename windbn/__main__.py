@@ -1,0 +1,6 @@
+"""``python -m windbn``."""
+
+from windbn.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""Array types, and the arithmetic that keeps both 1e-12 and 1 - 1e-12."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+class Split(NamedTuple):
+    """P(X <= x) and P(X > x), carried separately because one minus the other loses a small one's digits."""
+
+    below: Array
+    above: Array
+
+    def at(self, index: object) -> "Split":
+        """The same elements of both probabilities."""
+        return Split(self.below[index], self.above[index])  # type: ignore[call-overload]
+
+    def steps(self) -> Array:
+        """The probability between each point and the next, along the last axis."""
+        return between(self.at(np.s_[..., :-1]), self.at(np.s_[..., 1:]))
+
+
+def between(start: Split, end: Split) -> Array:
+    """P(start < X <= end), subtracting in whichever tail is smaller."""
+    return np.maximum(np.where(end.below <= start.above, end.below - start.below, start.above - end.above), 0.0)
+
+
+def frozen(values: ArrayLike) -> Array:
+    """A read-only copy."""
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+@cache
+def gauss_rule(points: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on (0, 1)."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return frozen((nodes + 1) / 2), frozen(weights / 2)

@@ -1,0 +1,65 @@
+"""The arguments and flags that commands share, and how their text is taken apart."""
+
+from collections.abc import Collection
+from typing import Annotated, Any
+
+import typer
+
+from windbn.errors import ArgumentError
+
+_EVIDENCE = "Evidence (each may be repeated)"
+_ACCURACY = "Method and accuracy"
+
+
+def _evidence(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel=_EVIDENCE, show_default=False)
+
+
+Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+NoUncertainty = Annotated[bool, typer.Option("--no-uncertainty", help="Hold every parameter at its given value.")]
+
+FailedBy = Annotated[list[str] | None, _evidence("NODE=TIME", "The node was seen to have failed by then.")]
+WorkingAt = Annotated[list[str] | None, _evidence("NODE=TIME", "The node was seen still working then.")]
+FailedAt = Annotated[list[str] | None, _evidence("NODE=TIME", "The node was seen to fail at that moment.")]
+Given = Annotated[list[str] | None, _evidence("FACTOR=BAND", "The environment is known to be in this band.")]
+ForceFailed = Annotated[list[str] | None, _evidence("NODE", "Make the node fail at time 0. Tells nothing of causes.")]
+ForceWorking = Annotated[list[str] | None, _evidence("NODE", "Make the node never fail. Tells nothing of causes.")]
+
+Method = Annotated[str, typer.Option(metavar="auto|bn", help="bn is the Bayesian network.", rich_help_panel=_ACCURACY)]
+Engine = Annotated[str, typer.Option(metavar="fast|pgmpy", help="What does the inference.", rich_help_panel=_ACCURACY)]
+Tolerance = Annotated[
+    float, typer.Option(metavar="ERROR", help="The largest error of the reliability curve.", rich_help_panel=_ACCURACY)
+]
+MaxIterations = Annotated[
+    int, typer.Option(metavar="N", help="The most passes of dynamic discretization.", rich_help_panel=_ACCURACY)
+]
+MaxMemory = Annotated[
+    str, typer.Option(metavar="SIZE", help="The most memory for the computation.", rich_help_panel=_ACCURACY)
+]
+
+
+def items(values: list[str] | None) -> list[str] | None:
+    """The items of a flag that takes a list with commas, and may be repeated."""
+    return [item.strip() for value in values for item in value.split(",")] if values else None
+
+
+def times(flag: str, values: list[str] | None) -> list[str] | None:
+    """A list of times. ``1,000`` would be the times 1 and 0, which nobody means."""
+    for value in values or ():
+        if any(len(item) > 1 and item[0] == "0" and item[1].isdigit() for item in value.split(",")[1:]):
+            raise ArgumentError(f"{flag} {value}: commas separate times. Write thousands with no separator.")
+    return items(values)
+
+
+def pairs(flag: str, values: list[str] | None, names: Collection[str], example: str) -> list[tuple[str, str]]:
+    """Each ``NAME=VALUE``. Either side may hold an equals sign, so the split is after a known name if there is one."""
+    result = []
+    for text in values or ():
+        cuts = [position for position, character in enumerate(text) if character == "="]
+        if not cuts:
+            raise ArgumentError(f"{flag} takes {example}, not {text!r}.")
+        cut = next((position for position in reversed(cuts) if text[:position] in names), cuts[-1])
+        name = text[:cut]
+        result.append((name, text[cut + 1 :]) if name in names else (name.strip(), text[cut + 1 :].strip()))
+    return result

@@ -1,0 +1,1 @@
+"""Dynamic discretization, and the engines it calls."""

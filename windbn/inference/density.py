@@ -1,0 +1,41 @@
+"""The density just after a time, which is what a hazard means."""
+
+import math
+
+import numpy as np
+
+from windbn.arrays import Array, between
+from windbn.inference.engine import Engine
+from windbn.inference.search import Infer
+from windbn.network.laws import FIRST_INSTANT
+
+_STEP = 1e-6  # relative to the time
+
+
+def exact_density(engine: Engine, times: Array, level: int) -> Array:
+    """The probability of the instant after each time, divided by its length. It involves no subtraction."""
+    density = np.empty(len(times))
+    later = times > 0
+    ends = np.nextafter(times[later], math.inf)
+    density[later] = engine.instants(times[later], ends, level) / (ends - times[later])
+    if not later.all():
+        density[~later] = _at_zero(engine, level)
+    return density
+
+
+def _at_zero(engine: Engine, level: int) -> float:
+    """The limit at time 0, from the first instant and a far shorter one. A Weibull's is 0, finite or infinite."""
+    longer, shorter = (
+        engine.instants(np.zeros(1), np.array([end]), level).item() / end for end in (FIRST_INSTANT, FIRST_INSTANT**1.5)
+    )
+    if shorter > longer * (1 + 1e-9):
+        return math.inf
+    return 0.0 if shorter < longer / 2 else shorter
+
+
+def differenced_density(infer: Infer, times: Array, first_breakpoint: float) -> Array:
+    """A second-order difference of exact values, for networks in which a third state for the instant is too dear."""
+    steps = _STEP * np.where(times > 0, times, first_breakpoint)
+    split = infer(times + steps * np.arange(3)[:, None])
+    one, two = (between(split.at(0), split.at(row)) for row in (1, 2))
+    return ((4 * one - two) / (2 * steps)).clip(0)

@@ -1,0 +1,124 @@
+"""Dynamic discretization (Su and Fu 2014, section 4.1): infer, split, merge, and repeat until the tolerance is met."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from windbn.arrays import Array, Split, between, frozen
+from windbn.inference.intervals import Intervals, inferred_times
+from windbn.inference.landmarks import LATEST, Landmarks
+from windbn.inference.search import Infer
+from windbn.inference.tail import PowerTail, power_tail
+from windbn.results.analysis import Iteration
+from windbn.results.curve import Curve, area
+
+MAX_INTERVALS = 20_000
+
+_log = logging.getLogger("windbn")
+_FARTHER = np.array([4.0, 1e2, 1e4, 1e16])
+_TAIL_SHARE = 1e-3  # of the tolerance, for what lies beyond the last breakpoint
+
+
+@dataclass(frozen=True)
+class Discretization:
+    """A node's distribution on a partition. ``tail`` is None where the partition holds all of the mean life."""
+
+    intervals: Intervals
+    tail: PowerTail | None
+    beyond: float
+    history: tuple[Iteration, ...]
+
+    @property
+    def curve(self) -> Curve:
+        return Curve(self.intervals.times, self.intervals.split)
+
+    @property
+    def error(self) -> float:
+        return max(float(self.intervals.errors.max()), self.beyond)
+
+    @cached_property
+    def mean_life(self) -> tuple[float, float]:
+        """The integral of the reliability, and its error."""
+        intervals, tail = self.intervals, self.tail
+        if tail and math.isinf(tail.area):
+            return math.inf, 0.0
+        error = float(intervals.area_errors.sum())
+        if tail:
+            return area(self.curve) + tail.area, error + tail.error
+        return area(self.curve), error + self.beyond * float(intervals.times[-1])
+
+
+class Memo:
+    """Infers at each time once, and accepts times in any order and shape."""
+
+    def __init__(self, infer: Infer) -> None:
+        self._infer = infer
+        self._times, self._values = np.empty(0), np.empty((2, 0))
+
+    def __call__(self, times: Array) -> Split:
+        if (new := np.setdiff1d(times, self._times)).size:
+            order = np.argsort(merged := np.append(self._times, new))
+            self._times, self._values = merged[order], np.hstack([self._values, self._infer(new)])[:, order]
+        return Split(*self._values[:, np.searchsorted(self._times, times)])
+
+
+def discretize(
+    infer: Memo, landmarks: Landmarks, fixed: Sequence[float], start: Array, tolerance: float, max_iterations: int
+) -> Discretization:
+    """Refine the partition ``start`` until the curve's error, and the mean life's relative error, are within tolerance.
+
+    ``fixed`` breakpoints are never merged away. The caller sees from the errors whether a limit stopped it first.
+    """
+    breakpoints = np.union1d(start, [0.0, *fixed])
+    forever = infer(np.append(inferred_times(breakpoints), math.inf)).at(-1)
+    tail = None
+    if forever.above > 0:
+        tail = PowerTail(float(breakpoints[-1]), math.inf, 0.0)
+    elif landmarks.open_ended and (tail := power_tail(infer, breakpoints)):
+        breakpoints = np.union1d(breakpoints[breakpoints < tail.start], [tail.start, *fixed])
+        tail = tail.after(float(breakpoints[-1]))
+
+    history: tuple[Iteration, ...] = ()
+    while True:
+        times = inferred_times(breakpoints)
+        intervals = Intervals(times, infer(times), landmarks)
+        state = Discretization(intervals, tail, float(between(intervals.split.at(-1), forever)), history)
+        history += (Iteration(frozen(breakpoints), frozen(intervals.entropy_errors), state.error),)
+        _log.info("iteration %d: %d intervals, error %.1e", len(history), len(breakpoints) - 1, state.error)
+
+        allowed, farther = _demands(state, tolerance)
+        added = np.append(intervals.splits(allowed), farther)
+        if not added.size or len(history) >= max_iterations or len(breakpoints) + added.size > MAX_INTERVALS:
+            return Discretization(intervals, tail, state.beyond, history)
+        keep = ~intervals.needless(_nothing(state, tolerance)) | np.isin(breakpoints, fixed)
+        breakpoints = np.union1d(breakpoints[keep], added)
+
+
+def _demands(state: Discretization, tolerance: float) -> tuple[Array, Array]:
+    """The error that each interval may have, and any breakpoints that are needed after the last."""
+    intervals, last = state.intervals, float(state.intervals.breakpoints[-1])
+    allowed = np.full(len(intervals.errors), tolerance)
+    cut_short = state.beyond > _TAIL_SHARE * tolerance
+    mean = state.mean_life[0]
+    if math.isfinite(mean) and intervals.area_errors.sum() > (budget := 0.9 * tolerance * mean):
+        # The intervals that carry most of the mean life's error share half of the budget; the others keep theirs.
+        areas, order = intervals.area_errors, np.argsort(intervals.area_errors)
+        large = order[np.cumsum(areas[order]) > budget / 2]
+        with np.errstate(all="ignore"):
+            allowed[large] = np.fmin(tolerance, intervals.errors[large] * budget / 2 / len(large) / areas[large])
+    if state.tail is None:
+        cut_short |= state.beyond * last > _TAIL_SHARE * tolerance * mean
+    elif math.isfinite(mean):
+        cut_short = False  # the tail's area was measured from the last breakpoint
+    farther = last * _FARTHER[LATEST / last >= _FARTHER] if cut_short else np.empty(0)
+    return allowed, farther
+
+
+def _nothing(state: Discretization, tolerance: float) -> float:
+    """A mass so small that intervals with no more can all be merged, and harm neither the curve nor the mean life."""
+    breakpoints = state.intervals.breakpoints
+    return _TAIL_SHARE * tolerance * min(1.0, state.mean_life[0] / breakpoints[-1]) / len(breakpoints)

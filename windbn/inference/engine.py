@@ -1,0 +1,55 @@
+"""What dynamic discretization asks of an engine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from windbn.arrays import Array, Split
+from windbn.model.evidence import Observation, SeenTime
+from windbn.network.variables import Variables, ancestral, state_times
+
+NEGLIGIBLE = 1e-290
+"""Evidence less likely than this counts as impossible, because floating point starts to lose digits soon after."""
+
+
+class ZeroEvidence(Exception):
+    """An engine found that the evidence has probability zero. The caller works out which part to name."""
+
+
+@dataclass(frozen=True)
+class Query:
+    """A node, what was observed, and the part of the network that bears on them."""
+
+    network: Variables
+    node: str
+    observations: tuple[Observation, ...]
+    max_memory: int
+
+    @classmethod
+    def of(cls, network: Variables, node: str, observations: Sequence[Observation], max_memory: int) -> "Query":
+        relevant = ancestral(network, [node, *(seen.name for seen in observations)])
+        return cls(relevant, node, tuple(observations), max_memory)
+
+    def observed_network(self) -> Variables:
+        """The part that bears on the observations alone."""
+        return ancestral(self.network, [seen.name for seen in self.observations])
+
+    def breakpoints(self) -> list[float]:
+        """The times that every partition must hold."""
+        observed = [time for seen in self.observations if isinstance(seen, SeenTime) for time in seen.times]
+        return sorted({*observed, *state_times(self.network)})
+
+
+class Engine(Protocol):
+    """Exact inference in a discretized network. ``level`` is that of the uncertainty nodes' quadrature."""
+
+    def __init__(self, query: Query) -> None: ...
+
+    def split(self, times: Array, level: int) -> Split:
+        """The node's unreliability and reliability, with ``times`` as breakpoints. The last may be infinity."""
+
+    def instants(self, starts: Array, ends: Array, level: int) -> Array:
+        """P(start < T <= end) for narrow intervals that hold no breakpoint inside, with full relative precision."""
+
+    def posteriors(self, level: int) -> dict[str, Array]:
+        """The distribution of each band and uncertainty variable that the observations bear on."""

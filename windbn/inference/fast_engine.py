@@ -1,0 +1,157 @@
+"""The default engine, which uses the gates' structure.
+
+Whether a static gate has failed by t depends only on which of its inputs have. So elimination runs on variables of two
+states, with a few more for evidence, and for all breakpoints at once.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, cached_property, partial
+
+import numpy as np
+
+from windbn.arrays import Array, Split, between
+from windbn.inference.counting import Clock
+from windbn.inference.engine import NEGLIGIBLE, Query, ZeroEvidence
+from windbn.inference.planning import Plan, plan
+from windbn.limits import BYTES_PER_NUMBER, check_memory
+from windbn.network.laws import Law
+from windbn.network.variables import BandVariable, EventVariable, event_laws
+
+_REMEDY = "Its size comes from events that several gates share, from cases with many conditions, and from votes."
+_FEWEST_COLUMNS = 16  # a network that leaves room for fewer times at once would also take hours
+_COMFORTABLE_ENTRIES = 2**22  # batches of times stay this small where they can, which also suits the processor's cache
+_INSTANTS_GROWTH = 256  # instants may cost this many times a breakpoint: about as much as the whole curve
+
+Probe = Callable[[Law, Clock], Array]
+"""Gives one case's probability of each state of a clock, with a column for each time."""
+
+
+class FastEngine:
+    """See ``Engine``."""
+
+    def __init__(self, query: Query) -> None:
+        self.query = query
+        self._laws = cache(partial(event_laws, query.network))
+        self._segments: dict[tuple[Law, tuple[float, ...]], tuple[Array, Split]] = {}
+
+    def _plan(self, probes: int, most_entries: float = math.inf) -> Plan:
+        query = self.query
+        limit = int(min(query.max_memory, most_entries * _FEWEST_COLUMNS * BYTES_PER_NUMBER))
+
+        def check(entries: int) -> None:
+            check_memory(entries * _FEWEST_COLUMNS, limit, _REMEDY)
+
+        network, node = (query.network, query.node) if probes else (query.observed_network(), None)
+        result = plan(network, node, probes, query.observations, check)
+        check(result.program.peak if probes else result.program.total // _FEWEST_COLUMNS)
+        return result
+
+    @cached_property
+    def _curve_plan(self) -> Plan:
+        return self._plan(probes=1)
+
+    @cached_property
+    def _instants_plan(self) -> Plan:
+        return self._plan(probes=2, most_entries=max(self._curve_plan.program.peak * _INSTANTS_GROWTH, 2**16))
+
+    @cached_property
+    def _evidence_plan(self) -> Plan:
+        return self._plan(probes=0)
+
+    def split(self, times: Array, level: int) -> Split:
+        return Split(*self._ask(self._curve_plan, level, len(times), lambda part: partial(self._by, times[part])))
+
+    def instants(self, starts: Array, ends: Array, level: int) -> Array:
+        def probe(part: slice) -> Probe:
+            return partial(self._around, starts[part], ends[part])
+
+        return self._ask(self._instants_plan, level, len(starts), probe)[1]
+
+    def posteriors(self, level: int) -> dict[str, Array]:
+        if not self.query.observations:
+            return {}
+        evidence = self._evidence_plan
+        posteriors = {}
+        for name, slope in evidence.program.slopes(partial(self._leaf, evidence, level, None)).items():
+            variable = self.query.network[name]
+            if isinstance(variable, BandVariable):
+                posteriors[name] = _normalised(variable.factor.shares() * slope[:, 0])
+            elif isinstance(variable, EventVariable) and variable.uncertainty:
+                laws, marks = self._laws(level)[name], np.array(evidence.clocks[name].marks)
+                likelihood = np.zeros(len(laws[0].weights))
+                for case, law in enumerate(laws):
+                    of_state = slope[:, evidence.selectors[name] == case].reshape(len(slope), -1).sum(axis=1)
+                    likelihood += law.masses(marks) @ of_state
+                posteriors[variable.uncertainty] = _normalised(laws[0].weights * likelihood)
+        return posteriors
+
+    def is_possible(self, level: int) -> bool:
+        """Whether the observations have a probability above zero."""
+        source = partial(self._leaf, self._evidence_plan, level, None)
+        return bool(self._evidence_plan.program.run(source, rescale=True).item() > 0)
+
+    def _ask(self, planned: Plan, level: int, count: int, probe: Callable[[slice], Probe]) -> Array:
+        """The probability that the node fails before, between and after its probes, for ``count`` sets of them."""
+        widest = max(planned.program.peak, 8 * max(len(laws[0].weights) for laws in self._laws(level).values()))
+        room = self.query.max_memory // BYTES_PER_NUMBER
+        batch = max(min(max(_COMFORTABLE_ENTRIES // widest, _FEWEST_COLUMNS), room // widest), 1)
+        phases = planned.clocks[self.query.node].probes + 1
+        result = np.empty((phases, count))
+        for start in range(0, count, batch):
+            part = slice(start, start + batch)
+            source = partial(self._leaf, planned, level, probe(part))
+            joint = planned.program.run(source, rescale=bool(self.query.observations))
+            result[:, part] = _normalised(joint.reshape(-1, phases, joint.shape[-1]).sum(axis=0))
+        return result
+
+    def _leaf(self, planned: Plan, level: int, probe: Probe | None, name: str) -> Array:
+        variable = self.query.network[name]
+        if isinstance(variable, BandVariable):
+            return variable.factor.shares()[:, None]
+        clock, laws = planned.clocks[name], self._laws(level)[name]
+        cases = [probe(law, clock) if probe and clock.probes else self._marked(law, clock)[0] for law in laws]
+        return (
+            np.take(np.stack(cases, axis=1), planned.selectors[name], axis=1)
+            if planned.selectors[name].ndim
+            else cases[0]
+        )
+
+    def _marked(self, law: Law, clock: Clock) -> tuple[Array, Split]:
+        """The mass between each of the clock's marks and the next, and the distribution at those bounds."""
+        if (key := (law, clock.marks)) not in self._segments:
+            marks = np.array(clock.marks)
+            below, above = map(law.average, law.split(marks))
+            bounds = Split(np.concatenate([[0], below, [1]])[:, None], np.concatenate([[1], above, [0]])[:, None])
+            self._segments[key] = law.average(law.masses(marks))[:, None], bounds
+        return self._segments[key]
+
+    def _sides(self, times: Array, law: Law, clock: Clock) -> Split:
+        """Each segment's mass up to each time, and after it."""
+        split = Split(*map(law.average, law.split(times)))
+        if not clock.marks:
+            return split.at(None)
+        masses, bounds = self._marked(law, clock)
+        position = np.searchsorted(clock.marks, times, side="right") - np.arange(len(masses))[:, None]
+        starting = times == np.array([-1.0, *clock.marks])[:, None]
+        inside = (position == 0) & ~starting
+        return Split(
+            np.where(inside, between(bounds.at(np.s_[:-1]), split), masses * (position > 0)),
+            np.where(inside, between(split, bounds.at(np.s_[1:])), masses * (position <= 0)),
+        )
+
+    def _by(self, times: Array, law: Law, clock: Clock) -> Array:
+        return np.stack(self._sides(times, law, clock), axis=1).reshape(clock.states, -1)
+
+    def _around(self, starts: Array, ends: Array, law: Law, clock: Clock) -> Array:
+        holds = np.searchsorted(clock.marks, starts, side="right") == np.arange(len(clock.marks) + 1)[:, None]
+        during = holds * law.average(law.instants(starts, ends))
+        phases = [self._sides(starts, law, clock).below, during, self._sides(ends, law, clock).above]
+        return np.stack(phases, axis=1).reshape(clock.states, -1)
+
+
+def _normalised(weights: Array) -> Array:
+    total = weights.sum(axis=0)
+    if not (total > NEGLIGIBLE).all():
+        raise ZeroEvidence
+    return weights / total

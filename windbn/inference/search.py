@@ -1,0 +1,37 @@
+"""The times at which a reliability falls to given values."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from windbn.arrays import Array, Mask, Split
+from windbn.inference.landmarks import EARLIEST, LATEST
+
+Infer = Callable[[Array], Split]
+"""Gives the unreliability and reliability at an array of times."""
+
+_TRIALS = 31
+
+
+def falling_times(infer: Infer, targets: Array, known: Array, precision: float) -> Array:
+    """The first time at which the reliability is at most each target, to a relative ``precision``.
+
+    The search starts from the ``known`` times, and infers at every trial. A target that is never reached gets infinity.
+    """
+
+    def reached(split: Split, target: Array) -> Mask:
+        return np.where(target > 0.5, split.below >= 1 - target, split.above <= target)
+
+    ladder = np.union1d(known, [0, EARLIEST, LATEST])
+    passed = reached(infer(ladder), targets[:, None])
+    first = passed.argmax(axis=1)
+    ends = np.where(passed.any(axis=1), ladder[first], math.inf)
+    starts = ladder[np.maximum(first - 1, 1)]
+    while (open_ := np.flatnonzero(np.isfinite(ends) & (ends > starts * (1 + precision)))).size:
+        trials = np.geomspace(starts[open_], ends[open_], _TRIALS + 2, axis=1)
+        passed = reached(infer(trials), targets[open_, None])
+        passed[:, 0], passed[:, -1] = False, True
+        first, rows = passed.argmax(axis=1), np.arange(len(open_))
+        starts[open_], ends[open_] = trials[rows, first - 1], trials[rows, first]
+    return ends

@@ -1,0 +1,100 @@
+"""A NetworkX graph as the text of a model file."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import yaml
+
+from windbn.errors import ModelError
+from windbn.io.model_reader import FORMAT_VERSION
+from windbn.io.yaml_document import number
+from windbn.model.checks import Problems, is_list
+from windbn.model.distributions import Family
+from windbn.model.environment import Factor
+from windbn.model.events import EVENT_KEYS, Case
+from windbn.model.gates import KINDS
+from windbn.model.scipy_distributions import Scipy
+from windbn.model.validation import GRAPH_KEYS, read_tree
+
+
+def to_yaml(graph: nx.DiGraph) -> str:
+    """YAML with one line for each gate, and for each key of an event."""
+    return yaml.dump(_document(graph), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=120)
+
+
+def to_json(graph: nx.DiGraph) -> str:
+    """The same document as JSON, which is YAML too."""
+    return json.dumps(_document(graph), ensure_ascii=False, indent=2) + "\n"
+
+
+class _Inline(dict[str, Any]):
+    """A mapping that is written in braces."""
+
+
+def _document(graph: nx.DiGraph) -> dict[str, Any]:
+    tree = read_tree(graph)
+    settings = {**graph.graph, "top": tree.top}
+    document: dict[str, Any] = {"windbn": FORMAT_VERSION}
+    document |= {
+        key: _plain(settings[key]) for key in GRAPH_KEYS if key != "environment" and settings.get(key) is not None
+    }
+    problems = Problems()
+    sections: dict[str, dict[str, Any]] = {"environment": {}, "gates": {}, "events": {}}
+    for name, factor in tree.environment.items():
+        with problems.within(("environment", name)):
+            sections["environment"][name] = _plain(factor)
+    for node, given in graph.nodes(data=True):
+        if "gate" in given:
+            inputs, kind = [str(cause) for cause in graph.pred[node]], given["gate"]
+            gate = {kind: inputs} if KINDS[kind] else {kind: int(given["k"]), "of": inputs}
+            sections["gates"][str(node)] = _Inline(gate | _given(given, ["description"]))
+        else:
+            with problems.within(("events", str(node))):
+                event = _given(given, EVENT_KEYS)
+                sections["events"][str(node)] = _Inline(event) if len(event) == 1 else event
+    problems.raise_any()
+    return document | {key: section for key, section in sections.items() if section or settings.get(key) is not None}
+
+
+def _given(values: Mapping[str, Any], keys: Any) -> dict[str, Any]:
+    return {key: _plain(values[key]) for key in keys if values.get(key) is not None}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, Real):
+        real = float(value)
+        return int(real) if abs(real) < 1e15 and real.is_integer() else real
+    if isinstance(value, Mapping):
+        return _Inline({str(key): _plain(item) for key, item in value.items()})
+    if is_list(value):
+        return [_plain(item) for item in value]
+    if isinstance(value, Factor | Case):
+        return _Inline(_given(vars(value), [field.name for field in fields(value)]))
+    if isinstance(value, Family):
+        return _plain({value.key: value.written()})
+    distribution = Scipy.of(value)
+    if distribution.public_name is None:
+        raise ModelError("a file can hold only the distributions that scipy.stats names, and this one is your own.")
+    return _plain({"scipy": {"name": distribution.public_name, **distribution.arguments}})
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
+    def text(self, value: str) -> yaml.Node:
+        # PyYAML follows YAML 1.1, and would not quote 1e3.
+        return self.represent_scalar("tag:yaml.org,2002:str", value, style=None if number(value) is value else "'")
+
+    def inline(self, value: _Inline) -> yaml.Node:
+        return self.represent_mapping("tag:yaml.org,2002:map", value.items(), flow_style=True)
+
+
+_Dumper.add_representer(str, _Dumper.text)
+_Dumper.add_representer(_Inline, _Dumper.inline)

@@ -1,0 +1,71 @@
+"""The one place where text is read from files and written to them."""
+
+import codecs
+import os
+import shutil
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from windbn.errors import ArgumentError, FileError, shown
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (  # UTF-32's mark starts with UTF-16's, so it goes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def as_path(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike) or not os.fspath(given):
+        raise ArgumentError(f"a file's path is needed here, not {shown(given)}.")
+    return Path(os.path.expanduser(given))
+
+
+def read_text(path: Path) -> str:
+    """The file's text, from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise FileError(f"{path}: cannot be read: {error.strerror}.") from None
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise FileError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text in UTF-8.")
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data:  # with no mark, UTF-16 shows in the zero half of each ASCII character
+        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def write_text(path: Path, parts: Iterable[str]) -> None:
+    """Write UTF-8 text whole or not at all. An older file stays as it is until the new one is complete."""
+    target = Path(os.path.realpath(path))
+    partial = target.parent / f".{uuid.uuid4().hex}.partial"
+    try:
+        if path.exists() and not path.is_file():
+            raise FileError(f"{path}: cannot be written, because it is a folder or a device, not a file.")
+        try:
+            with partial.open("x", encoding="utf-8", newline="\n") as file:
+                file.writelines(parts)
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        cause = error.strerror if target.parent.is_dir() else f"there is no folder {str(path.parent)!r}"
+        raise FileError(f"{path}: cannot be written: {cause}.") from None

@@ -1,0 +1,1 @@
+"""What a model means: lifetimes, parameter uncertainty, gates, environment, evidence and validation."""

@@ -1,0 +1,284 @@
+"""The families of distributions. A new family is one class here.
+
+Every method works on arrays, and on parameters that ``varied`` has turned into arrays. Callers silence numpy's
+warnings, because 0 and infinity are ordinary arguments.
+"""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from scipy import special
+
+from windbn.arrays import Array, Split
+from windbn.errors import ModelError, Problem
+from windbn.model.checks import ANY, POSITIVE, Problems, Range
+
+FAMILIES: dict[str, type["Family"]] = {}
+"""Each family under its key in a model file."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """Named, checked parameters that a model file can hold. They are positive unless ``ranges`` says otherwise."""
+
+    key: ClassVar[str]
+    ranges: ClassVar[Mapping[str, Range]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "key" in vars(cls):
+            FAMILIES[cls.key] = cls
+
+    def __post_init__(self) -> None:
+        problems = Problems()
+        for name, value in self.written().items():
+            if problems.number((self.key, name), value, self.ranges.get(name, POSITIVE)):
+                object.__setattr__(self, name, float(value))
+        problems.raise_any()
+
+    def written(self) -> dict[str, float]:
+        """The parameters as the user gave them."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+class Distribution(ABC):
+    """What the solvers need of a distribution."""
+
+    ranges: ClassVar[Mapping[str, Range]] = {}
+    aliases: ClassVar[Mapping[str, str]] = {}
+    """Parameters that are another way to write one of the others."""
+    may_be_negative: ClassVar[bool] = False
+    light_tailed: ClassVar[bool] = True
+    """Whether the tail is known to fall faster than any power, so that every moment is finite."""
+
+    @property
+    def regulated(self) -> str:
+        """The parameter that a plain regulation factor moves."""
+        return "scale"
+
+    @abstractmethod
+    def parameters(self) -> dict[str, float]:
+        """The parameters that can be made uncertain."""
+
+    @abstractmethod
+    def split(self, x: Array) -> Split:
+        """P(X <= x) and P(X > x)."""
+
+    @abstractmethod
+    def density(self, x: Array) -> Array:
+        """The density at finite ``x``."""
+
+    @abstractmethod
+    def quantile(self, probability: Split) -> Array:
+        """The inverse of ``split``."""
+
+    @abstractmethod
+    def mean_life(self) -> float:
+        """g of equation 4 in Su and Fu (2014)."""
+
+    def kinks(self) -> tuple[float, ...]:
+        """The cumulative probabilities at which the density has a corner."""
+        return ()
+
+    def regulation_ends(self, factor: float) -> tuple[float, float]:
+        """The regulated parameter's values for the shortest and for the longest mean life."""
+        value = self.parameters()[self.regulated]
+        return value * (1 - factor), value * (1 + factor)
+
+    def varied(self, values: Mapping[str, Any]) -> Self:
+        """A copy with other parameters, which may be arrays."""
+        other = copy.copy(self)
+        vars(other).update(values)
+        return other
+
+
+class _ClosedForm(Family, Distribution):
+    def parameters(self) -> dict[str, float]:
+        return self.written()
+
+
+def _from_cumulative_hazard(hazard: Array) -> Split:
+    return Split(-np.expm1(-hazard), np.exp(-hazard))
+
+
+def _cumulative_hazard(probability: Split) -> Array:
+    return np.where(probability.below < 0.5, -np.log1p(-probability.below), -np.log(probability.above))
+
+
+def normal_split(score: Array) -> Split:
+    """The standard normal distribution at ``score``."""
+    tail = special.ndtr(-np.abs(score))
+    return Split(np.where(score < 0, tail, 1 - tail), np.where(score < 0, 1 - tail, tail))
+
+
+def normal_density(score: Array) -> Array:
+    """The standard normal density at ``score``."""
+    return np.exp(-score * score / 2) / math.sqrt(2 * math.pi)
+
+
+def _normal_score(probability: Split) -> Array:
+    return np.where(probability.below < 0.5, 1.0, -1.0) * special.ndtri(np.minimum(*probability))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exponential(_ClosedForm):
+    """R(t) = exp(-rate t). Give the ``rate`` or the ``mean``, which is its inverse.
+
+    >>> Exponential(mean=45_000)
+    Exponential(mean=45000.0)
+    """
+
+    rate: float | None = None
+    mean: float | None = None
+    key = "exponential"
+    aliases: ClassVar = {"mean": "rate"}
+    regulated = "rate"
+
+    def __post_init__(self) -> None:
+        if len(self.written()) != 1:
+            raise ModelError([Problem((self.key,), "give exactly one of 'rate' and 'mean'.")])
+        super().__post_init__()
+
+    def __repr__(self) -> str:
+        return "Exponential({}={})".format(*self.written().popitem())
+
+    def written(self) -> dict[str, float]:
+        return {name: value for name, value in super().written().items() if value is not None}
+
+    @property
+    def _rate(self) -> Any:
+        return self.rate if self.mean is None else 1 / self.mean
+
+    def parameters(self) -> dict[str, float]:
+        return {"rate": self._rate, "mean": 1 / self._rate} | self.written()
+
+    def varied(self, values: Mapping[str, Any]) -> Self:
+        return super().varied({"rate": None, "mean": None, **values}) if values else self
+
+    def regulation_ends(self, factor: float) -> tuple[float, float]:
+        return self._rate / (1 - factor), self._rate / (1 + factor)
+
+    def split(self, x: Array) -> Split:
+        return _from_cumulative_hazard(self._rate * np.maximum(x, 0))
+
+    def density(self, x: Array) -> Array:
+        return self._rate * np.exp(-self._rate * x)
+
+    def quantile(self, probability: Split) -> Array:
+        return _cumulative_hazard(probability) / self._rate
+
+    def mean_life(self) -> float:
+        return 1 / self._rate
+
+
+@dataclass(frozen=True)
+class Weibull(_ClosedForm):
+    """R(t) = exp(-(t / scale) ** shape)."""
+
+    scale: float
+    shape: float
+    key = "weibull"
+
+    def split(self, x: Array) -> Split:
+        return _from_cumulative_hazard((np.maximum(x, 0) / self.scale) ** self.shape)
+
+    def density(self, x: Array) -> Array:
+        survival = self.split(x).above
+        return np.where(survival > 0, self.shape / self.scale * (x / self.scale) ** (self.shape - 1) * survival, 0.0)
+
+    def quantile(self, probability: Split) -> Array:
+        return self.scale * _cumulative_hazard(probability) ** (1 / self.shape)
+
+    def mean_life(self) -> float:
+        return self.scale * special.gamma(1 + 1 / self.shape)
+
+
+@dataclass(frozen=True)
+class Normal(_ClosedForm):
+    """The normal distribution. As a lifetime it is truncated at 0 and renormalised."""
+
+    mean: float
+    sd: float
+    key = "normal"
+    ranges: ClassVar = {"mean": ANY}  # a temperature may be negative; a lifetime's mean is checked where it is used
+    may_be_negative = True
+    regulated = "mean"
+
+    def split(self, x: Array) -> Split:
+        return normal_split((x - self.mean) / self.sd)
+
+    def density(self, x: Array) -> Array:
+        return normal_density((x - self.mean) / self.sd) / self.sd
+
+    def quantile(self, probability: Split) -> Array:
+        return self.mean + self.sd * _normal_score(probability)
+
+    def mean_life(self) -> float:
+        score = np.asarray(self.mean / self.sd)
+        return self.mean + self.sd * float(normal_density(score) / special.ndtr(score))
+
+
+@dataclass(frozen=True)
+class Lognormal(_ClosedForm):
+    """A quantity whose natural logarithm is normal, with mean ``mu`` and standard deviation ``sigma``."""
+
+    mu: float
+    sigma: float
+    key = "lognormal"
+    ranges: ClassVar = {"mu": Range("a number between -200 and 200 (the mean of the logarithm)", -200, 200)}
+    aliases: ClassVar = {"mu": "median"}
+    regulated = "median"
+
+    def parameters(self) -> dict[str, float]:
+        return self.written() | {"median": math.exp(self.mu)}
+
+    def varied(self, values: Mapping[str, Any]) -> Self:
+        values = dict(values)
+        if "median" in values:
+            values["mu"] = np.log(values.pop("median"))
+        return super().varied(values)
+
+    def _score(self, x: Array) -> Array:
+        return (np.log(np.maximum(x, 0)) - self.mu) / self.sigma
+
+    def split(self, x: Array) -> Split:
+        return normal_split(self._score(x))
+
+    def density(self, x: Array) -> Array:
+        return np.where(x > 0, normal_density(self._score(x)) / (x * self.sigma), 0.0)
+
+    def quantile(self, probability: Split) -> Array:
+        return np.exp(self.mu + self.sigma * _normal_score(probability))
+
+    def mean_life(self) -> float:
+        return np.exp(self.mu + self.sigma**2 / 2)
+
+
+@dataclass(frozen=True)
+class Gamma(_ClosedForm):
+    """The gamma distribution, whose mean is ``shape`` times ``scale``."""
+
+    shape: float
+    scale: float
+    key = "gamma"
+
+    def split(self, x: Array) -> Split:
+        scaled = np.maximum(x, 0) / self.scale
+        return Split(special.gammainc(self.shape, scaled), special.gammaincc(self.shape, scaled))
+
+    def density(self, x: Array) -> Array:
+        scaled = x / self.scale
+        return np.exp(special.xlogy(self.shape - 1, scaled) - scaled - special.gammaln(self.shape)) / self.scale
+
+    def quantile(self, probability: Split) -> Array:
+        below, above = probability
+        return self.scale * np.where(
+            below < 0.5, special.gammaincinv(self.shape, below), special.gammainccinv(self.shape, above)
+        )
+
+    def mean_life(self) -> float:
+        return self.shape * self.scale

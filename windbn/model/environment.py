@@ -1,0 +1,91 @@
+"""Environment factors, such as wind speed, and their bands."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from windbn.arrays import Array
+from windbn.errors import Place, shown
+from windbn.model.checks import ANY, PROBABILITY, Problems, Range, is_list
+from windbn.model.scipy_distributions import as_distribution
+
+_SUM_TOLERANCE = 1e-6  # lets thirds be written with seven digits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Factor:
+    """One aspect of the environment, cut into named bands.
+
+    Give a ``distribution`` and the ``edges`` between the bands, or the bands' ``probabilities``. A band is
+    ``(edge, next edge]``.
+
+    >>> from windbn import Weibull
+    >>> Factor(distribution=Weibull(scale=14, shape=1.94), bands=["normal", "high"], edges=[20]).shares().round(4)
+    array([0.8643, 0.1357])
+    """
+
+    bands: Sequence[str]
+    distribution: Any = None
+    edges: Sequence[float] | None = None
+    probabilities: Sequence[float] | None = None
+    exposure: str | None = None
+    description: str | None = None
+
+    def __post_init__(self) -> None:
+        problems = Problems()
+        problems.text(("description",), self.description)
+        check_exposure(("exposure",), self.exposure, problems)
+        if not is_list(self.bands) or not len(self.bands):
+            problems.add(("bands",), "must be a list of one or more names, as in [normal, high].")
+            problems.raise_any()
+        bands = tuple(problems.name(("bands", position), band) for position, band in enumerate(self.bands))
+        object.__setattr__(self, "bands", bands)
+        for band, count in Counter(bands).items():
+            if band and count > 1:
+                problems.add(("bands",), f"the band {band!r} is listed {count} times.")
+
+        given = (self.distribution is not None, self.edges is not None, self.probabilities is not None)
+        if given == (False, False, True):
+            shares = self._numbers("probabilities", len(bands), PROBABILITY, problems)
+            if shares and abs(math.fsum(shares) - 1) > _SUM_TOLERANCE:
+                problems.add(("probabilities",), f"the shares must sum to 1, but sum to {math.fsum(shares):.10g}.")
+        elif given == (True, True, False):
+            with problems.within(("distribution",)):
+                as_distribution(self.distribution)
+            if any(low >= high for low, high in pairwise(self._numbers("edges", len(bands) - 1, ANY, problems))):
+                problems.add(("edges",), "each edge must be above the one before it.")
+        else:
+            problems.add((), "give either 'distribution' and 'edges', or 'probabilities'.")
+        problems.raise_any()
+
+    def _numbers(self, key: str, count: int, allowed: Range, problems: Problems) -> tuple[float, ...]:
+        """Check the list under ``key`` and freeze it. Empty if it is wrong."""
+        values = getattr(self, key)
+        if not is_list(values) or len(values) != count:
+            found = len(values) if is_list(values) else shown(values)
+            problems.add((key,), f"{len(self.bands)} bands need a list of {count} here, not {found}.")
+            return ()
+        if not min((problems.number((key, at), value, allowed) for at, value in enumerate(values)), default=True):
+            return ()
+        object.__setattr__(self, key, tuple(map(float, values)))
+        return getattr(self, key)
+
+    def shares(self) -> Array:
+        """The probability of each band."""
+        if self.probabilities is not None:
+            return np.array(self.probabilities) / math.fsum(self.probabilities)
+        with np.errstate(all="ignore"):
+            return as_distribution(self.distribution).split(np.r_[-math.inf, self.edges, math.inf]).steps()
+
+
+def check_exposure(place: Place, exposure: object, problems: Problems) -> None:
+    """Refuse an exposure that the solvers do not compute."""
+    if exposure not in (None, "fixed"):
+        problems.add(
+            place, f"{shown(exposure)} is not supported. Accepted: fixed (a turbine spends its life in one band)."
+        )

@@ -1,0 +1,108 @@
+"""Times to failure: a distribution cut off at 0, or a constant probability."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from windbn.arrays import Array, Split, between
+from windbn.errors import ModelError, Problem
+from windbn.model.checks import ANY, POSITIVE, PROBABILITY, Range
+from windbn.model.distributions import Distribution, Normal
+from windbn.model.scipy_distributions import as_distribution
+
+_CANCELS = 1e-4  # a difference this much smaller than its terms has lost four digits
+
+
+@dataclass(frozen=True)
+class Constant(Distribution):
+    """A part that has failed at time 0 with this probability, and otherwise never fails."""
+
+    probability: float
+    ranges: ClassVar = {"probability": PROBABILITY}
+
+    def parameters(self) -> dict[str, float]:
+        return {"probability": self.probability}
+
+    def split(self, x: Array) -> Split:
+        failed = self.probability + np.zeros(np.shape(x))
+        return Split(failed, 1 - failed)
+
+    def density(self, x: Array) -> Array:
+        return np.zeros_like(self.split(x).below)
+
+    def quantile(self, probability: Split) -> Array:
+        return np.where(probability.below <= self.probability, 0.0, math.inf)
+
+    def mean_life(self) -> float:
+        return 0.0 if self.probability == 1 else math.inf
+
+
+@dataclass(frozen=True)
+class Truncated:
+    """A distribution, given that its value lies between ``low`` and ``high``."""
+
+    whole: Distribution
+    low: float = 0.0
+    high: float = math.inf
+
+    @cached_property
+    def _ends(self) -> tuple[Split, Split]:
+        return self.whole.split(np.array([self.low])), self.whole.split(np.array([self.high]))
+
+    @cached_property
+    def mass(self) -> Array:
+        """The probability that is kept."""
+        return between(*self._ends)
+
+    def split(self, x: Array) -> Split:
+        start, end = self._ends
+        inside = self.whole.split(x)
+        if not (start.below.any() or end.above.any()):
+            return inside
+        below = between(start, inside)
+        if (near := below < _CANCELS * np.minimum(*start)).any():
+            ends = self.whole.density(np.array([self.low])) + self.whole.density(x)
+            simpson = (x - self.low) * (ends + 4 * self.whole.density((x + self.low) / 2)) / 6
+            below = np.where(near, simpson, below)
+        return Split(below / self.mass, between(inside, end) / self.mass)
+
+    def density(self, x: Array) -> Array:
+        return self.whole.density(x) / self.mass
+
+    def quantile(self, probability: Split) -> Array:
+        start, end = self._ends
+        below, above = probability.below * self.mass, probability.above * self.mass
+        values = self.whole.quantile(Split(start.below + below, end.above + above))
+        if (near := below < _CANCELS**2 * start.below).any():
+            values = np.where(near, self.low + below / self.whole.density(np.array([self.low])), values)
+        return np.clip(values, self.low, self.high)
+
+
+Lifetime = Distribution | Truncated
+
+
+def time_to_failure(distribution: Distribution) -> Lifetime:
+    """The distribution as a time, which is never negative."""
+    return Truncated(distribution) if distribution.may_be_negative else distribution
+
+
+def parameter_range(lifetime: Distribution, parameter: str) -> Range:
+    """The values that a lifetime's parameter may take."""
+    if isinstance(lifetime, Normal):
+        return POSITIVE
+    # scipy does not publish the range of a shape, so the given value's sign has to tell.
+    return lifetime.ranges.get(parameter, POSITIVE if lifetime.parameters()[parameter] > 0 else ANY)
+
+
+def as_lifetime(given: object) -> Distribution:
+    """What a user gave as a lifetime, checked and ready for computing."""
+    distribution = as_distribution(given)
+    if isinstance(distribution, Normal) and distribution.mean not in POSITIVE:
+        raise ModelError([Problem(("normal", "mean"), f"must be {POSITIVE.words}, not {distribution.mean:g}.")])
+    with np.errstate(all="ignore"):
+        if distribution.may_be_negative and not Truncated(distribution).mass > 0:
+            raise ModelError("this distribution has no values above 0, so it cannot be a time to failure.")
+    return distribution

@@ -1,0 +1,161 @@
+"""From a user's NetworkX graph to a checked fault tree, or to all of its problems."""
+
+from collections.abc import Hashable, Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+
+from windbn.errors import ArgumentError, Place, shown
+from windbn.limits import check_nodes
+from windbn.model.checks import POSITIVE, Problems, as_name
+from windbn.model.environment import Factor, check_exposure
+from windbn.model.events import Event, EventReader
+from windbn.model.gates import KINDS, Gate
+from windbn.model.tree import FaultTree, causes
+from windbn.units import HOURS, parse_time
+
+GRAPH_KEYS = ("name", "description", "time_unit", "top", "mission_time", "exposure", "environment")
+_GATE_KEYS = ("gate", "k", "description")
+_DIRECTION = "Edges point from cause to effect, so from an input to its gate"
+
+
+def read_tree(graph: nx.DiGraph) -> FaultTree:
+    """Check ``graph`` without changing it."""
+    if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
+        raise ArgumentError(
+            f"a model is a networkx.DiGraph, not a {type(graph).__name__}. windbn.load reads one from a file or a name."
+        )
+    check_nodes(len(graph))
+    problems = Problems()
+    settings = graph.graph
+    problems.keys((), settings, GRAPH_KEYS)
+    title = problems.text(("name",), settings.get("name"))
+    problems.text(("description",), settings.get("description"))
+    check_exposure(("exposure",), settings.get("exposure"), problems)
+
+    time_unit = "h" if settings.get("time_unit") is None else settings["time_unit"]
+    if not isinstance(time_unit, str) or time_unit not in HOURS:
+        problems.unknown(("time_unit",), "unit", time_unit, HOURS)
+        time_unit = "h"
+    mission_time = None
+    if settings.get("mission_time") is not None:
+        with problems.within(("mission_time",)):
+            mission_time = parse_time(settings["mission_time"], time_unit)
+
+    names = _names(graph, problems)
+    known = dict.fromkeys(names[key] for key, attributes in graph.nodes(data=True) if attributes)
+    factors = _factors(settings.get("environment"), known, problems)
+    nodes = _nodes(graph, names, EventReader(known, factors, time_unit, problems))
+    top = _top(settings.get("top"), nodes, problems)
+    order = _causal_order(nodes, problems)
+    problems.raise_any()
+    environment = {name: factor for name, factor in factors.items() if factor}
+    return FaultTree(title, top, time_unit, mission_time, environment, {name: nodes[name] for name in order})
+
+
+def _names(graph: nx.DiGraph, problems: Problems) -> dict[Hashable, str]:
+    names = {key: problems.name(("nodes", str(key)), key) or str(key) for key in graph}
+    for key, name in names.items():
+        if key != name and name in graph:
+            problems.add(("nodes", name), "is there twice, as a number and as text.")
+    return names
+
+
+def _factors(environment: object, nodes: Mapping[str, None], problems: Problems) -> dict[str, Factor | None]:
+    factors = {}
+    for key, factor in problems.mapping(("environment",), environment, "{wind: a factor}").items():
+        place = ("environment", str(key))
+        name = problems.name(place, key) or str(key)
+        if name in nodes:
+            problems.add(place, "a gate or an event has this name too. Rename one of them.")
+        if not isinstance(factor, Factor):
+            problems.add(place, f"must be a Factor(bands=..., ...), not {shown(factor)}.")
+        factors[name] = factor if isinstance(factor, Factor) else None
+    return factors
+
+
+def _nodes(graph: nx.DiGraph, names: Mapping[Hashable, str], events: EventReader) -> dict[str, Gate | Event]:
+    problems = events.problems
+    nodes: dict[str, Gate | Event] = {}
+    for key, attributes in graph.nodes(data=True):
+        name, inputs = names[key], tuple(names[cause] for cause in graph.pred[key])
+        place = ("gates" if "gate" in attributes else "events", name)
+        problems.text((*place, "description"), attributes.get("description"))
+        for cause, edge in graph.pred[key].items():
+            if edge:
+                problems.add(place, f"the edge from {names[cause]!r} has attributes, which mean nothing: {list(edge)}.")
+        nodes[name] = Event(())
+        if "gate" in attributes:
+            outputs = [names[effect] for effect in graph.succ[key]]
+            nodes[name] = _gate(place, attributes, inputs, outputs, problems)
+        elif inputs:
+            problems.add(
+                ("nodes", name),
+                f"has an edge from {inputs[0]!r}, but is not a gate. {_DIRECTION}. Reverse the edge, "
+                f"or give {name!r} a 'gate'. A case that depends on a node's state needs no edge.",
+            )
+        elif not attributes and graph.succ[key]:
+            for effect in graph.succ[key]:
+                here = ("gates", names[effect], "inputs", name)
+                if name in events.factors:
+                    problems.add(here, f"{name!r} is an environment factor. It acts through an event's 'cases'.")
+                else:
+                    problems.unknown(here, "input", name, events.nodes)
+        else:
+            nodes[name] = events.read(place, attributes)
+    return nodes
+
+
+def _gate(
+    place: Place, attributes: Mapping[str, Any], inputs: tuple[str, ...], outputs: list[str], problems: Problems
+) -> Gate:
+    problems.keys(place, attributes, _GATE_KEYS)
+    kind, k = attributes["gate"], attributes.get("k")
+    if not isinstance(kind, str) or kind not in KINDS:
+        problems.unknown((*place, "gate"), "gate", kind, KINDS)
+        return Gate("", inputs, 1)
+    if not inputs:
+        problems.add(place, f"has no inputs. {_DIRECTION}." if outputs else "has no inputs.")
+    if rule := KINDS[kind]:
+        if k is not None:
+            problems.add((*place, "k"), f"an {kind!r} gate takes no number. Use 'atleast' for a vote.")
+        return Gate(kind, inputs, rule(len(inputs)))
+    if k is None or k not in POSITIVE or k != int(k):
+        problems.add((*place, "k"), f"the vote must be a whole number from 1 up, not {shown(k)}.")
+        return Gate(kind, inputs, 1)
+    if inputs and k > len(inputs):
+        problems.add(
+            (*place, "k"),
+            f"asks for at least {int(k)} of only {len(inputs)} inputs. The vote can be from 1 to {len(inputs)}.",
+        )
+    return Gate(kind, inputs, int(k))
+
+
+def _top(given: object, nodes: Mapping[str, Gate | Event], problems: Problems) -> str:
+    if given is None:
+        used = {cause for node in nodes.values() for cause in causes(node)}
+        free = [name for name in nodes if name not in used]
+        example = f", such as {free[0]!r}" if free else ""
+        problems.add((), f"'top' is missing. It names the node whose failure is the system's{example}.")
+    elif as_name(given) not in nodes:
+        problems.unknown(("top",), "node", given, nodes)
+    return str(given)
+
+
+def _causal_order(nodes: Mapping[str, Gate | Event], problems: Problems) -> list[str]:
+    try:
+        return list(TopologicalSorter({name: causes(node) for name, node in nodes.items()}).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+    steps = [repr(name) for name in cycle]
+    if len(steps) > 12:
+        steps[6:-5] = ["..."]
+    message = f"is in a cycle, so it would be its own cause: {' -> '.join(steps)}."
+    for cause, effect in pairwise(cycle):
+        if isinstance(nodes[effect], Event):
+            problems.add(("events", effect, "cases"), f"{message} A case of {effect!r} depends on {cause!r}.")
+            return []
+    problems.add(("gates", cycle[0]), message)
+    return []

@@ -1,0 +1,1 @@
+"""The causal-logic compiler, the network's tables, and its pgmpy form."""

@@ -1,0 +1,146 @@
+"""The causal-logic method of Su and Fu (2014, section 3), one function a stage."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import reduce
+
+import networkx as nx
+
+from windbn.limits import check_nodes
+from windbn.model.events import Condition, Event
+from windbn.model.gates import Gate
+from windbn.model.tree import FaultTree
+from windbn.network.quadrature import Quadrature
+from windbn.network.variables import (
+    BandVariable,
+    EventVariable,
+    GateVariable,
+    StateVariable,
+    UncertaintyVariable,
+    Variable,
+    Variables,
+)
+from windbn.units import exact
+
+
+def map_gates(tree: FaultTree) -> Variables:
+    """Stage 1 (figure 3b): one variable for each gate and event, however often it is used."""
+    return {
+        name: GateVariable(node.inputs, node.votes) if isinstance(node, Gate) else EventVariable(node.lifetimes[:1])
+        for name, node in tree.nodes.items()
+    }
+
+
+def add_environment(network: Variables, tree: FaultTree) -> Variables:
+    """Stage 2 (figures 3c and 8c): the bands and states that cases depend on become their event's parents."""
+    result: dict[str, Variable] = {name: BandVariable(factor) for name, factor in tree.environment.items()}
+    fresh = Names([*network, *result])
+    states: dict[StateVariable, str] = {}
+
+    def allowed(condition: Condition) -> dict[str, frozenset[int]]:
+        parents = {
+            factor: frozenset(map(tree.environment[factor].bands.index, bands))
+            for factor, bands in condition.bands.items()
+        }
+        for state in condition.states:
+            variable = StateVariable(state.node, state.time)
+            if variable not in states:
+                states[variable] = fresh(f"{state.node}_by_{exact(state.time)}")
+                result[states[variable]] = variable
+            parents[states[variable]] = frozenset({variable.states.index("failed" if state.failed else "working")})
+        return parents
+
+    for name, variable in network.items():
+        node = tree.nodes[name]
+        if isinstance(node, Event) and node.conditions:
+            conditions = tuple(map(allowed, node.conditions))
+            context = {
+                parent: len(tree.environment[parent].bands if parent in tree.environment else StateVariable.states)
+                for condition in conditions
+                for parent in condition
+            }
+            variable = EventVariable(node.lifetimes, context, conditions)
+        result[name] = variable
+    return result
+
+
+def add_uncertainty(network: Variables, tree: FaultTree) -> Variables:
+    """Stage 3 (figure 3d): each event with uncertain parameters gets a parent that holds them."""
+    result: dict[str, Variable] = {}
+    fresh = Names(network)
+    for name, variable in network.items():
+        node = tree.nodes.get(name)
+        if isinstance(variable, EventVariable) and isinstance(node, Event) and node.uncertainty:
+            parent = fresh(f"{name}_uncertainty")
+            result[parent] = UncertaintyVariable(name, Quadrature(node.uncertainty, node.lifetimes))
+            variable = replace(variable, uncertainty=parent)
+        result[name] = variable
+    return result
+
+
+def split_wide_gates(network: Variables) -> Variables:
+    """Stage 4 (section 2.2): intermediate variables leave every gate two parents, to keep its table small."""
+    gates = [gate for gate in network.values() if isinstance(gate, GateVariable)]
+    check_nodes(len(network) + sum(map(_intermediates, gates)), "the network, with its wide gates split,")
+    result: dict[str, Variable] = {}
+    fresh = Names(network)
+    for name, variable in network.items():
+        if isinstance(variable, GateVariable) and len(variable.parents) > 2:
+            result |= _pairwise(name, variable, fresh)
+        else:
+            result[name] = variable
+    return result
+
+
+def _intermediates(gate: GateVariable) -> int:
+    count = len(gate.parents)
+    return max(2 * gate.votes * (count - gate.votes + 1) - count - 2, 0)
+
+
+def _pairwise(name: str, gate: GateVariable, fresh: "Names") -> dict[str, Variable]:
+    """An order statistic from minima and maxima of two.
+
+    With one more input x, the j-th smallest becomes min(j-th smallest, max((j - 1)-th smallest, x)).
+    """
+    steps: dict[str, GateVariable] = {}
+
+    def join(first: str, second: str, votes: int) -> str:
+        step = fresh(f"{name}_step_{len(steps) + 1}")
+        steps[step] = GateVariable((first, second), votes, kind="intermediate")
+        return step
+
+    smallest: dict[int, str] = {}
+    for seen, parent in enumerate(gate.parents, start=1):
+        remaining = len(gate.parents) - seen
+        for rank in range(min(seen, gate.votes), max(gate.votes - remaining, 1) - 1, -1):
+            time = join(smallest[rank - 1], parent, votes=2) if rank > 1 else parent
+            smallest[rank] = join(smallest[rank], time, votes=1) if rank in smallest else time
+    last = steps.popitem()[1]
+    return {**steps, name: replace(last, kind="gate")}
+
+
+def compile_tree(tree: FaultTree, *, uncertainty: bool = True) -> Variables:
+    """Stages 1 to 3. The last stage is needed only where gates become tables."""
+    stages = [add_environment, add_uncertainty] if uncertainty else [add_environment]
+    return reduce(lambda network, stage: stage(network, tree), stages, map_gates(tree))
+
+
+def to_graph(network: Variables) -> nx.DiGraph:
+    """The network's structure, with each variable's ``kind``."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from((name, {"kind": variable.kind}) for name, variable in network.items())
+    graph.add_edges_from((parent, name) for name, variable in network.items() for parent in variable.parents)
+    return graph
+
+
+class Names:
+    """Gives out names that no other variable has."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.taken = set(taken)
+
+    def __call__(self, name: str) -> str:
+        while name in self.taken:
+            name += "_"
+        self.taken.add(name)
+        return name

@@ -1,0 +1,67 @@
+"""An event's time to failure in one case. Both engines take their numbers from here."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from windbn.arrays import Array, Split
+from windbn.errors import ModelError, Problem
+from windbn.model.distributions import Distribution
+from windbn.model.lifetimes import Lifetime, time_to_failure
+from windbn.network.quadrature import Grid, varied
+
+FIRST_INSTANT = 1e-100
+"""An interval from time 0 that is no longer than this is an instant."""
+_INSTANT = 1e-10  # and so is one this narrow, relative to its end
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A lifetime in each state of its uncertainty node. Results have a row a state and a column a time."""
+
+    event: str
+    lifetime: Lifetime
+    weights: Array
+
+    @classmethod
+    def of(cls, event: str, lifetimes: tuple[Distribution, ...], grid: Grid) -> list["Law"]:
+        """The law of each of an event's lifetimes."""
+        return [
+            cls(event, time_to_failure(varied(lifetime, values)), grid.weights)
+            for lifetime, values in zip(lifetimes, grid.values, strict=True)
+        ]
+
+    def average(self, rows: Array) -> Array:
+        """Sum the uncertainty node out. A lifetime that it does not move has a single row."""
+        if rows.ndim > 1:
+            rows = self.weights @ rows if len(rows) > 1 else rows[0]
+        if not math.isfinite(rows.sum()):
+            message = "its lifetime cannot be computed. Check its parameters, and the range of any prior on them."
+            raise ModelError([Problem(("events", self.event), message)])
+        return rows
+
+    def split(self, times: Array) -> Split:
+        """P(T <= t) and P(T > t)."""
+        with np.errstate(all="ignore"):
+            return self.lifetime.split(times)
+
+    def instants(self, starts: Array, ends: Array) -> Array:
+        """P(start < T <= end) for intervals so narrow that a difference would leave no digits."""
+        with np.errstate(all="ignore"):
+            mass = self.lifetime.density(np.where(starts > 0, (starts + ends) / 2, 0)) * (ends - starts)
+            if np.isinf(mass).any():
+                mass = np.where(np.isinf(mass), self.split(ends).below - self.split(starts).below, mass)
+        return mass
+
+    def masses(self, breakpoints: Array) -> Array:
+        """The probability of each state: up to the first breakpoint, between each and the next, and after the last."""
+        if not len(breakpoints):
+            return np.ones(1)
+        split = self.split(breakpoints)
+        steps = split.steps()
+        starts, ends = breakpoints[:-1], breakpoints[1:]
+        narrow = np.isfinite(ends) & np.where(starts > 0, ends - starts <= _INSTANT * ends, ends <= FIRST_INSTANT)
+        if narrow.any():
+            steps[..., narrow] = self.instants(starts[narrow], ends[narrow])
+        return np.concatenate([split.below[..., :1], steps, split.above[..., -1:]], axis=-1)

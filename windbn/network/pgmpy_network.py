@@ -1,0 +1,44 @@
+"""Tables as a pgmpy network. Importing pgmpy takes seconds, so it happens here, on use."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+
+from windbn.network.tables import Table
+
+
+def bayesian_network(tables: Sequence[Table]) -> Any:
+    """A ``pgmpy.models.DiscreteBayesianNetwork`` with these tables, which list parents first."""
+    with warnings.catch_warnings(action="ignore"):
+        from pgmpy.factors.discrete import TabularCPD
+        from pgmpy.models import DiscreteBayesianNetwork
+
+    states = {table.name: list(table.states) for table in tables}
+    network = DiscreteBayesianNetwork()
+    network.add_nodes_from(states)
+    # pgmpy's own add_edge and add_cpds search the whole network on each call, for faults that cannot be here.
+    for table in tables:
+        for parent in table.parents:
+            nx.DiGraph.add_edge(network, parent, table.name)
+    network.cpds = [
+        TabularCPD(
+            table.name,
+            len(table.states),
+            table.values.reshape(len(table.states), -1),
+            evidence=list(table.parents),
+            evidence_card=list(table.values.shape[1:]),
+            state_names={name: states[name] for name in (table.name, *table.parents)},
+        )
+        for table in tables
+    ]
+    return network
+
+
+def variable_elimination(tables: Sequence[Table]) -> Any:
+    """pgmpy's exact inference on these tables."""
+    with warnings.catch_warnings(action="ignore"):
+        from pgmpy.inference import VariableElimination
+
+    return VariableElimination(bayesian_network(tables))

@@ -1,0 +1,145 @@
+"""The states of an uncertainty node: quadrature points over an event's uncertain parameters."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from windbn.arrays import Array, Split, gauss_rule
+from windbn.model.distributions import Distribution, normal_density, normal_split
+from windbn.model.lifetimes import Constant, time_to_failure
+from windbn.model.regulation import Regulation
+from windbn.model.uncertainty import Draws, Prior, Source
+
+LEVELS = ((6, 1), (8, 1), (12, 1), (12, 2), (12, 4), (12, 8), (12, 16), (12, 32), (12, 64))
+"""Ever finer rules: Gauss points in a panel, and the pieces that each panel is cut into."""
+FIRST_LEVEL = 1
+"""The coarsest level that gives results. The one before it only checks them."""
+
+_PANEL_WIDTH = 2.5  # how far a lifetime may move across one panel, in its own standard deviations
+_MOST_PANELS = 1000
+_FARTHEST_SCORE = 10.0  # a prior is followed into each tail until 1e-23 of it is left
+_LANDMARKS = normal_split(np.array([-2.0, 0.0, 2.0]))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """An uncertainty node's states: their probabilities, and each lifetime's parameters in them."""
+
+    weights: Array
+    values: tuple[dict[str, Array], ...]
+
+    def crossed(self, other: "Grid") -> "Grid":
+        """Every pair of states of two independent grids."""
+        values = tuple(
+            {name: np.repeat(column, len(other.weights)) for name, column in ours.items()}
+            | {name: np.tile(column, len(self.weights)) for name, column in theirs.items()}
+            for ours, theirs in zip(self.values, other.values, strict=True)
+        )
+        return Grid(np.outer(self.weights, other.weights).ravel(), values)
+
+    def parameters(self) -> dict[str, Array]:
+        """The uncertain parameters of the event's own lifetime, or else of its first case that has any."""
+        return next((values for values in self.values if values), {})
+
+
+def varied(lifetime: Distribution, values: dict[str, Array]) -> Distribution:
+    """The lifetime with one row for each state of its parameters."""
+    return lifetime.varied({name: column[:, None] for name, column in values.items()})
+
+
+class _Axis:
+    """Composite Gauss quadrature along one continuous source of uncertainty.
+
+    It runs in a coordinate in which the parameter is smooth. A triangle's quantile function has a square root at each
+    end, which u = sin²(s) removes. Any other prior is followed in normal scores, which reach far into its tails.
+    """
+
+    def __init__(self, source: Regulation | Prior, lifetimes: tuple[Distribution, ...], most_panels: int) -> None:
+        self.source = source
+        kinks = np.array([kink for kink in source.kinks() if 0 < kink < 1])
+        if source.bounded:
+            edges = np.r_[0, np.arcsin(np.sqrt(kinks)), math.pi / 2]
+        else:
+            from scipy.special import ndtri
+
+            edges = np.r_[np.linspace(-_FARTHEST_SCORE, _FARTHEST_SCORE, 9), ndtri(kinks)]
+        self.edges = np.unique(edges.round(14))
+        for _ in range(3):
+            pieces = np.ceil(self._movement(lifetimes) / _PANEL_WIDTH).clip(1, most_panels)
+            if pieces.sum() > most_panels:
+                pieces = np.floor(pieces * most_panels / pieces.sum()).clip(1)
+            if pieces.max() == 1:
+                break
+            self.edges = _cut(self.edges, pieces)
+
+    def _probability(self, coordinate: Array) -> Split:
+        if self.source.bounded:
+            return Split(np.sin(coordinate) ** 2, np.cos(coordinate) ** 2)
+        return normal_split(coordinate)
+
+    def _movement(self, lifetimes: tuple[Distribution, ...]) -> Array:
+        """How far the lifetimes move across each panel, so that a narrow one gets as many points as it needs."""
+        movement = np.zeros(len(self.edges) - 1)
+        for lifetime, values in zip(lifetimes, self.source.values(self._probability(self.edges)), strict=True):
+            if values and not isinstance(lifetime, Constant):
+                landmarks = np.log(time_to_failure(varied(lifetime, values)).quantile(_LANDMARKS))
+                spread = np.diff(landmarks, axis=1).min(axis=1) / 2
+                moved = np.abs(np.diff(landmarks, axis=0)).max(axis=1) / np.maximum(spread[:-1], spread[1:])
+                movement = np.maximum(movement, np.where(np.isfinite(moved), moved, 0))
+        return movement
+
+    def size(self, level: int) -> int:
+        return (len(self.edges) - 1) * math.prod(LEVELS[level])
+
+    def grid(self, level: int) -> Grid:
+        points, pieces = LEVELS[level]
+        edges = _cut(self.edges, np.full(len(self.edges) - 1, pieces))
+        nodes, weights = gauss_rule(points)
+        widths = np.diff(edges)[:, None]
+        coordinate = (edges[:-1, None] + widths * nodes).ravel()
+        slope = np.sin(2 * coordinate) if self.source.bounded else normal_density(coordinate)
+        weights = (widths * weights).ravel() * slope
+        return Grid(weights / weights.sum(), tuple(self.source.values(self._probability(coordinate))))
+
+
+def _cut(edges: Array, pieces: Array) -> Array:
+    """Cut each panel into even pieces."""
+    total = np.concatenate([[0], np.cumsum(pieces)])
+    return np.interp(np.arange(total[-1] + 1), total, edges)
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """All of one event's uncertainty, at any level."""
+
+    sources: tuple[Source, ...]
+    lifetimes: tuple[Distribution, ...]
+
+    @cached_property
+    def _axes(self) -> list[_Axis]:
+        continuous = [source for source in self.sources if not isinstance(source, Draws)]
+        most_panels = round(_MOST_PANELS ** (1 / max(len(continuous), 1)))
+        with np.errstate(all="ignore"):
+            return [_Axis(source, self.lifetimes, most_panels) for source in continuous]
+
+    @cached_property
+    def _draws(self) -> list[Grid]:
+        with np.errstate(all="ignore"):
+            return [
+                Grid(np.full(len(source), 1 / len(source)), tuple(source.values()))
+                for source in self.sources
+                if isinstance(source, Draws)
+            ]
+
+    def size(self, level: int) -> int:
+        """The number of states."""
+        return math.prod([axis.size(level) for axis in self._axes] + [len(grid.weights) for grid in self._draws])
+
+    def grid(self, level: int) -> Grid:
+        """The states. With no uncertainty there is one."""
+        if not self.sources:
+            return Grid(np.ones(1), ({},) * len(self.lifetimes))
+        with np.errstate(all="ignore"):
+            return reduce(Grid.crossed, [axis.grid(level) for axis in self._axes] + self._draws)

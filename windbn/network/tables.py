@@ -1,0 +1,156 @@
+"""Conditional probability tables, made from the variables' rules for a given partition of time."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from windbn.arrays import Array
+from windbn.limits import check_memory, check_table
+from windbn.network.laws import Law
+from windbn.network.variables import (
+    BandVariable,
+    EventVariable,
+    GateVariable,
+    StateVariable,
+    UncertaintyVariable,
+    Variable,
+    Variables,
+    event_laws,
+)
+from windbn.units import exact
+
+_REMEDY = "Use fewer breakpoints, or let an event's cases depend on fewer factors and states."
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The states that every time variable shares.
+
+    The first runs from 0 to the first breakpoint, both included, and each later one is ``(breakpoint, next]``. The
+    last holds all later times, and never failing. With infinity as a breakpoint, the last is never failing alone.
+    """
+
+    breakpoints: Array
+
+    def __len__(self) -> int:
+        return len(self.breakpoints) + 1
+
+    @cached_property
+    def ends(self) -> Array:
+        """Where each state ends."""
+        return np.append(np.minimum(self.breakpoints, sys.float_info.max), math.inf)
+
+    @cached_property
+    def starts(self) -> Array:
+        """Where each state starts."""
+        return np.append(0.0, self.ends[:-1])
+
+    def names(self) -> list[str]:
+        """Names such as ``t0_to_1000`` and ``after_1000``, which every file format accepts."""
+        times = [exact(time).replace("+", "") for time in (0, *self.breakpoints)]
+        return [f"t{start}_to_{end}" for start, end in pairwise(times)] + [f"after_{times[-1]}"]
+
+    def within(self, after: float, by: float) -> Array:
+        """1 for each state in ``(after, by]``, whose finite ends must be breakpoints, and otherwise 0."""
+        return ((after < self.ends) & (self.ends <= by)).astype(float)
+
+
+def weighted_uniform(partition: Partition, rule: Callable[[Array, Array], Array]) -> Array:
+    """The table of ``rule(a, b)``, for a rule that never falls as a or b rises (Su and Fu 2014, equations 2 and 3).
+
+    For each pair of the parents' intervals, the result is spread evenly from the rule's least to its greatest value
+    there. For a minimum or a maximum that is one of the shared intervals, so the table is exact.
+    """
+    starts, ends = partition.starts, partition.ends
+    with np.errstate(over="ignore"):
+        low, high = rule(starts[:, None], starts[None, :]), rule(ends[:, None], ends[None, :])
+    last = np.searchsorted(ends, high)
+    spread = (np.searchsorted(ends, low, side="right") < last) & np.isfinite(high)
+    table = np.zeros((len(partition), *low.shape))
+    np.put_along_axis(table, last[None], 1.0, axis=0)
+    share_by_end = np.clip((ends[:, None] - low[spread]) / (high[spread] - low[spread]), 0, 1)
+    table[:, spread] = np.diff(share_by_end, axis=0, prepend=0)
+    return table
+
+
+@dataclass(frozen=True)
+class Table:
+    """P(variable | parents). The variable's states run along the first axis, and each parent's along a later one."""
+
+    name: str
+    states: Sequence[str]
+    parents: tuple[str, ...]
+    values: Array
+
+    def columns(self) -> Iterator[list[float]]:
+        """The distribution for each combination of the parents' states, with the last parent changing fastest."""
+        return (column.tolist() for column in self.values.reshape(len(self.states), -1).T)
+
+
+def state_counts(network: Variables, intervals: int, level: int) -> dict[str, int]:
+    """The number of states of each variable, without making any."""
+
+    def count(variable: Variable) -> int:
+        if isinstance(variable, UncertaintyVariable):
+            return variable.quadrature.size(level)
+        return len(variable.states) if isinstance(variable, BandVariable | StateVariable) else intervals
+
+    return {name: count(variable) for name, variable in network.items()}
+
+
+def check_tables(network: Variables, intervals: int, level: int, max_memory: int) -> int:
+    """Refuse tables that would be too large, and return the number of entries in all of them."""
+    counts = state_counts(network, intervals, level)
+    sizes = {name: math.prod(counts[each] for each in (name, *network[name].parents)) for name in network}
+    largest = max(sizes, key=sizes.__getitem__)
+    check_table(sizes[largest], largest, _REMEDY)
+    check_memory(sum(sizes.values()) + sizes[largest], max_memory, _REMEDY)
+    return sum(sizes.values())
+
+
+def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[Table]:
+    """Every table of a network whose gates have at most two parents."""
+    check_tables(network, len(partition), level, max_memory)
+    laws, times = event_laws(network, level), partition.names()
+    gates: dict[tuple[int, int], Array] = {}
+    tables = []
+    for name, variable in network.items():
+        states: Sequence[str] = times
+        match variable:
+            case BandVariable():
+                states, values = variable.states, variable.factor.shares()
+            case UncertaintyVariable():
+                values = variable.quadrature.grid(level).weights
+                states = [f"point_{number}" for number in range(1, len(values) + 1)]
+            case StateVariable():
+                failed = partition.within(-math.inf, variable.time)
+                states, values = variable.states, np.stack([failed, 1 - failed])
+            case EventVariable():
+                values = _event_table(variable, laws[name], partition)
+            case GateVariable():
+                if (key := (len(variable.parents), variable.votes)) not in gates:
+                    gates[key] = _gate_table(variable, partition)
+                values = gates[key]
+        tables.append(Table(name, states, variable.parents, values))
+    return tables
+
+
+def _gate_table(gate: GateVariable, partition: Partition) -> Array:
+    if len(gate.parents) == 1:
+        return np.eye(len(partition))
+    return weighted_uniform(partition, np.minimum if gate.votes == 1 else np.maximum)
+
+
+def _event_table(event: EventVariable, laws: list[Law], partition: Partition) -> Array:
+    cases = []
+    for law in laws:
+        masses = law.masses(partition.breakpoints)
+        law.average(masses)  # raises if any is not a number
+        cases.append(np.broadcast_to(masses, (len(law.weights), len(partition))).T)
+    table = np.take(np.stack(cases, axis=1), event.selector(list(event.context)), axis=1)
+    return table if event.uncertainty else table[..., 0]

@@ -1,0 +1,122 @@
+"""The network's variables. Each holds its parents and its local rule, and no table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from windbn.arrays import Indices
+from windbn.model.distributions import Distribution
+from windbn.model.environment import Factor
+from windbn.network.laws import Law
+from windbn.network.quadrature import Quadrature
+
+
+@dataclass(frozen=True)
+class BandVariable:
+    """The band that an environment factor is in."""
+
+    factor: Factor
+    kind: ClassVar = "environment"
+    parents: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def states(self) -> Sequence[str]:
+        return self.factor.bands
+
+
+@dataclass(frozen=True)
+class StateVariable:
+    """Whether a node has failed by a time: the "on?" node of Su and Fu (2014)."""
+
+    node: str
+    time: float
+    kind: ClassVar = "state"
+    states: ClassVar[Sequence[str]] = ("failed", "working")
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return (self.node,)
+
+
+@dataclass(frozen=True)
+class UncertaintyVariable:
+    """The values of one event's uncertain parameters."""
+
+    event: str
+    quadrature: Quadrature
+    kind: ClassVar = "uncertainty"
+    parents: ClassVar[tuple[str, ...]] = ()
+
+
+@dataclass(frozen=True)
+class EventVariable:
+    """A basic event's time to failure.
+
+    ``context`` gives the number of states of each band or state parent. ``conditions`` gives, for each lifetime after
+    the first, the states that those parents must be in.
+    """
+
+    lifetimes: tuple[Distribution, ...]
+    context: Mapping[str, int] = field(default_factory=dict)
+    conditions: tuple[Mapping[str, frozenset[int]], ...] = ()
+    uncertainty: str | None = None
+    kind: ClassVar = "event"
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return (*self.context, self.uncertainty) if self.uncertainty else tuple(self.context)
+
+    def selector(self, order: Sequence[str]) -> Indices:
+        """The lifetime that applies, for each combination of the context's states, with axes in this order."""
+        chosen = np.zeros([self.context[parent] for parent in order], dtype=np.intp)
+        for position in reversed(range(len(self.conditions))):  # so that the first match is written last
+            condition = self.conditions[position]
+            chosen[np.ix_(*(sorted(condition.get(parent, range(self.context[parent]))) for parent in order))] = (
+                position + 1
+            )
+        return chosen
+
+
+@dataclass(frozen=True)
+class GateVariable:
+    """The ``votes``-th smallest of the parents' times."""
+
+    parents: tuple[str, ...]
+    votes: int
+    kind: str = "gate"
+
+
+Variable = BandVariable | StateVariable | UncertaintyVariable | EventVariable | GateVariable
+Variables = Mapping[str, Variable]
+"""A network: its variables by name, parents before children."""
+
+
+def ancestral(variables: Variables, names: Sequence[str]) -> dict[str, Variable]:
+    """The named variables and their ancestors. Nothing else bears on a question about them."""
+    wanted = set(names)
+    for name in reversed(list(variables)):
+        if name in wanted:
+            wanted.update(variables[name].parents)
+    return {name: variable for name, variable in variables.items() if name in wanted}
+
+
+def quadratures(variables: Variables) -> dict[str, Quadrature]:
+    """The uncertainty of each event that has any."""
+    return {each.event: each.quadrature for each in variables.values() if isinstance(each, UncertaintyVariable)}
+
+
+def event_laws(variables: Variables, level: int) -> dict[str, list[Law]]:
+    """Each event's laws, with its uncertainty at this level of quadrature."""
+    uncertain = quadratures(variables)
+    return {
+        name: Law.of(name, event.lifetimes, (uncertain.get(name) or Quadrature((), event.lifetimes)).grid(level))
+        for name, event in variables.items()
+        if isinstance(event, EventVariable)
+    }
+
+
+def state_times(variables: Variables) -> list[float]:
+    """The times that state variables ask about."""
+    return [each.time for each in variables.values() if isinstance(each, StateVariable)]

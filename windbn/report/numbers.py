@@ -1,0 +1,47 @@
+"""Numbers as text, so that a small one never prints as 0 and one near 1 never as 1."""
+
+import math
+
+_UNDEFINED = "undefined"
+
+
+def probability(value: float, complement: float | None = None) -> str:
+    """Seven decimals, or seven digits of whichever of the value and its complement is small.
+
+    >>> probability(0.95128081), probability(1e-12), probability(1 - 1e-12, 1e-12)
+    ('0.9512808', '1.000000e-12', '1 - 1.000000e-12')
+    """
+    complement = 1 - value if complement is None else complement
+    if value == 0 or complement == 0:
+        return f"{round(value)}"
+    if complement < 1e-5:
+        return f"1 - {complement:.6e}"
+    return f"{value:.6e}" if value < 0.01 else f"{value:.7f}"
+
+
+def quantity(value: float, digits: int = 6) -> str:
+    """A time, a rate or a parameter.
+
+    >>> quantity(13878.354), quantity(1752000), quantity(math.inf)
+    ('13878.4', '1752000', 'infinite')
+    """
+    if not math.isfinite(value):
+        return _UNDEFINED if math.isnan(value) else "infinite"
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def rate(value: float) -> str:
+    """A density or a hazard."""
+    return f"{value:.4e}" if 0 < value < math.inf else quantity(value)
+
+
+def error(value: float) -> str:
+    """Two digits, rounded up, so that the printed error is never below the computed one.
+
+    >>> error(7.71e-5), error(0.412)
+    ('7.8e-05', '0.42')
+    """
+    if not 1e-300 < value < math.inf:
+        return quantity(value)
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return quantity(math.ceil(value / unit) * unit, digits=2)

@@ -1,0 +1,85 @@
+"""The result of an analysis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from windbn.arrays import Array
+from windbn.results.curve import Curve
+from windbn.results.plain import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Iteration:
+    """One pass of dynamic discretization: its partition, each interval's entropy error, and the curve's error."""
+
+    breakpoints: Array
+    entropy_errors: Array
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """An uncertain parameter after the evidence. ``values`` and ``probabilities`` are its uncertainty node's states."""
+
+    mean: float
+    sd: float
+    prior_mean: float
+    prior_sd: float
+    values: Array
+    probabilities: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analysis:
+    """One node's time to failure, and how it was obtained. Times are in ``time_unit``, and rates are per that unit.
+
+    ``reliability``, ``unreliability``, ``density`` and ``hazard`` hold one value for each of ``times``, and
+    ``target_times`` one for each of ``targets``. ``error`` is the largest error of the reliability at any time.
+    """
+
+    model: str
+    node: str
+    time_unit: str
+    evidence: tuple[str, ...]
+    interventions: tuple[str, ...]
+    times: Array
+    reliability: Array
+    unreliability: Array
+    density: Array
+    hazard: Array
+    mttf: float
+    mttf_error: float
+    targets: Array
+    target_times: Array
+    environment: Mapping[str, Mapping[str, float]]
+    environment_prior: Mapping[str, Mapping[str, float]]
+    parameters: Mapping[str, Mapping[str, Posterior]]
+    method: str
+    engine: str
+    tolerance: float
+    error: float
+    converged: bool
+    notes: tuple[str, ...]
+    history: tuple[Iteration, ...]
+    curve: Curve = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"Analysis(node={self.node!r}, times={self.times.tolist()}, reliability={self.reliability.tolist()}, "
+            f"mttf={self.mttf}, method={self.method!r}, error={self.error:.2g}, converged={self.converged})"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``windbn analyze --json`` prints: every field but ``curve``."""
+        return plain(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each asked time."""
+        import pandas as pd
+
+        columns = ("reliability", "unreliability", "density", "hazard")
+        return pd.DataFrame({"time": self.times} | {name: getattr(self, name) for name in columns})

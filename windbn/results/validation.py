@@ -1,0 +1,31 @@
+"""The result of validating a model."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from windbn.results.plain import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation:
+    """What a valid model holds. ``unused`` names the nodes and factors that the top does not depend on."""
+
+    model: str
+    top: str
+    gates: int
+    events: int
+    factors: int
+    unused: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``windbn validate --json`` prints."""
+        return plain(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The same, as one row."""
+        import pandas as pd
+
+        return pd.DataFrame([self.to_dict()])

@@ -1,0 +1,122 @@
+"""A model as a Bayesian network: its stages, and its tables on a partition."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from windbn.arrays import Array
+from windbn.errors import ArgumentError
+from windbn.inference.engine import Query
+from windbn.inference.fast_engine import FastEngine
+from windbn.inference.solution import check_uncertainty, solve
+from windbn.limits import DEFAULT_MEMORY, parse_memory
+from windbn.model.evidence import Time
+from windbn.model.tree import FaultTree
+from windbn.model.validation import read_tree
+from windbn.network import compiler
+from windbn.network.pgmpy_network import bayesian_network
+from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.tables import Partition, Table, make_tables
+from windbn.network.variables import Variables, state_times
+from windbn.studies import options
+
+STAGES = ("gates", "environment", "uncertainty", "intermediate")
+
+_DIGITS = 5  # of an adaptive breakpoint, which names two states
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """A compiled model. It holds structure and local rules, and makes tables when it is given a partition."""
+
+    _tree: FaultTree
+    _variables: Variables
+    stages = STAGES
+
+    def __repr__(self) -> str:
+        return f"<Network of {self._tree.name or self._tree.top!r}>"
+
+    def graph(self, stage: str = STAGES[-1]) -> nx.DiGraph:
+        """The structure after one of ``stages``.
+
+        Each node's ``kind`` is event, gate, environment, state, uncertainty or intermediate.
+        """
+        match options.choice("stage", stage, STAGES):
+            case "gates":
+                variables = compiler.map_gates(self._tree)
+            case "environment":
+                variables = compiler.compile_tree(self._tree, uncertainty=False)
+            case "uncertainty":
+                variables = self._variables
+            case _:
+                variables = compiler.split_wide_gates(self._variables)
+        return compiler.to_graph(variables)
+
+    def to_pgmpy(
+        self,
+        breakpoints: Time | Iterable[Time] | None = None,
+        *,
+        tolerance: float = options.DEFAULT_TOLERANCE,
+        max_memory: int | str = DEFAULT_MEMORY,
+    ) -> Any:
+        """The network as a ``pgmpy.models.DiscreteBayesianNetwork``.
+
+        Gates and events keep their names, and share states in time order: up to the first breakpoint, between each and
+        the next, and after the last. The times of state nodes are added to the breakpoints, and the network's
+        ``graph["breakpoints"]`` lists them all. With no ``breakpoints``, they are those that dynamic discretization
+        finds for the top node at ``tolerance``.
+        """
+        partition, made = tables(self, breakpoints, tolerance, max_memory)
+        network = bayesian_network(made)
+        network.graph["breakpoints"] = partition.breakpoints.tolist()
+        return network
+
+
+def compile(tree: nx.DiGraph, *, uncertainty: bool = True) -> Network:
+    """Map a fault tree into a Bayesian network, by the causal-logic method of Su and Fu (2014).
+
+    With ``uncertainty=False`` every parameter is held at its given value.
+
+    >>> import windbn as wb
+    >>> network = wb.compile(wb.load("geared_turbine"))
+    >>> [len(network.graph(stage)) for stage in network.stages]
+    [13, 15, 25, 30]
+    """
+    model = read_tree(tree)
+    return Network(model, compiler.compile_tree(model, uncertainty=uncertainty))
+
+
+def tables(
+    network: Network, breakpoints: Time | Iterable[Time] | None, tolerance: float, max_memory: int | str
+) -> tuple[Partition, list[Table]]:
+    """The partition and the tables that ``to_pgmpy`` and ``export`` hand on."""
+    tree, variables, memory = network._tree, network._variables, parse_memory(max_memory)
+    tolerance = options.fraction("tolerance", tolerance)
+    check_uncertainty(variables, memory)
+    pairwise = compiler.split_wide_gates(variables)
+    times = np.union1d(options.times(tree, breakpoints), state_times(variables))
+    if not len(times):
+        raise ArgumentError("give at least one breakpoint, or none at all for an adaptive partition.")
+
+    level = FIRST_LEVEL
+    if breakpoints is None or any(variable.kind == "uncertainty" for variable in variables.values()):
+        query = Query.of(variables, tree.top, (), memory)
+        solution = solve(FastEngine(query), query, times, tolerance, options.DEFAULT_ITERATIONS)
+        level = solution.level
+        if breakpoints is None:
+            times = _with_rounded(times, solution.discretization.intervals.breakpoints)
+    partition = Partition(times)
+    return partition, make_tables(pairwise, partition, level, memory)
+
+
+def _with_rounded(fixed: Array, found: Array) -> Array:
+    """``fixed`` and ``found`` together, with the latter rounded as far as keeps them apart."""
+    found = np.setdiff1d(found, [0.0, *fixed])
+    for digits in range(_DIGITS, 18):
+        times = np.union1d(fixed, [float(f"{time:.{digits}g}") for time in found])
+        if len(times) == len(fixed) + len(found):
+            break
+    return times

@@ -1,0 +1,50 @@
+"""Checks of the arguments that studies share."""
+
+from collections.abc import Collection, Iterable
+from numbers import Integral
+
+import numpy as np
+
+from windbn.arrays import Array, frozen
+from windbn.errors import ArgumentError, choices, shown
+from windbn.model.checks import Range
+from windbn.model.evidence import Time
+from windbn.model.tree import FaultTree
+from windbn.units import parse_time
+
+DEFAULT_TOLERANCE = 1e-4
+DEFAULT_ITERATIONS = 100
+
+_FRACTION = Range("a number above 0 and below 1", low=0, high=1)
+
+
+def listed(given: object) -> list[object]:
+    """One value or several, as a list."""
+    if isinstance(given, np.ndarray):
+        return given.ravel().tolist()
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def times(tree: FaultTree, given: Time | Iterable[Time] | None) -> Array:
+    """The asked times. With none, the model's mission time, or else one year."""
+    if given is None:
+        given = "1y" if tree.mission_time is None else tree.mission_time
+    return frozen([parse_time(time, tree.time_unit) for time in listed(given)])
+
+
+def fraction(argument: str, value: object) -> float:
+    if value not in _FRACTION:
+        raise ArgumentError(f"{argument} must be {_FRACTION.words}, not {shown(value)}.")
+    return float(value)  # type: ignore[arg-type]
+
+
+def count(argument: str, value: object) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or value < 1:
+        raise ArgumentError(f"{argument} must be a whole number from 1 up, not {shown(value)}.")
+    return int(value)
+
+
+def choice(argument: str, value: object, accepted: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in accepted:
+        raise ArgumentError(f"unknown {argument} {shown(value)}.{choices(value, accepted)}")
+    return value

@@ -1,0 +1,34 @@
+"""Checking a model without solving it."""
+
+import networkx as nx
+
+from windbn.model.gates import Gate
+from windbn.model.tree import causes
+from windbn.model.validation import read_tree
+from windbn.results.validation import Validation
+
+
+def validate(tree: nx.DiGraph) -> Validation:
+    """Raise ``ModelError`` with all of a model's problems, or return what is in it.
+
+    >>> import windbn as wb
+    >>> wb.validate(wb.load("geared_turbine")).events
+    10
+    """
+    model = read_tree(tree)
+    used = {model.top}
+    for name in reversed(list(model.nodes)):
+        if name in used:
+            node = model.nodes[name]
+            used.update(causes(node))
+            if not isinstance(node, Gate):
+                used.update(factor for condition in node.conditions for factor in condition.bands)
+    gates = sum(isinstance(node, Gate) for node in model.nodes.values())
+    return Validation(
+        model=model.name,
+        top=model.top,
+        gates=gates,
+        events=len(model.nodes) - gates,
+        factors=len(model.environment),
+        unused=tuple(name for name in (*model.environment, *model.nodes) if name not in used),
+    )
