@@ -42,7 +42,8 @@ def failed_by(lifetime, probability, theta, times):
     if lifetime is None:
         return np.full(len(times), probability)
     factors, weights = regulation_points(lifetime, theta)
-    return weights @ scipy_lifetime(lifetime, factors[:, None]).cdf(times)
+    with np.errstate(over="ignore"):
+        return weights @ scipy_lifetime(lifetime, factors[:, None]).cdf(times)
 
 
 def band_shares(factor):

@@ -65,7 +65,9 @@ def random_tree(random):
         return when
 
     def add_gate():
-        inputs = random.sample(list(graph), random.randint(min(2, len(graph)) - (random.random() < 0.1) or 1, min(len(graph), 5)))
+        inputs = random.sample(
+            list(graph), random.randint(min(2, len(graph)) - (random.random() < 0.1) or 1, min(len(graph), 5))
+        )
         kind = random.choice(["or", "and", "atleast"])
         name = f"g{len(graph)}"
         graph.add_node(name, gate=kind, **({"k": random.randint(1, len(inputs))} if kind == "atleast" else {}))

@@ -1,8 +1,7 @@
 """Dynamic discretization (Su and Fu 2014, section 4.1): infer, split, merge, and repeat until the tolerance is met."""
 
-import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,19 +17,25 @@ from windbn.results.curve import Curve, area
 
 MAX_INTERVALS = 20_000
 
-_log = logging.getLogger("windbn")
 _FARTHER = np.array([4.0, 1e2, 1e4, 1e16])
 _TAIL_SHARE = 1e-3  # of the tolerance, for what lies beyond the last breakpoint
 
 
 @dataclass(frozen=True)
 class Discretization:
-    """A node's distribution on a partition. ``tail`` is None where the partition holds all of the mean life."""
+    """A node's distribution on a partition.
+
+    ``beyond`` is the probability of failing after the last breakpoint. ``tail`` is None where that adds nothing to the
+    mean life.
+    """
 
     intervals: Intervals
     tail: PowerTail | None
     beyond: float
-    history: tuple[Iteration, ...]
+
+    def iteration(self) -> Iteration:
+        """The record of this pass."""
+        return Iteration(frozen(self.intervals.breakpoints), frozen(self.intervals.entropy_errors), self.error)
 
     @property
     def curve(self) -> Curve:
@@ -67,11 +72,12 @@ class Memo:
 
 
 def discretize(
-    infer: Memo, landmarks: Landmarks, fixed: Sequence[float], start: Array, tolerance: float, max_iterations: int
-) -> Discretization:
-    """Refine the partition ``start`` until the curve's error, and the mean life's relative error, are within tolerance.
+    infer: Memo, landmarks: Landmarks, fixed: Sequence[float], start: Array, tolerance: float
+) -> Iterator[tuple[Discretization, bool]]:
+    """Each pass from the partition ``start`` on, and whether it is the last.
 
-    ``fixed`` breakpoints are never merged away. The caller sees from the errors whether a limit stopped it first.
+    The passes end when the curve's error and the mean life's relative error are within the tolerance, or can be made no
+    smaller. ``fixed`` breakpoints are never merged away.
     """
     breakpoints = np.union1d(start, [0.0, *fixed])
     forever = infer(np.append(inferred_times(breakpoints), math.inf)).at(-1)
@@ -82,24 +88,21 @@ def discretize(
         breakpoints = np.union1d(breakpoints[breakpoints < tail.start], [tail.start, *fixed])
         tail = tail.after(float(breakpoints[-1]))
 
-    history: tuple[Iteration, ...] = ()
     while True:
         times = inferred_times(breakpoints)
         intervals = Intervals(times, infer(times), landmarks)
-        state = Discretization(intervals, tail, float(between(intervals.split.at(-1), forever)), history)
-        history += (Iteration(frozen(breakpoints), frozen(intervals.entropy_errors), state.error),)
-        _log.info("iteration %d: %d intervals, error %.1e", len(history), len(breakpoints) - 1, state.error)
-
-        allowed, farther = _demands(state, tolerance)
-        added = np.append(intervals.splits(allowed), farther)
-        if not added.size or len(history) >= max_iterations or len(breakpoints) + added.size > MAX_INTERVALS:
-            return Discretization(intervals, tail, state.beyond, history)
+        state = Discretization(intervals, tail, float(between(intervals.split.at(-1), forever)))
+        while (added := _new_breakpoints(state, tolerance)).size > MAX_INTERVALS + len(fixed) - len(breakpoints):
+            tolerance *= 2  # out of reach, so get as near as the limit allows
+        yield state, not added.size
+        if not added.size:
+            return
         keep = ~intervals.needless(_nothing(state, tolerance)) | np.isin(breakpoints, fixed)
         breakpoints = np.union1d(breakpoints[keep], added)
 
 
-def _demands(state: Discretization, tolerance: float) -> tuple[Array, Array]:
-    """The error that each interval may have, and any breakpoints that are needed after the last."""
+def _new_breakpoints(state: Discretization, tolerance: float) -> Array:
+    """Splits of the intervals whose error is too large, and later breakpoints if the partition ends too soon."""
     intervals, last = state.intervals, float(state.intervals.breakpoints[-1])
     allowed = np.full(len(intervals.errors), tolerance)
     cut_short = state.beyond > _TAIL_SHARE * tolerance
@@ -114,8 +117,8 @@ def _demands(state: Discretization, tolerance: float) -> tuple[Array, Array]:
         cut_short |= state.beyond * last > _TAIL_SHARE * tolerance * mean
     elif math.isfinite(mean):
         cut_short = False  # the tail's area was measured from the last breakpoint
-    farther = last * _FARTHER[LATEST / last >= _FARTHER] if cut_short else np.empty(0)
-    return allowed, farther
+    farther = last * _FARTHER[LATEST / max(last, 1) >= _FARTHER] if cut_short else np.empty(0)
+    return np.append(intervals.splits(allowed), farther)
 
 
 def _nothing(state: Discretization, tolerance: float) -> float:

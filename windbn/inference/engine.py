@@ -49,7 +49,10 @@ class Engine(Protocol):
         """The node's unreliability and reliability, with ``times`` as breakpoints. The last may be infinity."""
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:
-        """P(start < T <= end) for narrow intervals that hold no breakpoint inside, with full relative precision."""
+        """P(start < T <= end) for narrow intervals that hold no breakpoint inside, with full relative precision.
+
+        Raises ``LimitError`` where that would cost far more than the curve.
+        """
 
     def posteriors(self, level: int) -> dict[str, Array]:
         """The distribution of each band and uncertainty variable that the observations bear on."""

@@ -21,7 +21,8 @@ from windbn.network.variables import BandVariable, EventVariable, event_laws
 _REMEDY = "Its size comes from events that several gates share, from cases with many conditions, and from votes."
 _FEWEST_COLUMNS = 16  # a network that leaves room for fewer times at once would also take hours
 _COMFORTABLE_ENTRIES = 2**22  # batches of times stay this small where they can, which also suits the processor's cache
-_INSTANTS_GROWTH = 256  # instants may cost this many times a breakpoint: about as much as the whole curve
+_INSTANTS_GROWTH = 16  # an instant's third state may make the tables this many times as large,
+_INSTANTS_ENTRIES = 2**21  # or this large for all the instants together
 
 Probe = Callable[[Law, Clock], Array]
 """Gives one case's probability of each state of a clock, with a column for each time."""
@@ -33,6 +34,7 @@ class FastEngine:
     def __init__(self, query: Query) -> None:
         self.query = query
         self._laws = cache(partial(event_laws, query.network))
+        self._instants_plan = cache(self._plan_instants)
         self._segments: dict[tuple[Law, tuple[float, ...]], tuple[Array, Split]] = {}
 
     def _plan(self, probes: int, most_entries: float = math.inf) -> Plan:
@@ -51,9 +53,9 @@ class FastEngine:
     def _curve_plan(self) -> Plan:
         return self._plan(probes=1)
 
-    @cached_property
-    def _instants_plan(self) -> Plan:
-        return self._plan(probes=2, most_entries=max(self._curve_plan.program.peak * _INSTANTS_GROWTH, 2**16))
+    def _plan_instants(self, count: int) -> Plan:
+        affordable = max(self._curve_plan.program.peak * _INSTANTS_GROWTH, _INSTANTS_ENTRIES // max(count, 1), 2**12)
+        return self._plan(probes=2, most_entries=affordable)
 
     @cached_property
     def _evidence_plan(self) -> Plan:
@@ -66,7 +68,7 @@ class FastEngine:
         def probe(part: slice) -> Probe:
             return partial(self._around, starts[part], ends[part])
 
-        return self._ask(self._instants_plan, level, len(starts), probe)[1]
+        return self._ask(self._instants_plan(len(starts)), level, len(starts), probe)[1]
 
     def posteriors(self, level: int) -> dict[str, Array]:
         if not self.query.observations:

@@ -1,127 +1,148 @@
-"""One node's distribution to a tolerance: time is discretized, and then the uncertainty nodes are checked in turn."""
+"""One node's distribution to a tolerance. Time is discretized, and the uncertainty nodes are refined as needed."""
 
+import logging
 import math
 import sys
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from windbn.arrays import Array, Split
+from windbn.errors import LimitError
+from windbn.inference.density import differenced_density, exact_density
 from windbn.inference.discretization import Discretization, Memo, discretize
 from windbn.inference.engine import Engine, Query
 from windbn.inference.landmarks import Landmarks
-from windbn.limits import check_memory
-from windbn.network.quadrature import FIRST_LEVEL, LEVELS
-from windbn.network.variables import UncertaintyVariable, Variable, Variables, quadratures
+from windbn.network.quadrature import FIRST_LEVEL, finest_level
+from windbn.network.variables import UncertaintyVariable, Variable, quadratures
 from windbn.results.analysis import Iteration
 
+DIGITS = 1e-6
+"""The relative error that the values at the asked times are held to, however small they are."""
+
+_log = logging.getLogger("windbn")
 _QUADRATURE_SHARE = 0.2  # of the tolerance; the time axis has the rest
-_RELATIVE = 2e-7  # at the asked times, so that the smallest probability keeps six digits
-_LAST_RELATIVE_LEVEL = 5
-_MOST_STATES = 300_000  # of one uncertainty node, beyond which it is refined no further
+_LAST_LEVEL_FOR_DIGITS = 5
+_MANY_INTERVALS = 256  # so many may be following the steps of too coarse a quadrature, which is then checked early
 _SMALLEST = 1e-200
 _FINEST = 1e-13  # below this, an interval's error is rounding
 
 
+class Answers:
+    """What an engine says at one level of quadrature. Each answer is computed once, when it is first needed."""
+
+    def __init__(self, engine: Engine, level: int, times: Array, landmarks: Landmarks) -> None:
+        self.engine, self.level, self.times, self.landmarks = engine, level, times, landmarks
+        self.infer = Memo(partial(engine.split, level=level))
+
+    @cached_property
+    def posteriors(self) -> dict[str, Array]:
+        return self.engine.posteriors(self.level)
+
+    @cached_property
+    def density(self) -> tuple[Array, bool]:
+        """The density at the asked times, and whether it is exact."""
+        try:
+            return exact_density(self.engine, self.times, self.level), True
+        except LimitError:
+            return differenced_density(self.infer, self.times, self.landmarks.first_breakpoints()[0]), False
+
+
+@dataclass(frozen=True)
+class Change:
+    """How far answers are from those of the next coarser quadrature, which is taken as their error."""
+
+    curve: float = 0.0
+    mean_life: float = 0.0
+    relative: float = 0.0
+    posteriors: float = 0.0
+
+
 @dataclass(frozen=True)
 class Solution:
-    """The final discretization, with errors that include the quadrature's. ``infer`` gives values at further times."""
+    """The final answers and partition, with errors that include the quadrature's."""
 
+    answers: Answers
     discretization: Discretization
-    infer: Memo
-    level: int
-    posteriors: dict[str, Array]
-    error: float
-    mttf: float
-    mttf_error: float
-    relative_error: float
     history: tuple[Iteration, ...]
-
-    def meets(self, tolerance: float) -> bool:
-        return self.error <= tolerance and self.mttf_error <= tolerance * self.mttf
+    change: Change
+    rounding: float
 
     @property
-    def keeps_digits(self) -> bool:
-        """Whether the values at the asked times have six good digits, however small they are."""
-        return self.relative_error <= 5 * _RELATIVE
+    def error(self) -> float:
+        return self.discretization.error + self.change.curve + self.rounding
+
+    @property
+    def mttf(self) -> float:
+        return self.discretization.mean_life[0]
+
+    @property
+    def mttf_error(self) -> float:
+        if math.isinf(self.mttf):
+            return 0.0
+        return self.discretization.mean_life[1] + self.change.mean_life + self.rounding * self.mttf
+
+    def meets(self, tolerance: float) -> bool:
+        return max(self.error, self.change.posteriors) <= tolerance and self.mttf_error <= tolerance * self.mttf
 
 
 def solve(engine: Engine, query: Query, times: Array, tolerance: float, max_iterations: int) -> Solution:
     """Refine until the tolerance is met, or a limit is. The asked ``times`` are breakpoints throughout."""
-    uncertain = quadratures(query.network)
+    uncertain = quadratures(query.network).values()
+    last_level = finest_level(uncertain)
     landmarks = Landmarks.of(query.network)
     fixed, start = [*times, *query.breakpoints()], landmarks.first_breakpoints()
-    history: tuple[Iteration, ...] = ()
-    level = FIRST_LEVEL
-    coarser, coarser_posteriors = Memo(partial(engine.split, level=level - 1)), None
+    for_time, allowed = (max(tolerance * share, _FINEST) for share in (1 - _QUADRATURE_SHARE, _QUADRATURE_SHARE))
+    rounding = (len(query.network) + 8) * sys.float_info.epsilon
+
+    history: list[Iteration] = []
+    coarser = Answers(engine, FIRST_LEVEL - 1, times, landmarks)
     while True:
-        infer = Memo(partial(engine.split, level=level))
-        budget = max(tolerance * (1 - _QUADRATURE_SHARE), _FINEST)
-        state = discretize(infer, landmarks, fixed, start, budget, max_iterations - len(history))
-        history += state.history
-        mttf, mttf_error = state.mean_life
-        rounding = (len(query.network) + 8) * sys.float_info.epsilon
-        solution = Solution(
-            state, infer, level, engine.posteriors(level), state.error + rounding, mttf, mttf_error, 0, history
-        )
-        if not uncertain:
+        answers = Answers(engine, coarser.level + 1, times, landmarks)
+        may_refine = answers.level < last_level
+        for state, is_last in discretize(answers.infer, landmarks, fixed, start, for_time):
+            history.append(state.iteration())
+            _log.info("iteration %d: %d intervals, error %.1e", len(history), len(state.intervals.errors), state.error)
+            if is_last or len(history) == max_iterations:
+                start = state.intervals.breakpoints
+                break
+            is_large = len(state.intervals.breakpoints) > _MANY_INTERVALS
+            if may_refine and is_large and _curve_change(state, coarser).max() > allowed:
+                start = landmarks.first_breakpoints()
+                break
+
+        change = _change(state, answers, coarser, query) if uncertain else Change()
+        solution = Solution(answers, state, tuple(history), change, rounding)
+        settled = max(change.curve, change.posteriors) <= allowed and change.mean_life <= allowed * solution.mttf
+        has_digits = change.relative <= DIGITS / 5 or answers.level >= _LAST_LEVEL_FOR_DIGITS
+        if (settled and has_digits) or not may_refine or len(history) == max_iterations:
             return solution
-
-        if coarser_posteriors is None:
-            coarser_posteriors = engine.posteriors(level - 1)
-        change = _Change.of(solution, coarser, coarser_posteriors, query.network, times)
-        solution = replace(
-            solution,
-            error=solution.error + change.curve,
-            mttf_error=mttf_error + change.mean_life,
-            relative_error=change.relative,
-        )
-        allowed = max(tolerance * _QUADRATURE_SHARE, _FINEST)
-        settled = max(change.curve, change.posteriors) <= allowed and change.mean_life <= allowed * mttf
-        if settled and (change.relative <= _RELATIVE or level >= _LAST_RELATIVE_LEVEL):
-            return solution
-        level += 1
-        if level == len(LEVELS) or len(history) >= max_iterations:
-            return solution
-        if any(each.size(level - 1) < each.size(level) > _MOST_STATES for each in uncertain.values()):
-            return solution
-        coarser, coarser_posteriors, start = infer, solution.posteriors, state.intervals.breakpoints
+        coarser = answers
 
 
-def check_uncertainty(network: Variables, max_memory: int) -> None:
-    """Refuse uncertainty nodes with too many states. Each is held with its parameters, at two levels."""
-    states = sum(each.size(FIRST_LEVEL) for each in quadratures(network).values())
-    check_memory(64 * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")
+def _curve_change(state: Discretization, coarser: Answers) -> Array:
+    return _difference(state.intervals.split, coarser.infer(state.intervals.times))
 
 
-@dataclass(frozen=True)
-class _Change:
-    """How far the answers are from those of the next coarser quadrature, which is taken as their error."""
-
-    curve: float
-    mean_life: float
-    relative: float
-    posteriors: float
-
-    @classmethod
-    def of(
-        cls, solution: Solution, coarser: Memo, posteriors: dict[str, Array], network: Variables, asked: Array
-    ) -> "_Change":
-        intervals = solution.discretization.intervals
-        change = _smaller_side_change(intervals.split, coarser(intervals.times))
-        mean_life = float(np.trapezoid(change, intervals.times)) if math.isfinite(solution.mttf) else 0.0
-        at = solution.infer(asked)
-        relative = _smaller_side_change(at, coarser(asked)) / np.maximum(np.minimum(*at), _SMALLEST)
-        moved = [
-            _posterior_change(network[name], solution.level, probabilities, posteriors[name])
-            for name, probabilities in solution.posteriors.items()
-        ]
-        return cls(float(change.max()), mean_life, float(relative.max(initial=0)), max(moved, default=0.0))
-
-
-def _smaller_side_change(first: Split, second: Split) -> Array:
+def _difference(first: Split, second: Split) -> Array:
     return np.abs(np.where(first.below < 0.5, first.below - second.below, first.above - second.above))
+
+
+def _change(state: Discretization, answers: Answers, coarser: Answers, query: Query) -> Change:
+    curve = _curve_change(state, coarser)
+    asked, density = answers.infer(answers.times), answers.density[0]
+    with np.errstate(invalid="ignore"):  # a density may be infinite
+        relative = np.fmax(
+            _difference(asked, coarser.infer(answers.times)) / np.maximum(np.minimum(*asked), _SMALLEST),
+            np.abs(density - coarser.density[0]) / np.maximum(density, _SMALLEST),
+        )
+    posteriors = [
+        _posterior_change(query.network[name], answers.level, finer, coarser.posteriors[name])
+        for name, finer in answers.posteriors.items()
+    ]
+    mean_life = np.trapezoid(curve, state.intervals.times)
+    return Change(float(curve.max()), float(mean_life), float(relative.max(initial=0)), max(posteriors, default=0.0))
 
 
 def _posterior_change(variable: Variable, level: int, finer: Array, coarser: Array) -> float:

@@ -53,7 +53,8 @@ class Scipy(Distribution):
         """The family's name in scipy.stats, or None for one that the user defined."""
         from scipy import stats
 
-        return self.family.name if type(getattr(stats, self.family.name, None)) is type(self.family) else None
+        name = self.family.name
+        return name if type(getattr(stats, name, None)) is type(self.family) else None
 
     @property
     def regulated(self) -> str:

@@ -1,12 +1,14 @@
 """The states of an uncertainty node: quadrature points over an event's uncertain parameters."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
 
 from windbn.arrays import Array, Split, gauss_rule
+from windbn.limits import check_memory
 from windbn.model.distributions import Distribution, normal_density, normal_split
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.regulation import Regulation
@@ -17,6 +19,7 @@ LEVELS = ((6, 1), (8, 1), (12, 1), (12, 2), (12, 4), (12, 8), (12, 16), (12, 32)
 FIRST_LEVEL = 1
 """The coarsest level that gives results. The one before it only checks them."""
 
+_MOST_STATES = 300_000  # of one uncertainty node, beyond which it is refined no further
 _PANEL_WIDTH = 2.5  # how far a lifetime may move across one panel, in its own standard deviations
 _MOST_PANELS = 1000
 _FARTHEST_SCORE = 10.0  # a prior is followed into each tail until 1e-23 of it is left
@@ -143,3 +146,20 @@ class Quadrature:
             return Grid(np.ones(1), ({},) * len(self.lifetimes))
         with np.errstate(all="ignore"):
             return reduce(Grid.crossed, [axis.grid(level) for axis in self._axes] + self._draws)
+
+
+def finest_level(quadratures: Collection[Quadrature]) -> int:
+    """The last level worth trying: one that adds states to some node, and not too many to any."""
+    level = FIRST_LEVEL
+    while level + 1 < len(LEVELS):
+        grown = [size for each in quadratures if (size := each.size(level + 1)) > each.size(level)]
+        if not grown or max(grown) > _MOST_STATES or sum(grown) > 10 * _MOST_STATES:
+            break
+        level += 1
+    return level
+
+
+def check_states(quadratures: Collection[Quadrature], max_memory: int) -> None:
+    """Refuse uncertainty nodes with too many states. Each state is held with its parameters, for several times."""
+    states = sum(each.size(FIRST_LEVEL) for each in quadratures)
+    check_memory(64 * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")

@@ -12,6 +12,7 @@ import numpy as np
 from windbn.arrays import Array
 from windbn.limits import check_memory, check_table
 from windbn.network.laws import Law
+from windbn.network.quadrature import FIRST_LEVEL, finest_level
 from windbn.network.variables import (
     BandVariable,
     EventVariable,
@@ -21,6 +22,7 @@ from windbn.network.variables import (
     Variable,
     Variables,
     event_laws,
+    quadratures,
 )
 from windbn.units import exact
 
@@ -111,6 +113,27 @@ def check_tables(network: Variables, intervals: int, level: int, max_memory: int
     check_table(sizes[largest], largest, _REMEDY)
     check_memory(sum(sizes.values()) + sizes[largest], max_memory, _REMEDY)
     return sum(sizes.values())
+
+
+def settled_level(network: Variables, partition: Partition, tolerance: float) -> int:
+    """The first level of quadrature at which the events' distributions on this partition have stopped changing."""
+    uncertain = quadratures(network)
+
+    def unreliabilities(level: int) -> Array:
+        laws = event_laws(network, level)
+        return np.array(
+            [law.average(law.split(partition.breakpoints).below) for name in uncertain for law in laws[name]]
+        )
+
+    last, previous = finest_level(uncertain.values()), unreliabilities(FIRST_LEVEL - 1)
+    for level in range(FIRST_LEVEL, last):
+        current = unreliabilities(level)
+        change = np.abs(current - previous).sum(axis=0).max()
+        # The first levels cost little, so they are used to gain digits that the tolerance does not ask for.
+        if change <= (tolerance / 10 if level > FIRST_LEVEL + 1 else min(tolerance / 10, 1e-8)):
+            return level
+        previous = current
+    return last
 
 
 def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[Table]:

@@ -7,21 +7,19 @@ import networkx as nx
 import numpy as np
 
 from windbn.arrays import Array, frozen
-from windbn.errors import LimitError
 from windbn.inference.conflict import explain_zero_evidence
-from windbn.inference.density import differenced_density, exact_density
 from windbn.inference.engine import Engine, Query, ZeroEvidence
 from windbn.inference.fast_engine import FastEngine
 from windbn.inference.pgmpy_engine import PgmpyEngine
 from windbn.inference.search import falling_times
-from windbn.inference.solution import Solution, check_uncertainty, solve
+from windbn.inference.solution import DIGITS, Solution, solve
 from windbn.limits import DEFAULT_MEMORY, parse_memory
 from windbn.model.evidence import Bands, Names, Time, Times, read_evidence
 from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network.compiler import compile_tree
-from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.variables import UncertaintyVariable, Variables
+from windbn.network.quadrature import FIRST_LEVEL, check_states
+from windbn.network.variables import UncertaintyVariable, Variables, quadratures
 from windbn.results.analysis import Analysis, Posterior
 from windbn.studies import options
 
@@ -90,17 +88,17 @@ def analyze(
     )
     network = compile_tree(evidence.intervene(model), uncertainty=uncertainty)
     query = Query.of(network, name, evidence.observations, parse_memory(max_memory))
-    check_uncertainty(network, query.max_memory)
+    check_states(quadratures(network).values(), query.max_memory)
     solver = ENGINES[options.choice("engine", engine, ENGINES)](query)
     try:
         solution = solve(solver, query, times, tolerance, max_iterations)
-        density, notes = _density(solver, solution, times)
-        known = solution.discretization.intervals.times
-        target_times = falling_times(solution.infer, targets, known, _TARGET_PRECISION) if len(targets) else targets
+        answers, known = solution.answers, solution.discretization.intervals.times
+        density, posteriors = answers.density[0], answers.posteriors
+        target_times = falling_times(answers.infer, targets, known, _TARGET_PRECISION) if len(targets) else targets
     except ZeroEvidence:
         raise explain_zero_evidence(query, evidence.interventions()) from None
 
-    unreliability, reliability = solution.infer(times)
+    unreliability, reliability = answers.infer(times)
     with np.errstate(all="ignore"):
         hazard = np.where(reliability > 0, density / reliability, math.nan)
     return Analysis(
@@ -118,27 +116,18 @@ def analyze(
         mttf_error=solution.mttf_error,
         targets=targets,
         target_times=frozen(target_times),
-        environment=_bands(model, solution.posteriors),
+        environment=_bands(model, posteriors),
         environment_prior=_bands(model, {}),
-        parameters=_parameters(network, solution),
+        parameters=_parameters(network, posteriors, answers.level),
         method="bn",
         engine=engine,
         tolerance=tolerance,
         error=solution.error,
         converged=solution.meets(tolerance),
-        notes=(*_notes(solution, tolerance, max_iterations), *notes),
+        notes=tuple(_notes(solution, tolerance, max_iterations)),
         history=solution.history,
         curve=solution.discretization.curve,
     )
-
-
-def _density(engine: Engine, solution: Solution, times: Array) -> tuple[Array, list[str]]:
-    try:
-        return exact_density(engine, times, solution.level), []
-    except LimitError:
-        first = float(solution.discretization.intervals.breakpoints[1])
-        note = "The density and hazard are finite differences, because the network is too large to give them exactly."
-        return differenced_density(solution.infer, times, first), [note]
 
 
 def _notes(solution: Solution, tolerance: float, max_iterations: int) -> list[str]:
@@ -149,13 +138,15 @@ def _notes(solution: Solution, tolerance: float, max_iterations: int) -> list[st
             cause = f"it reached the iteration limit of {max_iterations}"
         notes.append(f"The tolerance of {tolerance:g} was not met: the discretization stopped because {cause}.")
     if math.isinf(solution.mttf):
-        cause = "may never fail" if solution.infer(np.array([math.inf])).above > 0 else "has too heavy a tail"
+        cause = "may never fail" if solution.answers.infer(np.array([math.inf])).above > 0 else "has too heavy a tail"
         notes.append(f"The mean life is infinite, because the node {cause}.")
-    if not solution.keeps_digits:
+    if solution.change.relative > DIGITS:
         notes.append(
-            f"The smallest probabilities at the asked times have a relative error of {solution.relative_error:.0e}, "
-            "from the quadrature over uncertain parameters."
+            f"Values at the asked times, the density above all, may be off by {solution.change.relative:.0e} of their "
+            "size: the quadrature over uncertain parameters could not follow a lifetime's sharp edges."
         )
+    if not solution.answers.density[1]:
+        notes.append("The density and hazard are finite differences, because the network is too large for exact ones.")
     return notes
 
 
@@ -166,12 +157,12 @@ def _bands(model: FaultTree, posteriors: dict[str, Array]) -> dict[str, dict[str
     }
 
 
-def _parameters(network: Variables, solution: Solution) -> dict[str, dict[str, Posterior]]:
+def _parameters(network: Variables, posteriors: dict[str, Array], level: int) -> dict[str, dict[str, Posterior]]:
     result = {}
     for name, variable in network.items():
         if isinstance(variable, UncertaintyVariable):
-            grid = variable.quadrature.grid(solution.level if name in solution.posteriors else FIRST_LEVEL)
-            weights = solution.posteriors.get(name, grid.weights)
+            grid = variable.quadrature.grid(level if name in posteriors else FIRST_LEVEL)
+            weights = posteriors.get(name, grid.weights)
             result[variable.event] = {
                 parameter: Posterior(
                     *_moments(values, weights), *_moments(values, grid.weights), frozen(values), frozen(weights)

@@ -11,16 +11,16 @@ from windbn.arrays import Array
 from windbn.errors import ArgumentError
 from windbn.inference.engine import Query
 from windbn.inference.fast_engine import FastEngine
-from windbn.inference.solution import check_uncertainty, solve
+from windbn.inference.solution import solve
 from windbn.limits import DEFAULT_MEMORY, parse_memory
 from windbn.model.evidence import Time
 from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network import compiler
 from windbn.network.pgmpy_network import bayesian_network
-from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.tables import Partition, Table, make_tables
-from windbn.network.variables import Variables, state_times
+from windbn.network.quadrature import check_states
+from windbn.network.tables import Partition, Table, make_tables, settled_level
+from windbn.network.variables import Variables, quadratures, state_times
 from windbn.studies import options
 
 STAGES = ("gates", "environment", "uncertainty", "intermediate")
@@ -95,21 +95,18 @@ def tables(
     """The partition and the tables that ``to_pgmpy`` and ``export`` hand on."""
     tree, variables, memory = network._tree, network._variables, parse_memory(max_memory)
     tolerance = options.fraction("tolerance", tolerance)
-    check_uncertainty(variables, memory)
+    check_states(quadratures(variables).values(), memory)
     pairwise = compiler.split_wide_gates(variables)
     times = np.union1d(options.times(tree, breakpoints), state_times(variables))
     if not len(times):
         raise ArgumentError("give at least one breakpoint, or none at all for an adaptive partition.")
 
-    level = FIRST_LEVEL
-    if breakpoints is None or any(variable.kind == "uncertainty" for variable in variables.values()):
+    if breakpoints is None:
         query = Query.of(variables, tree.top, (), memory)
         solution = solve(FastEngine(query), query, times, tolerance, options.DEFAULT_ITERATIONS)
-        level = solution.level
-        if breakpoints is None:
-            times = _with_rounded(times, solution.discretization.intervals.breakpoints)
+        times = _with_rounded(times, solution.discretization.intervals.breakpoints)
     partition = Partition(times)
-    return partition, make_tables(pairwise, partition, level, memory)
+    return partition, make_tables(pairwise, partition, settled_level(variables, partition, tolerance), memory)
 
 
 def _with_rounded(fixed: Array, found: Array) -> Array:
