@@ -26,6 +26,15 @@ def one_gate(kind, events):
     return tree({"top": (kind, *named)}, **named)
 
 
+def chain(events, kind="or"):
+    """Each gate joins one event to the next gate."""
+    named = {f"e{number}": event for number, event in enumerate(events)}
+    last = len(events) - 1
+    return tree(
+        {f"g{at}": (kind, f"e{at}", f"g{at + 1}" if at + 1 < last else f"e{last}") for at in range(last)}, **named
+    )
+
+
 def random_lifetime(random):
     size = 1000 * math.exp(random.uniform(-1.5, 1.5))
     return random.choice(
