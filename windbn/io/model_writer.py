@@ -1,6 +1,7 @@
 """A NetworkX graph as the text of a model file."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import fields
 from numbers import Real
@@ -20,6 +21,8 @@ from windbn.model.gates import KINDS
 from windbn.model.scipy_distributions import Scipy
 from windbn.model.validation import GRAPH_KEYS, read_tree
 
+_SPECIAL_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
+
 
 def to_yaml(graph: nx.DiGraph) -> str:
     """YAML with one line for each gate, and for each key of an event."""
@@ -28,7 +31,8 @@ def to_yaml(graph: nx.DiGraph) -> str:
 
 def to_json(graph: nx.DiGraph) -> str:
     """The same document as JSON, which is YAML too."""
-    return json.dumps(_document(graph), ensure_ascii=False, indent=2) + "\n"
+    text = json.dumps(_document(graph), ensure_ascii=False, indent=2)
+    return _SPECIAL_IN_YAML.sub(lambda match: f"\\u{ord(match[0]):04x}", text) + "\n"
 
 
 class _Inline(dict[str, Any]):

@@ -4,6 +4,7 @@ Every scalar stays text, and the reader of the model converts those that should 
 ``007`` are names where a name belongs. Tags are never acted on.
 """
 
+import json
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,7 @@ _DEEPEST = 50
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _FLOAT = re.compile(rf"[-+]?(?:(?:{_DIGITS}\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|\.?inf|\.?nan)", re.IGNORECASE)
+_ESCAPES = re.compile(r"\\\\|(\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2})")
 _ODD_SPACES = re.compile("^ *[\u00a0\u2000-\u200a\u202f\u3000]|:[\u00a0\u2000-\u200a\u202f\u3000]")
 
 
@@ -74,6 +76,8 @@ class _Open:
 def parse(text: str) -> tuple[Any, list[Problem]]:
     """The document, and its duplicate keys. Raises ``ModelError`` if the text is not YAML."""
     builder = _Builder()
+    if text.lstrip().startswith("{"):  # JSON spells a rare character as two escapes, which the parser does not join
+        text = _ESCAPES.sub(lambda match: json.loads(f'"{match[1]}"') if match[1] else match[0], text)
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             builder.take(event)

@@ -1,0 +1,118 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from windbn.cli.main import main
+
+
+@pytest.fixture
+def run(capsys, folder):
+    def run(command, *more):
+        with pytest.raises(SystemExit) as stopped:
+            main([*command.split(), *more])
+        return (stopped.value.code, *capsys.readouterr())
+
+    return run
+
+
+def test_json_is_one_object_with_the_promised_keys(run):
+    status, output, errors = run("analyze geared_turbine --at 1000,1y --at 20000h --failed-by safety=1000 --json")
+    result = json.loads(output)
+    assert (status, errors) == (0, "")
+    assert (result["method"], result["node"], result["time_unit"]) == ("bn", "turbine", "h")
+    assert result["times"] == [1000, 8760, 20000]
+    assert result["reliability"] == pytest.approx([0.9234524, 0.4191350, 0.1528976], abs=1e-7)
+    assert result["unreliability"] == pytest.approx([0.0765476, 0.5808650, 0.8471024], abs=1e-7)
+    assert result["mttf"] == pytest.approx(10384.17, abs=0.01)
+    assert result["environment"]["wind"]["high"] == pytest.approx(0.5017822, abs=1e-7)
+    assert 0 < result["error"] <= 1e-4
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--given wind=normal --no-uncertainty", 0.9617729),
+        ("--failed-at yaw=640 --engine pgmpy --method bn --tolerance 1e-2", 0.9205894),
+        ("--node safety", 0.9658283),
+        ("--working-at turbine=1y", 1),
+        ("--force-failed gearbox --force-working yaw", 0),
+    ],
+)
+def test_flags(run, flags, expected):
+    assert json.loads(run(f"analyze geared_turbine --json {flags}")[1])["reliability"] == pytest.approx(
+        [expected], abs=1e-7
+    )
+
+
+def test_names_with_spaces_and_equals_signs(run, folder):
+    (folder / "m.yaml").write_text(
+        "windbn: 1\ntop: a=b c\nenvironment: {v: {bands: [v<=20, v>20], probabilities: [0.5, 0.5]}}\n"
+        "events: {a=b c: {lifetime: {exponential: {rate: 1}}}}"
+    )
+    output = run("analyze m.yaml --at 2 --json --given v=v<=20 --working-at", "a=b c=1")[1]
+    assert json.loads(output)["reliability"] == pytest.approx([0.36787944])
+
+
+def test_the_starter_runs_and_is_not_overwritten(run, folder):
+    assert run("init")[0] == run("validate model.yaml")[0] == run("analyze model.yaml")[0] == 0
+    (folder / "model.yaml").write_text("precious")
+    assert run("init")[0] == 2
+    assert (folder / "model.yaml").read_text() == "precious"
+    assert run("init --overwrite")[0] == 0
+    assert json.loads(run("validate model.yaml --json")[1])["valid"]
+
+
+def test_every_listed_model_runs(run):
+    names = json.loads(run("models --json")[1])["models"]
+    assert "geared_turbine" in names
+    assert all(name in run("models")[1] and run(f"analyze {name}")[0] == 0 for name in names)
+
+
+@pytest.mark.parametrize("command", ["", "models", "init", "validate", "analyze", "export"])
+def test_help_shows_examples(run, command):
+    status, output, _ = run(f"{command} --help")
+    assert status == 0
+    assert f"  windbn {command}" in output.partition("Example")[2]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("analyze missing.yaml --json", "no such file"),
+        ("analyze geared_turbine --at soon", "not a time"),
+        ("analyze geared_turbine --at 1,000", "commas separate times"),
+        ("analyze geared_turbine --target 90%", "target must be"),
+        ("analyze geared_turbine --tolerance nan", "tolerance must be"),
+        ("analyze geared_turbine --failed-by yaw", "NODE=TIME"),
+        ("analyze geared_turbine --failed-by yaw=1 --working-at yaw=2", "impossible evidence"),
+        ("analyze geared_turbine --max-memory 1kB", "too large"),
+        ("export geared_turbine --output nowhere/x.bif --breakpoints 1", "no folder"),
+    ],
+)
+def test_bad_input_exits_2(run, command, message):
+    status, output, errors = run(command)
+    assert (status, output) == (2, "")
+    assert message in errors
+
+
+def test_export_never_replaces_the_model(run, folder):
+    run("init")
+    assert run("export model.yaml --output ./model.yaml --format bif")[0] == 2
+    assert run("validate model.yaml")[0] == 0
+
+
+def test_a_real_process_is_quiet_on_a_console_without_unicode(folder):
+    (folder / "m.yaml").write_text("windbn: 1\ntop: 齿轮箱\nevents: {齿轮箱: {probability: 0.5}}", encoding="utf-8")
+    command = [sys.executable, "-m", "windbn", "analyze", "m.yaml", "--engine", "pgmpy"]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"0.5000000" in done.stdout
+
+
+def test_the_main_job_imports_nothing_heavy():
+    code = "import sys, windbn as wb; wb.analyze(wb.load('geared_turbine')); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"pgmpy", "pandas", "scipy.stats", "matplotlib"} & set(loaded)
