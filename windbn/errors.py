@@ -1,6 +1,7 @@
 """The exceptions that windbn raises, all under one root."""
 
 import difflib
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -68,12 +69,16 @@ class ModelError(WindbnError, ValueError):
 
 def choices(name: object, known: Collection[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, and all of them if they are few."""
-    by_spelling = {other.casefold(): other for other in known}
-    nearest = difflib.get_close_matches(str(name).casefold(), by_spelling, n=1)
+    by_spelling = {_folded(other): other for other in known}
+    nearest = difflib.get_close_matches(_folded(str(name)), by_spelling, n=1)
     hint = f" Did you mean {by_spelling[nearest[0]]!r}?" if nearest else ""
     if 0 < len(known) <= _MOST_LISTED:
         hint += f" Accepted: {', '.join(known)}."
     return hint
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def shown(value: object) -> str:

@@ -86,6 +86,24 @@ def test_scipy_lifetimes_and_priors_survive_saving(tmp_path):
     assert wb.analyze(loaded, 50).to_dict() == wb.analyze(graph, 50).to_dict()
 
 
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (TEXT.replace("Kühlung", "Охлаждение").encode("cp1251", errors="ignore"), "code page"),
+        (TEXT.encode() + "# côté".encode("cp1252"), "line 10: the file mixes"),
+    ],
+)
+def test_other_encodings_are_not_misread(tmp_path, data, message):
+    (path := tmp_path / "model.yaml").write_bytes(data)
+    with pytest.raises(wb.FileError, match=message):
+        wb.load(path)
+
+
+def test_an_accent_may_be_encoded_either_way(tmp_path):
+    (path := tmp_path / "model.yaml").write_text(TEXT.replace("Kühlung", "Ku\u0308hlung", 1), encoding="utf-8")
+    assert wb.analyze(wb.load(path), 1e4, node="Kühlung").reliability == pytest.approx([1 / np.e])
+
+
 def test_json_from_another_program(tmp_path):
     document = {"windbn": 1, "top": "𠮷 \\ud83d", "events": {"𠮷 \\ud83d": {"probability": 1e-4}}}
     (path := tmp_path / "model.json").write_text(json.dumps(document, indent="\t", separators=(",", ":")))

@@ -28,6 +28,7 @@ _GATE_KEYS = (*KINDS, "of", "description")
 _CASE_KEYS = tuple(field.name for field in fields(Case))
 _FACTOR_KEYS = tuple(field.name for field in fields(Factor))
 _FAMILY_KEYS = (*FAMILIES, "scipy")
+_MAY_BE_EMPTY = ("name", "description", "mission_time", "gates", "environment")  # no number can be lost by these
 _PARAMETERS = {field.name for family in FAMILIES.values() for field in fields(family)}
 _COMMA = "a comma splits this number in two. Write a decimal point, and no separator for thousands."
 _HOMES = {  # where a key belongs, for when it turns up elsewhere
@@ -130,7 +131,7 @@ class _Reader:
         given = self.problems.mapping(place, value, f"{{{next(iter(accepted))}: ...}}")
         for key, item in given.items():
             if key in accepted:
-                if item is None and key not in ("gates", "environment"):
+                if item is None and key not in _MAY_BE_EMPTY:
                     self.problems.add((*place, key), "has no value. Give one, indented under it, or remove the key.")
             elif key in _HOMES and not (key in _PARAMETERS and _PARAMETERS.intersection(accepted)):
                 self.problems.add((*place, key), f"misplaced key {key!r}. It belongs {_HOMES[key]}.")

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterable
@@ -18,6 +19,8 @@ _MARKS = (  # UTF-32's mark starts with UTF-16's, so it goes first
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")  # accents, dashes and quotes
+_NOT_ASCII = re.compile(rb"[\xa1-\xff]{5,}")  # a Western word has ASCII letters between its accents
 
 
 def as_path(given: object) -> Path:
@@ -37,9 +40,22 @@ def read_text(path: Path) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252":
+            _check_western(path, data)
         if "\0" not in text:
             return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise FileError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text in UTF-8.")
+
+
+def _check_western(path: Path, data: bytes) -> None:
+    """Almost any bytes decode as Windows-1252, so refuse those that would give garbled names."""
+    runs = (run for run in _NOT_ASCII.finditer(data) if len(set(run[0])) > 3)
+    if found := _UTF8.search(data) or next(runs, None):
+        is_mixed = found.re is _UTF8
+        cause = "mixes UTF-8 with another encoding" if is_mixed else "is in a code page other than Windows-1252"
+        start = re.search("[\udc80-\udcff]", text := data.decode(errors="surrogateescape"))
+        line = text.count("\n", 0, start.start() if start else 0) + 1
+        raise FileError(f"{path}, line {line}: the file {cause}. Save it as UTF-8.")
 
 
 def _encodings(data: bytes) -> list[str]:

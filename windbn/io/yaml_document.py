@@ -13,6 +13,7 @@ import yaml
 
 from windbn.errors import LimitError, ModelError, Place, Problem
 from windbn.limits import MAX_NODES
+from windbn.model.checks import composed
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
@@ -104,6 +105,8 @@ def _syntax_problem(error: yaml.YAMLError, text: str) -> Problem:
     message = f"is not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line + 1 != line:
         message += f", {error.context} that starts on line {error.context_mark.line + 1}"
+    if lines[line - 1].startswith("```"):
+        return Problem((), "is a Markdown fence, not YAML. Remove this line, and the fence at the end.", line=line)
     if "\t" in lines[line - 1]:
         return Problem((), f"{message}. Use spaces, not tabs.", line=line)
     return Problem((), f"{message}. Check indents and brackets, and quote any name with : , # [ or {{.", line=line)
@@ -117,6 +120,7 @@ class _Builder:
         self.problems: list[Problem] = []
         self.stack: list[_Open] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
+        self.spellings: dict[str, str] = {}  # the first of the ways in which Unicode can write one text
         self.count = 0
 
     def take(self, event: Any) -> None:
@@ -125,15 +129,16 @@ class _Builder:
             raise _fault(line, f"the tag {event.tag!r} is not supported. A model file holds only plain values.")
         if isinstance(event, yaml.ScalarEvent):
             self._counted(1, line)
+            value = self.spellings.setdefault(composed(event.value), event.value)
             is_null = not event.style and event.value in _NULLS
             if event.anchor:
-                self.anchors[event.anchor] = event.value, 1
-            self._add(event.value, line, plain=not event.style, is_null=is_null)
+                self.anchors[event.anchor] = value, 1
+            self._add(value, line, plain=not event.style, is_null=is_null)
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self.stack) == _DEEPEST:
                 raise _fault(line, f"values are nested more than {_DEEPEST} deep. List each gate under 'gates'.")
-            value = Map() if isinstance(event, yaml.MappingStartEvent) else List()
-            self.stack.append(_Open(value, event.anchor, line, self.count))
+            empty = Map() if isinstance(event, yaml.MappingStartEvent) else List()
+            self.stack.append(_Open(empty, event.anchor, line, self.count))
             self._counted(1, line)
         elif isinstance(event, yaml.CollectionEndEvent):
             self._close(self.stack.pop())

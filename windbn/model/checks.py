@@ -1,6 +1,7 @@
 """Small checks that collect a model's problems, so that all of them are reported together."""
 
 import math
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -48,6 +49,18 @@ def as_name(value: object) -> str | None:
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     return str(value) if isinstance(value, str) and value.strip() else None
+
+
+def composed(name: str) -> str:
+    """The name with each accent joined to its letter. Names that differ only in that look the same, and are."""
+    return unicodedata.normalize("NFC", name)
+
+
+def find_name(given: object, known: Collection[str]) -> str | None:
+    """The known name that ``given`` spells, or None."""
+    if (name := as_name(given)) is None or name in known:
+        return name
+    return next((other for other in known if composed(other) == composed(name)), None)
 
 
 class Problems:

@@ -11,7 +11,7 @@ import numpy as np
 
 from windbn.arrays import Array
 from windbn.errors import Place, shown
-from windbn.model.checks import ANY, PROBABILITY, Problems, Range, is_list
+from windbn.model.checks import ANY, PROBABILITY, Problems, Range, composed, is_list
 from windbn.model.scipy_distributions import as_distribution
 
 _SUM_TOLERANCE = 1e-6  # lets thirds be written with seven digits
@@ -45,8 +45,8 @@ class Factor:
             problems.raise_any()
         bands = tuple(problems.name(("bands", position), band) for position, band in enumerate(self.bands))
         object.__setattr__(self, "bands", bands)
-        for band, count in Counter(bands).items():
-            if band and count > 1:
+        for band, count in Counter(composed(band) for band in bands if band).items():
+            if count > 1:
                 problems.add(("bands",), f"the band {band!r} is listed {count} times.")
 
         given = (self.distribution is not None, self.edges is not None, self.probabilities is not None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from windbn.errors import ArgumentError, choices, shown
-from windbn.model.checks import as_name
+from windbn.model.checks import find_name
 from windbn.model.events import Event
 from windbn.model.lifetimes import Constant
 from windbn.model.tree import FaultTree
@@ -109,11 +109,10 @@ def _seen_time(tree: FaultTree, kind: str, node: object, when: object) -> SeenTi
 
 
 def _seen_band(tree: FaultTree, factor: object, band: object) -> SeenBand:
-    name = as_name(factor)
-    if name is None or name not in tree.environment:
+    if (name := find_name(factor, tree.environment)) is None:
         hint = choices(factor, tree.environment) if tree.environment else " The model has no environment."
         raise ArgumentError(f"unknown environment factor {shown(factor)}.{hint}")
     bands = tree.environment[name].bands
-    if as_name(band) not in bands:
+    if (found := find_name(band, bands)) is None:
         raise ArgumentError(f"unknown band {shown(band)} of {name!r}.{choices(band, bands)}")
-    return SeenBand(name, str(band), f"{name} is {band}")
+    return SeenBand(name, found, f"{name} is {found}")

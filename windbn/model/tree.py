@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from windbn.errors import ArgumentError, choices, shown
-from windbn.model.checks import as_name
+from windbn.model.checks import find_name
 from windbn.model.environment import Factor
 from windbn.model.events import Event
 from windbn.model.gates import Gate
@@ -23,10 +23,9 @@ class FaultTree:
 
     def node(self, given: object) -> str:
         """The name of the gate or event that a user asked for."""
-        name = as_name(given)
-        if name is not None and name in self.nodes:
+        if name := find_name(given, self.nodes):
             return name
-        if name in self.environment:
+        if name := find_name(given, self.environment):
             raise ArgumentError(f"{name!r} is an environment factor, and a gate or an event is needed here.")
         raise ArgumentError(f"unknown node {shown(given)}.{choices(given, self.nodes)}")
 

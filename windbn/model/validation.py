@@ -1,5 +1,6 @@
 """From a user's NetworkX graph to a checked fault tree, or to all of its problems."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -9,7 +10,7 @@ import networkx as nx
 
 from windbn.errors import ArgumentError, Place, shown
 from windbn.limits import check_nodes
-from windbn.model.checks import POSITIVE, Problems, as_name
+from windbn.model.checks import POSITIVE, Problems, as_name, composed
 from windbn.model.environment import Factor, check_exposure
 from windbn.model.events import Event, EventReader
 from windbn.model.gates import KINDS, Gate
@@ -57,9 +58,9 @@ def read_tree(graph: nx.DiGraph) -> FaultTree:
 
 def _names(graph: nx.DiGraph, problems: Problems) -> dict[Hashable, str]:
     names = {key: problems.name(("nodes", str(key)), key) or str(key) for key in graph}
-    for key, name in names.items():
-        if key != name and name in graph:
-            problems.add(("nodes", name), "is there twice, as a number and as text.")
+    for name, count in Counter(map(composed, names.values())).items():
+        if count > 1:
+            problems.add(("nodes", name), "is there twice: as a number and as text, or with its accents encoded apart.")
     return names
 
 
