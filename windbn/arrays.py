@@ -1,6 +1,8 @@
 """Array types, and the arithmetic that keeps both 1e-12 and 1 - 1e-12."""
 
+import math
 from functools import cache
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +31,16 @@ class Split(NamedTuple):
 def between(start: Split, end: Split) -> Array:
     """P(start < X <= end), subtracting in whichever tail is smaller."""
     return np.maximum(np.where(end.below <= start.above, end.below - start.below, start.above - end.above), 0.0)
+
+
+def as_float(value: object) -> float:
+    """A user's number as a float. NaN for anything else, such as text, a truth value or a time span."""
+    if not isinstance(value, Real) or isinstance(value, bool | np.timedelta64):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
 
 
 def frozen(values: ArrayLike) -> Array:

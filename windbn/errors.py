@@ -67,11 +67,16 @@ class ModelError(WindbnError, ValueError):
         return "\n  ".join([f"{len(self.problems)} problems in the model", *map(str, self.problems)])
 
 
+def nearest(name: object, known: Collection[str], likeness: float = 0.6) -> str | None:
+    """The known name that is most like ``name``, if any is enough like it."""
+    by_spelling = {_folded(other): other for other in known}
+    matches = difflib.get_close_matches(_folded(str(name)), by_spelling, n=1, cutoff=likeness)
+    return by_spelling[matches[0]] if matches else None
+
+
 def choices(name: object, known: Collection[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, and all of them if they are few."""
-    by_spelling = {_folded(other): other for other in known}
-    nearest = difflib.get_close_matches(_folded(str(name)), by_spelling, n=1)
-    hint = f" Did you mean {by_spelling[nearest[0]]!r}?" if nearest else ""
+    hint = f" Did you mean {meant!r}?" if (meant := nearest(name, known)) else ""
     if 0 < len(known) <= _MOST_LISTED:
         hint += f" Accepted: {', '.join(known)}."
     return hint

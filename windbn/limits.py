@@ -2,8 +2,8 @@
 
 import math
 import re
-from numbers import Real
 
+from windbn.arrays import as_float
 from windbn.errors import ArgumentError, LimitError, shown
 
 MAX_NODES = 100_000
@@ -16,10 +16,8 @@ _UNITS = {"": 1, "b": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 2**10, "m
 
 def parse_memory(value: object) -> int:
     """Bytes, from a number or from text such as ``500MB`` or ``8GiB``."""
-    size = math.nan
-    if isinstance(value, Real) and not isinstance(value, bool):
-        size = float(value)
-    elif isinstance(value, str) and (match := re.fullmatch(r"(\d+\.?\d*)\s*([a-z]*)", value.strip().lower())):
+    size = as_float(value)
+    if isinstance(value, str) and (match := re.fullmatch(r"(\d+\.?\d*)\s*([a-z]*)", value.strip().lower())):
         size = float(match[1]) * _UNITS.get(match[2], math.nan)
     if not 1 <= size < math.inf:
         raise ArgumentError(f"{shown(value)} is not an amount of memory. Write it as 500MB or 8GiB.")

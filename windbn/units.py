@@ -2,8 +2,8 @@
 
 import math
 import re
-from numbers import Real
 
+from windbn.arrays import as_float
 from windbn.errors import ArgumentError, shown
 
 HOURS = {"h": 1.0, "day": 24.0, "year": 8760.0}
@@ -25,10 +25,8 @@ def parse_time(value: object, unit: str) -> float:
     >>> parse_time("20y", "h"), parse_time(12, "day")
     (175200.0, 12.0)
     """
-    time = math.nan
-    if isinstance(value, Real) and not isinstance(value, bool):
-        time = float(value) if abs(value) < 1e300 else math.nan  # type: ignore[operator]
-    elif isinstance(value, str) and (match := _TIME.fullmatch(value.strip().lower())):
+    time = as_float(value)
+    if isinstance(value, str) and (match := _TIME.fullmatch(value.strip().lower())):
         hours = _SUFFIXES.get(match[2], math.nan) if match[2] else HOURS[unit]
         time = float(match[1]) if hours == HOURS[unit] else float(match[1]) * hours / HOURS[unit]
     if not 0 <= time < math.inf:

@@ -68,6 +68,9 @@ def test_weibull_shapes(shape):
         ("and", [wb.Exponential(rate=2), wb.Exponential(rate=3)], 0),
         ("and", [wb.Exponential(rate=2), 0.25], 0.5),
         ("and", [wb.Weibull(4, 0.5), wb.Weibull(4, 0.5)], 0.25),
+        ("and", [wb.Weibull(4, 0.5), wb.Weibull(4, 0.501)], 0),
+        ("or", [stats.exponweib(2, 0.5, scale=100)], 0.01),
+        ("or", [stats.powerlaw(0.5)], math.inf),
     ],
 )
 def test_the_density_at_time_zero(kind, events, expected, engine):
@@ -101,6 +104,9 @@ def test_minutes_beside_centuries():
         (stats.halfcauchy(), math.inf),
         (stats.lomax(1.05), 20),
         (stats.fisk(3), stats.fisk(3).mean()),
+        ({"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Gamma(0.001, 1000)}}, math.inf),
+        ({"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Gamma(0.05, 20)}}, math.inf),
+        ({"lifetime": wb.Exponential(mean=1), "uncertainty": {"mean": wb.Lognormal(5, 7)}}, math.exp(29.5)),
         (wb.Lognormal(0, 8), math.exp(32)),
         ({"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Gamma(1, 1)}}, math.inf),
         ({"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Uniform(0, 2)}}, math.inf),
@@ -112,6 +118,14 @@ def test_mean_lives_with_heavy_tails(event, expected):
     assert result.converged
     assert result.mttf == pytest.approx(expected, rel=1e-5)
     assert any("infinite" in note for note in result.notes) == math.isinf(expected)
+
+
+def test_a_tail_that_scipy_gets_by_subtraction():
+    times = np.array([2e4, 9e4, 1e6])
+    result = wb.analyze(tree(a=stats.fisk(8, scale=1000)), times)
+    assert result.reliability == digits(1 / (1 + (times / 1000) ** 8))
+    assert result.hazard == digits(8 / times)
+    assert wb.analyze(tree(a=stats.fisk(0.8, scale=100)), working_at={"a": 1e7}).mttf == math.inf
 
 
 def test_a_gate_decides_whether_a_mean_life_is_infinite():

@@ -42,6 +42,11 @@ def problems(tmp_path, text):
 @pytest.mark.parametrize(
     ("old", "new", "line", "message"),
     [
+        ("gates:", "gate:", 6, "Did you mean 'gates'"),
+        ("environment", "enviroment", 3, "Did you mean 'environment'"),
+        ("[pump_a, pump_b]", "[pump_a, pump_a]", 11, "listed twice"),
+        ("failed_by: 1000", "failed_by: 1,000", 19, "comma"),
+        ("scale: 14", "scale: 0", 5, "above 0"),
         ("regulation", "regulaton", 17, "unknown key 'regulaton'. Did you mean 'regulation'"),
         ("lifetime: {normal", "lifetme: {normal", 16, "Did you mean 'lifetime'"),
         ("weibull: {scale: 28000", "weibul: {scale: 28000", 20, "Did you mean 'weibull'"),
@@ -94,6 +99,21 @@ def test_all_problems_are_reported_together(tmp_path):
     text = GOOD.replace("0.7,", "0.6,").replace("atleast: 2", "atleast: 5").replace("regulation", "regul")
     text = text.replace("shape: 3", "shape: -3").replace("site: coastal", "wind: storm")
     assert [problem.line for problem in problems(tmp_path, text)] == [4, 11, 17, 19, 20]
+
+
+@pytest.mark.parametrize(
+    ("changes", "lines"),
+    [
+        ({"mean: 42000, sd": "mean: .nan, sdd", "regulation: 0.1": "regulation: 10%"}, [16, 16, 17]),
+        ({"0.3]": "0.4], descripton: x", "site: coastal": "site: shore"}, [4, 4, 19]),
+        ({"- blades": "- turbine", "[pump_a, pump_b]": "[pump_a, pumps]"}, [7, 11]),
+    ],
+)
+def test_one_problem_does_not_hide_another(tmp_path, changes, lines):
+    text = GOOD
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    assert [problem.line for problem in problems(tmp_path, text)] == lines
 
 
 @pytest.mark.parametrize(("text", "message"), [("", "empty"), ("# nothing\n", "empty"), ("a,b\n1,2\n", "not a model")])

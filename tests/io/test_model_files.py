@@ -78,10 +78,11 @@ def test_bundled_models_survive_saving(tmp_path, name):
     assert nx.utils.graphs_equal(saved_and_loaded(wb.load(name), tmp_path / "model.yaml"), wb.load(name))
 
 
-def test_scipy_lifetimes_and_priors_survive_saving(tmp_path):
+@pytest.mark.parametrize("name", ["model.yaml", "model.json"])
+def test_scipy_lifetimes_and_priors_survive_saving(tmp_path, name):
     priors = {"scale": np.array([90.0, 110.5]), "shape": stats.truncnorm(-1, np.inf, loc=2, scale=0.2)}
     graph = one_gate("or", [stats.fisk(3, 5, scale=100), {"lifetime": wb.Weibull(100, 2), "uncertainty": priors}])
-    loaded = saved_and_loaded(graph, tmp_path / "model.yaml")
+    loaded = saved_and_loaded(graph, tmp_path / name)
     assert loaded.nodes["e0"]["lifetime"].kwds == {"c": 3, "loc": 5, "scale": 100}
     assert wb.analyze(loaded, 50).to_dict() == wb.analyze(graph, 50).to_dict()
 

@@ -116,3 +116,46 @@ def test_draws_are_joint_and_distributions_are_independent():
 def test_bad_uncertainty(given, message):
     with pytest.raises(wb.ModelError, match=f"event 'a'.*{message}"):
         wb.validate(tree(a={"lifetime": wb.Weibull(100, 2), **given}, environment=SITE))
+
+
+@pytest.mark.parametrize("moment", [25_000, 6000])
+def test_evidence_far_out_in_a_priors_tail(moment):
+    event = {"lifetime": wb.Normal(42_000, 663), "uncertainty": {"mean": wb.Normal(42_000, 1000)}}
+    result = wb.analyze(tree(a=event), failed_at={"a": moment})
+    variance = 1 / (1 / 1000**2 + 1 / 663**2)
+    expected = variance * (42_000 / 1000**2 + moment / 663**2), math.sqrt(variance)
+    assert result.converged
+    assert (result.parameters["a"]["mean"].mean, result.parameters["a"]["mean"].sd) == pytest.approx(expected)
+
+
+def test_a_tiny_probability_that_comes_from_a_priors_tail():
+    event = {"lifetime": wb.Normal(42_000, 663), "uncertainty": {"mean": wb.Normal(42_000, 2000)}}
+    expected = stats.norm(42_000, math.hypot(663, 2000)).cdf([22_000, 8760])
+    assert wb.analyze(tree(a=event), [22_000, 8760]).unreliability == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_evidence_that_only_the_edge_of_a_triangle_allows():
+    result = wb.analyze(tree(a={"lifetime": wb.Uniform(1000, 2000), "regulation": 0.1}), 1000, failed_by={"a": 901})
+    assert result.unreliability == pytest.approx([1])
+    assert 0.9 < result.parameters["a"]["stretch"].mean < 0.901
+
+
+def test_a_scipy_shape_keeps_the_range_that_scipy_gives_it():
+    skewed = {"lifetime": stats.pearson3(0.2, loc=1000, scale=100), "uncertainty": {"skew": wb.Normal(0.2, 0.5)}}
+    assert wb.analyze(tree(a=skewed), 800).parameters["a"]["skew"].prior_mean == pytest.approx(0.2)
+    with pytest.raises(wb.ModelError, match=r"between 0 and 1, not 1\.5"):
+        wb.validate(tree(a={"lifetime": stats.triang(0.2), "uncertainty": {"c": [0.2, 1.5]}}))
+
+
+@pytest.mark.parametrize(
+    ("prior", "expected"),
+    [(stats.halfcauchy(scale=500), (math.inf, math.inf)), (stats.invgamma(1.5, scale=500), (1000, math.inf))],
+)
+def test_moments_that_do_not_exist_are_infinite(prior, expected):
+    result = wb.analyze(
+        tree(a={"lifetime": wb.Exponential(mean=500), "uncertainty": {"mean": prior}}), working_at={"a": 1e-3}
+    )
+    assert result.converged
+    assert (result.parameters["a"]["mean"].prior_mean, result.parameters["a"]["mean"].prior_sd) == pytest.approx(
+        expected
+    )

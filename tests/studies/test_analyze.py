@@ -73,6 +73,17 @@ def test_targets_at_a_jump_and_out_of_reach():
     assert wb.analyze(tree(a=A), target=0.5, failed_at={"a": 4}).target_times == pytest.approx([4])
 
 
+def test_a_target_that_is_a_flat_end_of_the_curve():
+    assert list(wb.analyze(tree(a=0.3), target=0.7).target_times) == [0]
+    assert list(wb.analyze(one_gate("and", [0.5, A]), target=0.5).target_times) == [math.inf]
+    assert wb.analyze(one_gate("and", [0.3, wb.Uniform(1, 2)]), target=0.7).target_times == pytest.approx([2])
+
+
+def test_single_precision_numbers():
+    model = tree(a=wb.Exponential(mean=np.float32(5)))
+    assert wb.analyze(model, np.float32([5])).reliability == pytest.approx([1 / math.e])
+
+
 def test_times_and_units():
     model = tree(a=wb.Exponential(mean=365))
     model.graph["time_unit"] = "day"
@@ -90,6 +101,7 @@ def test_times_and_units():
         ({"at": -1}, "not a time"),
         ({"at": math.nan}, "not a time"),
         ({"at": "3 weeks"}, "not a time"),
+        ({"at": np.array([5], dtype="timedelta64[ns]")}, "not a time"),
         ({"target": 95}, "target must be"),
         ({"tolerance": 0}, "tolerance must be"),
         ({"engine": "pgmy"}, "Did you mean 'pgmpy'"),

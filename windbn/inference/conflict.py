@@ -1,28 +1,38 @@
-"""Which part of the evidence is impossible."""
+"""Evidence for which an engine finds probability zero: whether it is impossible, and which part of it is."""
 
 from collections.abc import Sequence
 
-from windbn.errors import ImpossibleEvidenceError, LimitError, WindbnError
+from windbn.errors import ImpossibleEvidenceError
 from windbn.inference.engine import NEGLIGIBLE, Query
 from windbn.inference.fast_engine import FastEngine
 from windbn.model.evidence import Observation
-from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.quadrature import FIRST_LEVEL, can_refine
+from windbn.network.variables import quadratures
 
 
-def explain_zero_evidence(query: Query, interventions: Sequence[str]) -> WindbnError:
-    """The error to raise when an engine finds probability zero. It names observations that conflict, and no others."""
+def level_for_evidence(query: Query, interventions: Sequence[str]) -> int:
+    """The first level of quadrature that can give results. Evidence may need the very edge of a prior.
 
+    Raises an error that names the observations that conflict, and no others, if there is none.
+    """
+    uncertain, engine = quadratures(query.observed_network()).values(), FastEngine(query)
+    level = FIRST_LEVEL - 1
+    while not engine.is_possible(level):
+        if not can_refine(uncertain, level + 1):
+            raise _impossible(query, interventions, level)
+        level += 1
+    return level + 1
+
+
+def _impossible(query: Query, interventions: Sequence[str], level: int) -> ImpossibleEvidenceError:
     def possible(observations: Sequence[Observation]) -> bool:
         if not observations:
             return True
-        return FastEngine(Query.of(query.network, query.node, observations, query.max_memory)).is_possible(FIRST_LEVEL)
+        fewer = Query.of(query.network, observations[0].name, observations, query.max_memory)
+        engine = FastEngine(fewer)
+        return engine.is_possible(FIRST_LEVEL - 1) or engine.is_possible(level)
 
     conflict = list(query.observations)
-    if possible(conflict):
-        return LimitError(
-            f"the evidence is possible, but its probability is below {NEGLIGIBLE:g}, the least that this engine can "
-            "hold. Leave out some observations, or use the default engine."
-        )
     size = len(conflict)
     while size:  # drop whatever is not needed for the conflict, in ever smaller blocks
         for start in reversed(range(0, len(conflict), size)):

@@ -24,13 +24,15 @@ def exact_density(engine: Engine, times: Array, level: int) -> Array:
 
 
 def _at_zero(engine: Engine, level: int) -> float:
-    """The limit at time 0, from the first instant and a far shorter one. A Weibull's is 0, finite or infinite."""
-    longer, shorter = (
-        engine.instants(np.zeros(1), np.array([end]), level).item() / end for end in (FIRST_INSTANT, FIRST_INSTANT**1.5)
-    )
-    if shorter > longer * (1 + 1e-9):
+    """The limit at time 0, from ever shorter instants. Near 0 the density is a constant plus a power of time."""
+    ends = FIRST_INSTANT ** np.array([1, 1.25, 1.5])
+    first, second, third = (engine.instants(np.zeros(1), end[None], level).item() / end for end in ends)
+    if third > first * (1 + 1e-9):
         return math.inf
-    return 0.0 if shorter < longer / 2 else shorter
+    if first - second <= max(second - third, 1e-9 * first):
+        return float(third)
+    limit = third - (second - third) * ((second - third) / (first - 2 * second + third))  # Aitken's extrapolation
+    return float(limit) if limit > 1e-6 * third else 0.0
 
 
 def differenced_density(infer: Infer, times: Array, first_breakpoint: float) -> Array:

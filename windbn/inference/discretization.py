@@ -54,7 +54,7 @@ class Discretization:
         error = float(intervals.area_errors.sum())
         if tail:
             return area(self.curve) + tail.area, error + tail.error
-        return area(self.curve), error + self.beyond * float(intervals.times[-1])
+        return area(self.curve), error + float(intervals.split.above[-1] * intervals.times[-1])
 
 
 class Memo:
@@ -80,9 +80,9 @@ def discretize(
     smaller. ``fixed`` breakpoints are never merged away.
     """
     breakpoints = np.union1d(start, [0.0, *fixed])
-    forever = infer(np.append(inferred_times(breakpoints), math.inf)).at(-1)
+    first = infer(np.append(inferred_times(breakpoints), [LATEST, math.inf]))
     tail = None
-    if forever.above > 0:
+    if first.above[-1] > 0:
         tail = PowerTail(float(breakpoints[-1]), math.inf, 0.0)
     elif landmarks.open_ended and (tail := power_tail(infer, breakpoints)):
         breakpoints = np.union1d(breakpoints[breakpoints < tail.start], [tail.start, *fixed])
@@ -91,7 +91,7 @@ def discretize(
     while True:
         times = inferred_times(breakpoints)
         intervals = Intervals(times, infer(times), landmarks)
-        state = Discretization(intervals, tail, float(between(intervals.split.at(-1), forever)))
+        state = Discretization(intervals, tail, float(between(intervals.split.at(-1), first.at(-2))))
         while (added := _new_breakpoints(state, tolerance)).size > MAX_INTERVALS + len(fixed) - len(breakpoints):
             tolerance *= 2  # out of reach, so get as near as the limit allows
         yield state, not added.size
@@ -114,7 +114,7 @@ def _new_breakpoints(state: Discretization, tolerance: float) -> Array:
         with np.errstate(all="ignore"):
             allowed[large] = np.fmin(tolerance, intervals.errors[large] * budget / 2 / len(large) / areas[large])
     if state.tail is None:
-        cut_short |= state.beyond * last > _TAIL_SHARE * tolerance * mean
+        cut_short |= bool(intervals.split.above[-1] * last > _TAIL_SHARE * tolerance * mean)
     elif math.isfinite(mean):
         cut_short = False  # the tail's area was measured from the last breakpoint
     farther = last * _FARTHER[LATEST / max(last, 1) >= _FARTHER] if cut_short else np.empty(0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from windbn.arrays import Array, Split
+from windbn.errors import LimitError
 from windbn.model.evidence import Observation, SeenTime
 from windbn.network.variables import Variables, ancestral, state_times
 
@@ -12,8 +13,14 @@ NEGLIGIBLE = 1e-290
 """Evidence less likely than this counts as impossible, because floating point starts to lose digits soon after."""
 
 
-class ZeroEvidence(Exception):
-    """An engine found that the evidence has probability zero. The caller works out which part to name."""
+class ZeroEvidence(LimitError):
+    """An engine found that the evidence has probability zero. It reaches a user only if the evidence is possible."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            f"the evidence is possible, but its probability is below {NEGLIGIBLE:g}, the least that this engine can "
+            "hold. Leave out some observations, or use the default engine."
+        )
 
 
 @dataclass(frozen=True)

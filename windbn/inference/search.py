@@ -12,6 +12,7 @@ Infer = Callable[[Array], Split]
 """Gives the unreliability and reliability at an array of times."""
 
 _TRIALS = 31
+_ROUNDING = 1e-15
 
 
 def falling_times(infer: Infer, targets: Array, known: Array, precision: float) -> Array:
@@ -34,4 +35,16 @@ def falling_times(infer: Infer, targets: Array, known: Array, precision: float) 
         passed[:, 0], passed[:, -1] = False, True
         first, rows = passed.argmax(axis=1), np.arange(len(open_))
         starts[open_], ends[open_] = trials[rows, first - 1], trials[rows, first]
+    # A target that is one of the curve's flat ends differs from it by rounding alone, which must not decide.
+    at_start, at_end = np.abs(infer(ladder[[0, -1]]).above[:, None] - targets) <= _ROUNDING * targets
+    if at_end.any():
+        ends[at_end] = _arrival(infer, ladder)
+    ends[at_start] = 0
     return ends
+
+
+def _arrival(infer: Infer, ladder: Array) -> float:
+    """When the reliability takes its last value, or infinity if it only tends to it."""
+    floor = infer(ladder[-1:]).above
+    near, nearer = falling_times(infer, floor * np.array([1 + 1e-9, 1 + 1e-13]), ladder, precision=1e-9)
+    return nearer if nearer <= near * (1 + 1e-3) else math.inf

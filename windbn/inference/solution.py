@@ -14,7 +14,7 @@ from windbn.inference.density import differenced_density, exact_density
 from windbn.inference.discretization import Discretization, Memo, discretize
 from windbn.inference.engine import Engine, Query
 from windbn.inference.landmarks import Landmarks
-from windbn.network.quadrature import FIRST_LEVEL, finest_level
+from windbn.network.quadrature import FIRST_LEVEL, can_refine
 from windbn.network.variables import UncertaintyVariable, Variable, quadratures
 from windbn.results.analysis import Iteration
 
@@ -87,20 +87,20 @@ class Solution:
         return max(self.error, self.change.posteriors) <= tolerance and self.mttf_error <= tolerance * self.mttf
 
 
-def solve(engine: Engine, query: Query, times: Array, tolerance: float, max_iterations: int) -> Solution:
+def solve(
+    engine: Engine, query: Query, times: Array, tolerance: float, max_iterations: int, level: int = FIRST_LEVEL
+) -> Solution:
     """Refine until the tolerance is met, or a limit is. The asked ``times`` are breakpoints throughout."""
     uncertain = quadratures(query.network).values()
-    last_level = finest_level(uncertain)
     landmarks = Landmarks.of(query.network)
     fixed, start = [*times, *query.breakpoints()], landmarks.first_breakpoints()
     for_time, allowed = (max(tolerance * share, _FINEST) for share in (1 - _QUADRATURE_SHARE, _QUADRATURE_SHARE))
     rounding = (len(query.network) + 8) * sys.float_info.epsilon
 
     history: list[Iteration] = []
-    coarser = Answers(engine, FIRST_LEVEL - 1, times, landmarks)
+    coarser = Answers(engine, level - 1, times, landmarks)
     while True:
         answers = Answers(engine, coarser.level + 1, times, landmarks)
-        may_refine = answers.level < last_level
         for state, is_last in discretize(answers.infer, landmarks, fixed, start, for_time):
             history.append(state.iteration())
             _log.info("iteration %d: %d intervals, error %.1e", len(history), len(state.intervals.errors), state.error)
@@ -108,7 +108,7 @@ def solve(engine: Engine, query: Query, times: Array, tolerance: float, max_iter
                 start = state.intervals.breakpoints
                 break
             is_large = len(state.intervals.breakpoints) > _MANY_INTERVALS
-            if may_refine and is_large and _curve_change(state, coarser).max() > allowed:
+            if is_large and can_refine(uncertain, answers.level) and _curve_change(state, coarser).max() > allowed:
                 start = landmarks.first_breakpoints()
                 break
 
@@ -116,7 +116,7 @@ def solve(engine: Engine, query: Query, times: Array, tolerance: float, max_iter
         solution = Solution(answers, state, tuple(history), change, rounding)
         settled = max(change.curve, change.posteriors) <= allowed and change.mean_life <= allowed * solution.mttf
         has_digits = change.relative <= DIGITS / 5 or answers.level >= _LAST_LEVEL_FOR_DIGITS
-        if (settled and has_digits) or not may_refine or len(history) == max_iterations:
+        if (settled and has_digits) or len(history) == max_iterations or not can_refine(uncertain, answers.level):
             return solution
         coarser = answers
 
@@ -150,5 +150,9 @@ def _posterior_change(variable: Variable, level: int, finer: Array, coarser: Arr
     if not isinstance(variable, UncertaintyVariable):
         return float(np.abs(finer - coarser).max())
     new, old = variable.quadrature.grid(level).parameters(), variable.quadrature.grid(level - 1).parameters()
-    changes = (abs(finer @ new[name] - coarser @ old[name]) / (finer @ np.abs(new[name])) for name in new)
-    return max(map(float, changes), default=0.0)
+    change = 0.0
+    for name in new:  # a mean itself may not exist, so the values are first bounded
+        size = np.exp(finer @ np.log(np.abs(new[name]).clip(_SMALLEST)))
+        first, second = (values[name] / (np.abs(values[name]) + size) for values in (new, old))
+        change = max(change, 4 * abs(float(finer @ first - coarser @ second)))
+    return change

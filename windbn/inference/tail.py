@@ -8,7 +8,7 @@ import numpy as np
 from windbn.arrays import Array
 from windbn.inference.search import Infer, falling_times
 
-# Some of scipy's tails are 1 - cdf, and a prior is followed to 1e-23, so smaller reliabilities cannot be trusted.
+# A prior is at first followed only to 1e-15, so smaller reliabilities cannot be trusted.
 _RELIABILITIES = np.array([1e-8, 1e-10, 1e-12])
 _DIVERGES = 1.001  # R ~ 1/t has an infinite integral, and a measured exponent this near 1 cannot be told from it
 _STEADY = 1.05  # a lognormal's exponent rises by a tenth over these reliabilities; a power's does not

@@ -1,10 +1,11 @@
 """A NetworkX graph as the text of a model file."""
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import networkx as nx
@@ -71,9 +72,12 @@ def _given(values: Mapping[str, Any], keys: Any) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, str):
         return str(value)
+    if isinstance(value, Integral):
+        return int(value)
     if isinstance(value, Real):
-        real = float(value)
-        return int(real) if abs(real) < 1e15 and real.is_integer() else real
+        if abs(real := float(value)) < 1e15 and real.is_integer():
+            return int(real)
+        return real if math.isfinite(real) else str(real)  # JSON has no infinity
     if isinstance(value, Mapping):
         return _Inline({str(key): _plain(item) for key, item in value.items()})
     if is_list(value):

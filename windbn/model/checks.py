@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, TypeGuard
 
 import numpy as np
 
+from windbn.arrays import as_float
 from windbn.errors import ArgumentError, ModelError, Place, Problem, choices, shown
 
 _MOST_SEARCHES = 50  # a search for the nearest name reads every known name
@@ -26,9 +27,7 @@ class Range:
     has_high: bool = False
 
     def __contains__(self, value: object) -> bool:
-        if not isinstance(value, Real) or isinstance(value, bool) or not abs(value) < 1e300:  # type: ignore[operator]
-            return False
-        number = float(value)
+        number = as_float(value)
         at_end = (self.has_low and number == self.low) or (self.has_high and number == self.high)
         return self.low < number < self.high or at_end
 

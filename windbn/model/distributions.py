@@ -80,6 +80,10 @@ class Distribution(ABC):
     def mean_life(self) -> float:
         """g of equation 4 in Su and Fu (2014)."""
 
+    def range_of(self, parameter: str) -> Range:
+        """The values that a parameter may take."""
+        return self.ranges.get(parameter, POSITIVE)
+
     def kinks(self) -> tuple[float, ...]:
         """The cumulative probabilities at which the density has a corner."""
         return ()
@@ -271,7 +275,7 @@ class Gamma(_ClosedForm):
         return Split(special.gammainc(self.shape, scaled), special.gammaincc(self.shape, scaled))
 
     def density(self, x: Array) -> Array:
-        scaled = x / self.scale
+        scaled = np.minimum(x / self.scale, 1e300)
         return np.exp(special.xlogy(self.shape - 1, scaled) - scaled - special.gammaln(self.shape)) / self.scale
 
     def quantile(self, probability: Split) -> Array:

@@ -89,10 +89,8 @@ class EventReader:
             else:
                 problems.add(here, f"must be a Case(when=..., lifetime=...), not {shown(case)}.")
 
-        valid = tuple(lifetime for lifetime in lifetimes if lifetime is not None)
-        sources: tuple[Source, ...] = ()
-        if lifetimes[0] is not None:
-            sources = read_sources(attributes.get("regulation"), attributes.get("uncertainty"), valid, place, problems)
+        valid = tuple(lifetime for lifetime in lifetimes if lifetime is not None) if lifetimes[0] else ()
+        sources = read_sources(attributes.get("regulation"), attributes.get("uncertainty"), valid, place, problems)
         consequences = self._consequences((*place, "consequences"), attributes.get("consequences"))
         return Event(valid, tuple(conditions), sources, consequences)
 

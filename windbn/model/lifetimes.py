@@ -9,7 +9,7 @@ import numpy as np
 
 from windbn.arrays import Array, Split, between
 from windbn.errors import ModelError, Problem
-from windbn.model.checks import ANY, POSITIVE, PROBABILITY, Range
+from windbn.model.checks import POSITIVE, PROBABILITY, Range
 from windbn.model.distributions import Distribution, Normal
 from windbn.model.scipy_distributions import as_distribution
 
@@ -91,10 +91,7 @@ def time_to_failure(distribution: Distribution) -> Lifetime:
 
 def parameter_range(lifetime: Distribution, parameter: str) -> Range:
     """The values that a lifetime's parameter may take."""
-    if isinstance(lifetime, Normal):
-        return POSITIVE
-    # scipy does not publish the range of a shape, so the given value's sign has to tell.
-    return lifetime.ranges.get(parameter, POSITIVE if lifetime.parameters()[parameter] > 0 else ANY)
+    return POSITIVE if isinstance(lifetime, Normal) else lifetime.range_of(parameter)
 
 
 def as_lifetime(given: object) -> Distribution:

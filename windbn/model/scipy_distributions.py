@@ -11,7 +11,7 @@ import numpy as np
 
 from windbn.arrays import Array, Split
 from windbn.errors import ModelError, Problem, shown
-from windbn.model.checks import ANY, Problems
+from windbn.model.checks import ANY, Problems, Range
 from windbn.model.distributions import Distribution, Exponential, Family, Gamma, Lognormal, Normal, Weibull
 
 
@@ -61,6 +61,26 @@ class Scipy(Distribution):
         # With an offset, the mean life is no longer proportional to the scale.
         return "stretch" if self.arguments.get("loc") else "scale"
 
+    def range_of(self, parameter: str) -> Range:
+        if parameter not in argument_names(self.family)[:-2]:
+            return super().range_of(parameter)
+        low, high = (self._bound(parameter, direction) for direction in (-1, 1))
+        has_low, has_high = (math.isfinite(end) and self._accepts(parameter, end) for end in (low, high))
+        return Range(f"a number between {low:g} and {high:g}", low, high, has_low, has_high)
+
+    def _accepts(self, parameter: str, value: float) -> bool:
+        return not np.isnan(self.varied({parameter: value})._call("support")).any()
+
+    def _bound(self, parameter: str, direction: int) -> float:
+        """The end of a shape's range, by bisection, because scipy does not publish it."""
+        good, bad = self.arguments[parameter], direction * 1e12
+        if self._accepts(parameter, bad):
+            return direction * math.inf
+        for _ in range(90):
+            middle = (good + bad) / 2
+            good, bad = (middle, bad) if self._accepts(parameter, middle) else (good, middle)
+        return round(good, 12) + 0.0
+
     def kinks(self) -> tuple[float, ...]:
         return (self.arguments["c"],) if self.public_name == "triang" else ()
 
@@ -80,7 +100,27 @@ class Scipy(Distribution):
         if (overflowed := np.isnan(below + above)).any():  # some formulas do, far out in a tail
             side = np.heaviside(x / self.stretch - self._call("median"), 0.5)
             below, above = np.where(overflowed, side, below), np.where(overflowed, 1 - side, above)
-        return Split(np.clip(below, 0, 1), np.clip(above, 0, 1))
+        return Split(np.clip(below, 0, 1), self._repaired(np.clip(above, 0, 1), x / self.stretch))
+
+    def _repaired(self, above: Array, x: Array) -> Array:
+        """Some families give 1 - cdf as their tail, which has few digits or none. Integrate the density there."""
+        units = above * 2.0**53
+        rounded = (above < 1e-6) & (np.abs(units - units.round()) <= 1e-13 * units) & (x > 0) & np.isfinite(x)
+        if not (rounded := rounded & np.isinf(self._call("support")[1])).any():
+            return above
+        x, *values = (np.broadcast_to(each, above.shape)[rounded] for each in (x, *self.arguments.values()))
+        there = replace(self, arguments=dict(zip(self.arguments, values, strict=True)))
+
+        def per_log(step: Any) -> Array:
+            return there._call("pdf", x * np.exp(step)) * x * np.exp(step)
+
+        # In the logarithm of time a tail falls about exponentially, which is what Gauss-Laguerre integrates.
+        width = 1e-4 / np.log(per_log(0.0) / per_log(1e-4))
+        nodes, weights = np.polynomial.laguerre.laggauss(12)
+        tail = width * sum(w * math.exp(node) * per_log(node * width) for node, w in zip(nodes, weights, strict=True))
+        above = above.copy()
+        above[rounded] = np.where((tail > 0) & (np.abs(tail - above[rounded]) < 1e-14), tail, above[rounded])
+        return above
 
     def density(self, x: Array) -> Array:
         return np.nan_to_num(self._call("pdf", x / self.stretch) / self.stretch, posinf=math.inf)

@@ -4,6 +4,7 @@ An event has a lifetime of its own and one for each case. One source of uncertai
 each source gives a list of parameter values: one mapping for each lifetime.
 """
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from scipy import special
 
 from windbn.arrays import Array, Split
 from windbn.errors import ModelError, Place
-from windbn.model.checks import POSITIVE, PROBABILITY, Problems, Range, is_list
+from windbn.model.checks import PROBABILITY, Problems, Range, is_list
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant, Truncated, parameter_range
 from windbn.model.regulation import Regulation, regulate
@@ -39,9 +40,9 @@ class Prior:
 
     def values(self, probability: Split) -> list[dict[str, Array]]:
         """Each lifetime's parameter at these quantiles of the prior."""
-        drawn = self.distribution.quantile(probability)
-        if self.distribution.low == 0:  # a far quantile may round to 0 or overflow
-            drawn = np.clip(drawn, 1e-150, 1e150)
+        drawn = self.distribution.quantile(probability).clip(1e-300 if self.distribution.low == 0 else -1e300, 1e300)
+        if (lost := np.isnan(drawn)).any() and not lost.all():  # scipy may give up far out in a tail
+            drawn[lost] = np.interp(np.flatnonzero(lost), np.flatnonzero(~lost), drawn[~lost])
         return _carried({self.parameter: drawn}, self.lifetimes)
 
 
@@ -71,7 +72,7 @@ def _carried(drawn: Mapping[str, Array], lifetimes: Sequence[Distribution]) -> l
         moved = {}
         for name in drawn.keys() & lifetime.parameters().keys():
             given, case, allowed = own.parameters()[name], lifetime.parameters()[name], parameter_range(own, name)
-            if allowed is POSITIVE:
+            if allowed.low == 0 and allowed.high == math.inf:
                 moved[name] = drawn[name] * (case / given)
             elif allowed is not PROBABILITY:
                 moved[name] = drawn[name] + (case - given)
@@ -84,14 +85,17 @@ def _carried(drawn: Mapping[str, Array], lifetimes: Sequence[Distribution]) -> l
 def read_sources(
     regulation: Any, uncertainty: object, lifetimes: tuple[Distribution, ...], place: Place, problems: Problems
 ) -> tuple[Source, ...]:
-    """The independent sources of an event's uncertainty, from its ``regulation`` and ``uncertainty``."""
+    """The independent sources of an event's uncertainty, from its ``regulation`` and ``uncertainty``.
+
+    ``lifetimes`` is empty if the event's own is wrong. Then only what does not depend on it is checked.
+    """
     sources: list[Source] = []
     claims = _Claims(lifetimes, problems)
 
     if regulation is not None:
         for name, factor in regulation.items() if isinstance(regulation, Mapping) else [(None, regulation)]:
             here = (*place, "regulation") if name is None else (*place, "regulation", str(name))
-            if problems.number(here, factor, _FACTOR):
+            if problems.number(here, factor, _FACTOR) and lifetimes:
                 with problems.within(here):
                     sources += claims.regulation(here, name, float(factor))
 
@@ -99,7 +103,7 @@ def read_sources(
     here = (*place, "uncertainty")
     for name, prior in problems.mapping(here, uncertainty, "{scale: a distribution}").items():
         with problems.within((*here, str(name))):
-            if not claims.prior((*here, str(name)), name):
+            if not lifetimes or not claims.prior((*here, str(name)), name):
                 continue
             if is_list(prior):
                 columns[name] = _column(prior, parameter_range(lifetimes[0], name))

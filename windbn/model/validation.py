@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -148,15 +147,23 @@ def _top(given: object, nodes: Mapping[str, Gate | Event], problems: Problems) -
 def _causal_order(nodes: Mapping[str, Gate | Event], problems: Problems) -> list[str]:
     try:
         return list(TopologicalSorter({name: causes(node) for name, node in nodes.items()}).static_order())
-    except CycleError as error:
-        cycle = error.args[1]
-    steps = [repr(name) for name in cycle]
+    except CycleError:
+        graph = nx.DiGraph((cause, name) for name, node in nodes.items() for cause in causes(node))
+    position = {name: at for at, name in enumerate(graph)}
+    for group in nx.strongly_connected_components(graph):
+        start = min(group, key=position.__getitem__)
+        if len(group) > 1 or graph.has_edge(start, start):
+            _report_cycle(nx.find_cycle(graph.subgraph(group), start), nodes, problems)
+    return []
+
+
+def _report_cycle(edges: list[tuple[str, str]], nodes: Mapping[str, Gate | Event], problems: Problems) -> None:
+    steps = [repr(edges[0][0]), *(repr(effect) for _, effect in edges)]
     if len(steps) > 12:
         steps[6:-5] = ["..."]
     message = f"is in a cycle, so it would be its own cause: {' -> '.join(steps)}."
-    for cause, effect in pairwise(cycle):
+    for cause, effect in edges:
         if isinstance(nodes[effect], Event):
             problems.add(("events", effect, "cases"), f"{message} A case of {effect!r} depends on {cause!r}.")
-            return []
-    problems.add(("gates", cycle[0]), message)
-    return []
+            return
+    problems.add(("gates", edges[0][0]), message)

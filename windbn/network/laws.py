@@ -50,8 +50,12 @@ class Law:
         """P(start < T <= end) for intervals so narrow that a difference would leave no digits."""
         with np.errstate(all="ignore"):
             mass = self.lifetime.density(np.where(starts > 0, (starts + ends) / 2, 0)) * (ends - starts)
-            if np.isinf(mass).any():
-                mass = np.where(np.isinf(mass), self.split(ends).below - self.split(starts).below, mass)
+            if np.isinf(mass).any() or not starts.all():
+                # An infinite density needs the difference after all. At time 0, scipy may report one as 0.
+                start = self.split(starts).below
+                whole, half = (self.split(end).below - start for end in (ends, ends / 2))
+                is_steep = (starts == 0) & (whole > 0) & (whole <= 2 * half * (1 + 1e-9))
+                mass = np.where(np.isinf(mass) | is_steep, whole, mass)
         return mass
 
     def masses(self, breakpoints: Array) -> Array:

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from windbn.arrays import Array, Split, gauss_rule
 from windbn.limits import check_memory
@@ -14,15 +16,30 @@ from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.regulation import Regulation
 from windbn.model.uncertainty import Draws, Prior, Source
 
-LEVELS = ((6, 1), (8, 1), (12, 1), (12, 2), (12, 4), (12, 8), (12, 16), (12, 32), (12, 64))
-"""Ever finer rules: Gauss points in a panel, and the pieces that each panel is cut into."""
+
+class Level(NamedTuple):
+    """Gauss points in a panel, the pieces that each panel is cut into, and how far a prior's tails are followed."""
+
+    points: int
+    pieces: int
+    farthest_score: float
+
+
+LEVELS = (
+    Level(6, 1, 8),
+    Level(8, 1, 10),
+    Level(12, 1, 14),
+    Level(12, 2, 20),
+    Level(12, 4, 28),
+    *(Level(12, pieces, 37) for pieces in (8, 16, 32, 64)),
+)
+"""Ever finer rules. They also reach ever farther, so that comparing two shows whether a cut-off tail matters."""
 FIRST_LEVEL = 1
 """The coarsest level that gives results. The one before it only checks them."""
 
 _MOST_STATES = 300_000  # of one uncertainty node, beyond which it is refined no further
 _PANEL_WIDTH = 2.5  # how far a lifetime may move across one panel, in its own standard deviations
 _MOST_PANELS = 1000
-_FARTHEST_SCORE = 10.0  # a prior is followed into each tail until 1e-23 of it is left
 _LANDMARKS = normal_split(np.array([-2.0, 0.0, 2.0]))
 
 
@@ -60,32 +77,39 @@ class _Axis:
     """
 
     def __init__(self, source: Regulation | Prior, lifetimes: tuple[Distribution, ...], most_panels: int) -> None:
-        self.source = source
-        kinks = np.array([kink for kink in source.kinks() if 0 < kink < 1])
-        if source.bounded:
+        self.source, self.lifetimes, self.most_panels = source, lifetimes, most_panels
+        self._panels = cache(self._find_panels)
+
+    def _edges(self, level: int) -> Array:
+        return self._panels(None if self.source.bounded else LEVELS[level].farthest_score)
+
+    def _find_panels(self, farthest_score: float | None) -> Array:
+        kinks = np.array([kink for kink in self.source.kinks() if 0 < kink < 1])
+        if farthest_score is None:
             edges = np.r_[0, np.arcsin(np.sqrt(kinks)), math.pi / 2]
         else:
-            from scipy.special import ndtri
-
-            edges = np.r_[np.linspace(-_FARTHEST_SCORE, _FARTHEST_SCORE, 9), ndtri(kinks)]
-        self.edges = np.unique(edges.round(14))
+            edges = np.r_[
+                np.linspace(-farthest_score, farthest_score, math.ceil(0.8 * farthest_score) + 1), ndtri(kinks)
+            ]
+        edges = np.unique(edges.round(14))
         for _ in range(3):
-            pieces = np.ceil(self._movement(lifetimes) / _PANEL_WIDTH).clip(1, most_panels)
-            if pieces.sum() > most_panels:
-                pieces = np.floor(pieces * most_panels / pieces.sum()).clip(1)
+            pieces = np.ceil(self._movement(edges) / _PANEL_WIDTH).clip(1, self.most_panels)
+            if pieces.sum() > self.most_panels:
+                pieces = np.floor(pieces * self.most_panels / pieces.sum()).clip(1)
             if pieces.max() == 1:
                 break
-            self.edges = _cut(self.edges, pieces)
+            edges = _cut(edges, pieces)
+        return edges
 
     def _probability(self, coordinate: Array) -> Split:
         if self.source.bounded:
             return Split(np.sin(coordinate) ** 2, np.cos(coordinate) ** 2)
         return normal_split(coordinate)
 
-    def _movement(self, lifetimes: tuple[Distribution, ...]) -> Array:
+    def _movement(self, edges: Array) -> Array:
         """How far the lifetimes move across each panel, so that a narrow one gets as many points as it needs."""
-        movement = np.zeros(len(self.edges) - 1)
-        for lifetime, values in zip(lifetimes, self.source.values(self._probability(self.edges)), strict=True):
+        movement = np.zeros(len(edges) - 1)
+        for lifetime, values in zip(self.lifetimes, self.source.values(self._probability(edges)), strict=True):
             if values and not isinstance(lifetime, Constant):
                 landmarks = np.log(time_to_failure(varied(lifetime, values)).quantile(_LANDMARKS))
                 spread = np.diff(landmarks, axis=1).min(axis=1) / 2
@@ -94,12 +118,12 @@ class _Axis:
         return movement
 
     def size(self, level: int) -> int:
-        return (len(self.edges) - 1) * math.prod(LEVELS[level])
+        return (len(self._edges(level)) - 1) * LEVELS[level].points * LEVELS[level].pieces
 
     def grid(self, level: int) -> Grid:
-        points, pieces = LEVELS[level]
-        edges = _cut(self.edges, np.full(len(self.edges) - 1, pieces))
-        nodes, weights = gauss_rule(points)
+        edges = self._edges(level)
+        edges = _cut(edges, np.full(len(edges) - 1, LEVELS[level].pieces))
+        nodes, weights = gauss_rule(LEVELS[level].points)
         widths = np.diff(edges)[:, None]
         coordinate = (edges[:-1, None] + widths * nodes).ravel()
         slope = np.sin(2 * coordinate) if self.source.bounded else normal_density(coordinate)
@@ -124,8 +148,7 @@ class Quadrature:
     def _axes(self) -> list[_Axis]:
         continuous = [source for source in self.sources if not isinstance(source, Draws)]
         most_panels = round(_MOST_PANELS ** (1 / max(len(continuous), 1)))
-        with np.errstate(all="ignore"):
-            return [_Axis(source, self.lifetimes, most_panels) for source in continuous]
+        return [_Axis(source, self.lifetimes, most_panels) for source in continuous]
 
     @cached_property
     def _draws(self) -> list[Grid]:
@@ -138,7 +161,8 @@ class Quadrature:
 
     def size(self, level: int) -> int:
         """The number of states."""
-        return math.prod([axis.size(level) for axis in self._axes] + [len(grid.weights) for grid in self._draws])
+        with np.errstate(all="ignore"):
+            return math.prod([axis.size(level) for axis in self._axes] + [len(grid.weights) for grid in self._draws])
 
     def grid(self, level: int) -> Grid:
         """The states. With no uncertainty there is one."""
@@ -148,15 +172,12 @@ class Quadrature:
             return reduce(Grid.crossed, [axis.grid(level) for axis in self._axes] + self._draws)
 
 
-def finest_level(quadratures: Collection[Quadrature]) -> int:
-    """The last level worth trying: one that adds states to some node, and not too many to any."""
-    level = FIRST_LEVEL
-    while level + 1 < len(LEVELS):
-        grown = [size for each in quadratures if (size := each.size(level + 1)) > each.size(level)]
-        if not grown or max(grown) > _MOST_STATES or sum(grown) > 10 * _MOST_STATES:
-            break
-        level += 1
-    return level
+def can_refine(quadratures: Collection[Quadrature], level: int) -> bool:
+    """Whether the next level adds states to some node, and not too many to any."""
+    if level + 1 == len(LEVELS):
+        return False
+    grown = [size for each in quadratures if (size := each.size(level + 1)) > each.size(level)]
+    return bool(grown) and max(grown) <= _MOST_STATES and sum(grown) <= 10 * _MOST_STATES
 
 
 def check_states(quadratures: Collection[Quadrature], max_memory: int) -> None:

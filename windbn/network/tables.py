@@ -12,7 +12,7 @@ import numpy as np
 from windbn.arrays import Array
 from windbn.limits import check_memory, check_table
 from windbn.network.laws import Law
-from windbn.network.quadrature import FIRST_LEVEL, finest_level
+from windbn.network.quadrature import FIRST_LEVEL, can_refine
 from windbn.network.variables import (
     BandVariable,
     EventVariable,
@@ -125,15 +125,14 @@ def settled_level(network: Variables, partition: Partition, tolerance: float) ->
             [law.average(law.split(partition.breakpoints).below) for name in uncertain for law in laws[name]]
         )
 
-    last, previous = finest_level(uncertain.values()), unreliabilities(FIRST_LEVEL - 1)
-    for level in range(FIRST_LEVEL, last):
-        current = unreliabilities(level)
-        change = np.abs(current - previous).sum(axis=0).max()
+    level, previous = FIRST_LEVEL, unreliabilities(FIRST_LEVEL - 1)
+    while can_refine(uncertain.values(), level):
+        change = np.abs((current := unreliabilities(level)) - previous).sum(axis=0).max()
         # The first levels cost little, so they are used to gain digits that the tolerance does not ask for.
         if change <= (tolerance / 10 if level > FIRST_LEVEL + 1 else min(tolerance / 10, 1e-8)):
-            return level
-        previous = current
-    return last
+            break
+        level, previous = level + 1, current
+    return level
 
 
 def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[Table]:

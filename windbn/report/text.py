@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from rich.cells import cell_len
 
 from windbn.report import numbers
-from windbn.results.analysis import Analysis
+from windbn.results.analysis import Analysis, Posterior
 from windbn.results.validation import Validation
 
 _MOST_ROWS = 10
@@ -98,10 +98,9 @@ def _share(shares: Mapping[str, float], band: str) -> str:
 def _parameters(result: Analysis) -> list[str]:
     """The parameters that the evidence moved, the most moved first."""
     moved = [
-        (max(abs(each.mean - each.prior_mean), abs(each.sd - each.prior_sd)) / each.prior_sd, event, name, each)
+        (_shift(each), event, name, each)
         for event, parameters in result.parameters.items()
         for name, each in parameters.items()
-        if each.prior_sd > 0
     ]
     rows = [
         [event, name, *(f"{numbers.quantity(mean)} ({numbers.quantity(sd, 3)})" for mean, sd in moments)]
@@ -110,6 +109,13 @@ def _parameters(result: Analysis) -> list[str]:
         for moments in [((each.prior_mean, each.prior_sd), (each.mean, each.sd))]
     ]
     return _shortened(["event", "parameter", "prior mean (sd)", "posterior mean (sd)"], rows, _MOST_ROWS)
+
+
+def _shift(parameter: Posterior) -> float:
+    if math.isinf(parameter.prior_sd):
+        return float(parameter.mean != parameter.prior_mean)
+    change = max(abs(parameter.mean - parameter.prior_mean), abs(parameter.sd - parameter.prior_sd))
+    return change / parameter.prior_sd if parameter.prior_sd else 0.0
 
 
 def _shortened(header: list[str], rows: list[list[str]], most: int) -> list[str]:

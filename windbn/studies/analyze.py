@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import networkx as nx
 import numpy as np
 
-from windbn.arrays import Array, frozen
-from windbn.inference.conflict import explain_zero_evidence
+from windbn.arrays import frozen
+from windbn.inference.conflict import level_for_evidence
 from windbn.inference.engine import Engine, Query, ZeroEvidence
 from windbn.inference.fast_engine import FastEngine
 from windbn.inference.pgmpy_engine import PgmpyEngine
@@ -15,13 +15,13 @@ from windbn.inference.search import falling_times
 from windbn.inference.solution import DIGITS, Solution, solve
 from windbn.limits import DEFAULT_MEMORY, parse_memory
 from windbn.model.evidence import Bands, Names, Time, Times, read_evidence
-from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network.compiler import compile_tree
-from windbn.network.quadrature import FIRST_LEVEL, check_states
-from windbn.network.variables import UncertaintyVariable, Variables, quadratures
-from windbn.results.analysis import Analysis, Posterior
+from windbn.network.quadrature import check_states
+from windbn.network.variables import quadratures
+from windbn.results.analysis import Analysis
 from windbn.studies import options
+from windbn.studies.posteriors import band_posteriors, parameter_posteriors
 
 METHODS = ("auto", "bn")
 ENGINES: dict[str, type[Engine]] = {"fast": FastEngine, "pgmpy": PgmpyEngine}
@@ -92,12 +92,13 @@ def analyze(
     solver = ENGINES[options.choice("engine", engine, ENGINES)](query)
     try:
         solution = solve(solver, query, times, tolerance, max_iterations)
-        answers, known = solution.answers, solution.discretization.intervals.times
-        density, posteriors = answers.density[0], answers.posteriors
-        target_times = falling_times(answers.infer, targets, known, _TARGET_PRECISION) if len(targets) else targets
     except ZeroEvidence:
-        raise explain_zero_evidence(query, evidence.interventions()) from None
+        level = level_for_evidence(query, evidence.interventions())
+        solution = solve(solver, query, times, tolerance, max_iterations, level)
 
+    answers, known = solution.answers, solution.discretization.intervals.times
+    density, posteriors = answers.density[0], answers.posteriors
+    target_times = falling_times(answers.infer, targets, known, _TARGET_PRECISION) if len(targets) else targets
     unreliability, reliability = answers.infer(times)
     with np.errstate(all="ignore"):
         hazard = np.where(reliability > 0, density / reliability, math.nan)
@@ -116,9 +117,9 @@ def analyze(
         mttf_error=solution.mttf_error,
         targets=targets,
         target_times=frozen(target_times),
-        environment=_bands(model, posteriors),
-        environment_prior=_bands(model, {}),
-        parameters=_parameters(network, posteriors, answers.level),
+        environment=band_posteriors(model, posteriors),
+        environment_prior=band_posteriors(model, {}),
+        parameters=parameter_posteriors(network, posteriors, answers.level),
         method="bn",
         engine=engine,
         tolerance=tolerance,
@@ -143,35 +144,8 @@ def _notes(solution: Solution, tolerance: float, max_iterations: int) -> list[st
     if solution.change.relative > DIGITS:
         notes.append(
             f"Values at the asked times, the density above all, may be off by {solution.change.relative:.0e} of their "
-            "size: the quadrature over uncertain parameters could not follow a lifetime's sharp edges."
+            "size: the quadrature over uncertain parameters could not follow a sharp edge or a far tail."
         )
     if not solution.answers.density[1]:
         notes.append("The density and hazard are finite differences, because the network is too large for exact ones.")
     return notes
-
-
-def _bands(model: FaultTree, posteriors: dict[str, Array]) -> dict[str, dict[str, float]]:
-    return {
-        name: dict(zip(factor.bands, posteriors.get(name, factor.shares()).tolist(), strict=True))
-        for name, factor in model.environment.items()
-    }
-
-
-def _parameters(network: Variables, posteriors: dict[str, Array], level: int) -> dict[str, dict[str, Posterior]]:
-    result = {}
-    for name, variable in network.items():
-        if isinstance(variable, UncertaintyVariable):
-            grid = variable.quadrature.grid(level if name in posteriors else FIRST_LEVEL)
-            weights = posteriors.get(name, grid.weights)
-            result[variable.event] = {
-                parameter: Posterior(
-                    *_moments(values, weights), *_moments(values, grid.weights), frozen(values), frozen(weights)
-                )
-                for parameter, values in grid.parameters().items()
-            }
-    return result
-
-
-def _moments(values: Array, weights: Array) -> tuple[float, float]:
-    mean = float(weights @ values)
-    return mean, math.sqrt(weights @ (values - mean) ** 2)

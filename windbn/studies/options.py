@@ -5,7 +5,7 @@ from numbers import Integral
 
 import numpy as np
 
-from windbn.arrays import Array, frozen
+from windbn.arrays import Array, as_float, frozen
 from windbn.errors import ArgumentError, choices, shown
 from windbn.model.checks import Range
 from windbn.model.evidence import Time
@@ -21,7 +21,7 @@ _FRACTION = Range("a number above 0 and below 1", low=0, high=1)
 def listed(given: object) -> list[object]:
     """One value or several, as a list."""
     if isinstance(given, np.ndarray):
-        return given.ravel().tolist()
+        return list(given.ravel())
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
@@ -35,7 +35,7 @@ def times(tree: FaultTree, given: Time | Iterable[Time] | None) -> Array:
 def fraction(argument: str, value: object) -> float:
     if value not in _FRACTION:
         raise ArgumentError(f"{argument} must be {_FRACTION.words}, not {shown(value)}.")
-    return float(value)  # type: ignore[arg-type]
+    return as_float(value)
 
 
 def count(argument: str, value: object) -> int:

@@ -1,0 +1,69 @@
+"""The keys of a model file, and what to say about one that is misspelt or in the wrong place."""
+
+from collections.abc import Collection
+from dataclasses import fields
+from typing import Any
+
+from windbn.errors import Place, nearest
+from windbn.io.yaml_document import Map, number
+from windbn.model.checks import ANY, Problems
+from windbn.model.distributions import FAMILIES
+from windbn.model.environment import Factor
+from windbn.model.events import EVENT_KEYS, Case
+from windbn.model.gates import KINDS
+from windbn.model.validation import GRAPH_KEYS
+
+TOP_KEYS = ("windbn", "kind", *GRAPH_KEYS, "gates", "events")
+GATE_KEYS = (*KINDS, "of", "description")
+CASE_KEYS = tuple(field.name for field in fields(Case))
+FACTOR_KEYS = tuple(field.name for field in fields(Factor))
+FAMILY_KEYS = (*FAMILIES, "scipy")
+
+_MAY_BE_EMPTY = ("name", "description", "mission_time", "gates", "environment")  # no number can be lost by these
+_PARAMETERS = {field.name for family in FAMILIES.values() for field in fields(family)}
+_COMMA = "a comma splits this number in two. Write a decimal point, and no separator for thousands."
+_HOMES = {
+    key: home
+    for keys, home in (
+        (_PARAMETERS, "inside a family, as in {weibull: {scale: ...}}"),
+        (FAMILY_KEYS, "inside a 'lifetime' or a 'distribution'"),
+        (CASE_KEYS, "to a case, under an event's 'cases'"),
+        (FACTOR_KEYS, "to a factor, under 'environment'"),
+        (GATE_KEYS, "to a gate, under 'gates'"),
+        (EVENT_KEYS, "directly to an event, under 'events'"),
+        (TOP_KEYS, "at the top of the file, with no indent"),
+    )
+    for key in keys
+}
+
+
+def read_keys(place: Place, value: Any, accepted: Collection[str], problems: Problems) -> dict[str, Any]:
+    """The accepted keys of a mapping that have values. Any other key is a problem."""
+    given = problems.mapping(place, value, f"{{{next(iter(accepted))}: ...}}")
+    for key, item in list(given.items()):
+        here = (*place, key)
+        if key in accepted:
+            if item is None and key not in _MAY_BE_EMPTY:
+                problems.add(here, "has no value. Give one, indented under it, or remove the key.")
+        elif key in _HOMES and not (key in _PARAMETERS and _PARAMETERS.intersection(accepted)):
+            problems.add(here, f"misplaced key {key!r}. It belongs {_HOMES[key]}.")
+        elif item is None and number(key) in ANY:
+            problems.add(here, _COMMA)
+        elif item is None and ":" in key:
+            problems.add(here, f"unknown key {key!r}. A colon needs a space after it.")
+        else:
+            problems.unknown(here, "key", key, accepted)
+            # Read on as if it were spelt right, so that what it holds is checked, and is not also reported as missing.
+            if (meant := nearest(key, accepted, likeness=0.75)) and meant not in value:
+                value[meant], value.lines[meant] = item, value.lines[key]
+    return {key: item for key, item in given.items() if key in accepted and item is not None}
+
+
+def read_numbers(place: Place, value: Any, problems: Problems) -> Any:
+    """A scalar, or the items of a list or mapping, as numbers."""
+    if not isinstance(value, Map):
+        return [number(item) for item in value] if isinstance(value, list) else number(value)
+    for key, item in value.items():
+        if item is None and number(key) in ANY:
+            problems.add((*place, key), _COMMA)
+    return {key: number(item) for key, item in value.items()}

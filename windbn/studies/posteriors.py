@@ -1,0 +1,55 @@
+"""What an engine's posteriors say about the model's bands and parameters."""
+
+import math
+
+import numpy as np
+
+from windbn.arrays import Array, frozen
+from windbn.model.tree import FaultTree
+from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.variables import UncertaintyVariable, Variables
+from windbn.results.analysis import Posterior
+
+_FAR_TAIL = 1e-20
+_DIVERGING_SHARE = 0.05  # a moment that gets this much from the far tail would grow with any farther one
+
+
+def band_posteriors(model: FaultTree, posteriors: dict[str, Array]) -> dict[str, dict[str, float]]:
+    """Each factor's bands. One that the evidence does not bear on keeps its prior."""
+    return {
+        name: dict(zip(factor.bands, posteriors.get(name, factor.shares()).tolist(), strict=True))
+        for name, factor in model.environment.items()
+    }
+
+
+def parameter_posteriors(
+    network: Variables, posteriors: dict[str, Array], level: int
+) -> dict[str, dict[str, Posterior]]:
+    """Each event's uncertain parameters."""
+    result = {}
+    for name, variable in network.items():
+        if isinstance(variable, UncertaintyVariable):
+            grid = variable.quadrature.grid(level if name in posteriors else FIRST_LEVEL)
+            weights = posteriors.get(name, grid.weights)
+            result[variable.event] = {
+                parameter: Posterior(
+                    *_moments(values, weights), *_moments(values, grid.weights), frozen(values), frozen(weights)
+                )
+                for parameter, values in grid.parameters().items()
+            }
+    return result
+
+
+def _moments(values: Array, weights: Array) -> tuple[float, float]:
+    """The mean and the standard deviation, which are infinite for a heavy enough tail."""
+    order = np.argsort(-values)
+    far = order[np.cumsum(weights[order]) < _FAR_TAIL]
+
+    def total(terms: Array) -> float:
+        size = np.abs(terms).sum()
+        return float(terms.sum()) if np.abs(terms[far]).sum() <= _DIVERGING_SHARE * size else math.inf
+
+    if math.isinf(mean := total(weights * values)):
+        return mean, mean
+    with np.errstate(over="ignore"):
+        return mean, math.sqrt(total((np.sqrt(weights) * (values - mean)) ** 2))
