@@ -50,9 +50,10 @@ def by_hand(tree):
     return np.interp(TIMES, EDGES, np.cumsum(masses[::-1])[::-1])
 
 
-def best_of(repeats, work):
+def fastest(work):
+    """The best time of at least three runs and two seconds, and the result."""
     seconds = []
-    for _ in range(repeats):
+    while len(seconds) < 3 or sum(seconds) < 2:
         start = time.perf_counter()
         curve = work()
         seconds.append(time.perf_counter() - start)
@@ -67,7 +68,7 @@ def main():
         "windbn": lambda: wb.analyze(tree).curve.reliability(TIMES),
         "windbn, pgmpy engine": lambda: wb.analyze(tree, engine="pgmpy").curve.reliability(TIMES),
     }
-    results = {name: best_of(3, work) for name, work in runs.items()}
+    results = {name: fastest(work) for name, work in runs.items()}
     peer = next(iter(results.values()))[0]
     print(f"{'':32}{'seconds':>10}{'times as fast':>16}{'true error':>13}")
     for name, (seconds, curve) in results.items():

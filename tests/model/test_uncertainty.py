@@ -142,7 +142,7 @@ def test_evidence_that_only_the_edge_of_a_triangle_allows():
 
 def test_a_scipy_shape_keeps_the_range_that_scipy_gives_it():
     skewed = {"lifetime": stats.pearson3(0.2, loc=1000, scale=100), "uncertainty": {"skew": wb.Normal(0.2, 0.5)}}
-    assert wb.analyze(tree(a=skewed), 800).parameters["a"]["skew"].prior_mean == pytest.approx(0.2)
+    assert wb.analyze(tree(top="b", a=skewed, b=0.1)).parameters["a"]["skew"].prior_mean == pytest.approx(0.2)
     with pytest.raises(wb.ModelError, match=r"between 0 and 1, not 1\.5"):
         wb.validate(tree(a={"lifetime": stats.triang(0.2), "uncertainty": {"c": [0.2, 1.5]}}))
 

@@ -106,7 +106,9 @@ class Scipy(Distribution):
         """Some families give 1 - cdf as their tail, which has few digits or none. Integrate the density there."""
         units = above * 2.0**53
         rounded = (above < 1e-6) & (np.abs(units - units.round()) <= 1e-13 * units) & (x > 0) & np.isfinite(x)
-        if not (rounded := rounded & np.isinf(self._call("support")[1])).any():
+        if rounded.any():
+            rounded &= np.isinf(self._call("support")[1]) & (self._call("pdf", x) > 0)
+        if not rounded.any():
             return above
         x, *values = (np.broadcast_to(each, above.shape)[rounded] for each in (x, *self.arguments.values()))
         there = replace(self, arguments=dict(zip(self.arguments, values, strict=True)))
