@@ -5,13 +5,18 @@ The names in ``__all__`` are the public interface. The subpackages are internal.
 
 from windbn.errors import ArgumentError, FileError, ImpossibleEvidenceError, LimitError, ModelError, WindbnError
 from windbn.io.files import export, init, load, models, save
+from windbn.model.collapse import CollapseModel, Exceedance, NodeFailure
 from windbn.model.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
 from windbn.model.environment import Factor
 from windbn.model.events import Case
 from windbn.model.scipy_distributions import Beta, Triangular, Uniform
 from windbn.results.analysis import Analysis
+from windbn.results.collapse import Collapse
+from windbn.results.risk import Risk
 from windbn.studies.analyze import analyze
+from windbn.studies.collapse import collapse
 from windbn.studies.compile import Network, compile
+from windbn.studies.risk import risk
 from windbn.studies.validate import validate
 
 __version__ = "0.1.0"
@@ -21,6 +26,9 @@ __all__ = [
     "ArgumentError",
     "Beta",
     "Case",
+    "Collapse",
+    "CollapseModel",
+    "Exceedance",
     "Exponential",
     "Factor",
     "FileError",
@@ -30,17 +38,21 @@ __all__ = [
     "Lognormal",
     "ModelError",
     "Network",
+    "NodeFailure",
     "Normal",
+    "Risk",
     "Triangular",
     "Uniform",
     "Weibull",
     "WindbnError",
     "analyze",
+    "collapse",
     "compile",
     "export",
     "init",
     "load",
     "models",
+    "risk",
     "save",
     "validate",
 ]

@@ -39,11 +39,11 @@ def check_table(entries: int, name: str, remedy: str) -> None:
         )
 
 
-def check_memory(entries: int, max_memory: int, remedy: str) -> None:
+def check_memory(entries: int, max_memory: int, remedy: str, what: str = "the network") -> None:
     """Refuse a computation that would hold more numbers at once than fit in ``max_memory`` bytes."""
     if entries * BYTES_PER_NUMBER > max_memory:
         raise LimitError(
-            f"the network is too large: it would need at least {_size(entries * BYTES_PER_NUMBER)} of memory, and "
+            f"{what} is too large: it would need at least {_size(entries * BYTES_PER_NUMBER)} of memory, and "
             f"the limit for one computation is {_size(max_memory)}. {remedy} "
             "The limit can be raised with --max-memory (max_memory in Python)."
         )

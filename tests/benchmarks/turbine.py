@@ -1,11 +1,11 @@
 """The geared turbine beside a pgmpy network built by hand on 240 even bins. Imports are not timed."""
 
-import time
 import warnings
 
 import numpy as np
 
 import windbn as wb
+from tests.benchmarks.timing import fastest
 from tests.support import turbine
 from tests.support.brute_force import band_shares
 
@@ -48,16 +48,6 @@ def by_hand(tree):
     network.add_cpds(*cpds)
     masses = VariableElimination(network).query(["turbine"], show_progress=False).values
     return np.interp(TIMES, EDGES, np.cumsum(masses[::-1])[::-1])
-
-
-def fastest(work):
-    """The best time of at least three runs and two seconds, and the result."""
-    seconds = []
-    while len(seconds) < 3 or sum(seconds) < 2:
-        start = time.perf_counter()
-        curve = work()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds), curve
 
 
 def main():

@@ -3,9 +3,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from windbn.cli.main import main
+from windbn.solvers import collapse, recursion
 
 
 @pytest.fixture
@@ -68,10 +70,33 @@ def test_the_starter_runs_and_is_not_overwritten(run, folder):
 def test_every_listed_model_runs(run):
     names = json.loads(run("models --json")[1])["models"]
     assert "geared_turbine" in names
-    assert all(name in run("models")[1] and run(f"analyze {name}")[0] == 0 for name in names)
+    for name in names:
+        kind = json.loads(run(f"validate {name} --json")[1])["kind"]
+        commands = ["collapse"] if kind == "collapse" else ["analyze", "risk"]
+        assert name in run("models")[1]
+        assert all(run(f"{command} {name}")[0] == 0 for command in ["validate", *commands])
 
 
-@pytest.mark.parametrize("command", ["", "models", "init", "validate", "analyze", "export"])
+def test_risk_and_collapse_print_their_promised_keys(run):
+    risk = json.loads(run("risk lwk_subassemblies --over 1y --of downtime_h --at-least 72 --check --json")[1])
+    assert (risk["values"][:2], risk["agree"]) == ([0, 48], True)
+    assert [risk["probabilities"][0], risk["probability_at_least"]] == pytest.approx([0.1580253, 0.6650776])
+    assert [risk["mean"], risk["importance"]["electrical"]] == pytest.approx([215.7787, 1.2344], abs=1e-4)
+    collapse = json.loads(run("collapse safety_system --observed 1e-5,2e-4,1e-4,3e-4 --check --json")[1])
+    assert [collapse["probability"], *collapse["situations"]] == pytest.approx([6.1e-4, 1e-5, 2e-4, 1e-4, 3e-4])
+    assert (collapse["limit_met"], collapse["agree"]) == (True, True)
+
+
+def test_a_wrong_solver_fails_the_check(run, monkeypatch):
+    distribution, situations = recursion.distribution, collapse.situations
+    monkeypatch.setattr(recursion, "distribution", lambda *arguments: np.roll(distribution(*arguments), 1))
+    status, output, _ = run("risk lwk_subassemblies --check")
+    assert (status, output.count("DISAGREES")) == (1, 2)
+    monkeypatch.setattr(collapse, "situations", lambda *arguments: situations(*arguments) * (1 + 1e-10))
+    assert run("collapse safety_system --check")[0] == 1
+
+
+@pytest.mark.parametrize("command", ["", "models", "init", "validate", "analyze", "risk", "collapse", "export"])
 def test_help_shows_examples(run, command):
     status, output, _ = run(f"{command} --help")
     assert status == 0
@@ -81,6 +106,14 @@ def test_help_shows_examples(run, command):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
+        ("analyze safety_system --failed-by a=1 --given a=b", "of kind 'collapse'"),
+        ("risk safety_system", "of kind 'collapse'"),
+        ("export safety_system -o x.bif", "of kind 'collapse'"),
+        ("collapse geared_turbine", "this is a fault tree"),
+        ("collapse safety_system --observed 1e-4,2e-4", "4 situations"),
+        ("risk lwk_subassemblies --of downtime", "Did you mean 'downtime_h'"),
+        ("risk lwk_subassemblies --at-least -1", "from 0 up"),
+        ("risk synthetic_components --method enumeration", "Enumeration serves"),
         ("analyze missing.yaml --json", "no such file"),
         ("analyze geared_turbine --at soon", "not a time"),
         ("analyze geared_turbine --at 1,000", "commas separate times"),

@@ -75,7 +75,9 @@ def test_any_name_survives_saving(tmp_path, names, suffix):
 
 @pytest.mark.parametrize("name", wb.models())
 def test_bundled_models_survive_saving(tmp_path, name):
-    assert nx.utils.graphs_equal(saved_and_loaded(wb.load(name), tmp_path / "model.yaml"), wb.load(name))
+    model = wb.load(name)
+    loaded = saved_and_loaded(model, tmp_path / "model.yaml")
+    assert nx.utils.graphs_equal(loaded, model) if isinstance(model, nx.DiGraph) else loaded == model
 
 
 @pytest.mark.parametrize("name", ["model.yaml", "model.json"])

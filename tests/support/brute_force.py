@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 
 import numpy as np
 from scipy import stats
@@ -77,10 +78,26 @@ class BruteForce:
 
     def joint(self, node, times):
         """P(node failed by t, bands, evidence) and P(bands, evidence), for each combination of bands."""
+        failed, total = {}, {}
+        for bands, columns, weight, has_failed in self._ways(times):
+            failed.setdefault(bands, np.zeros(len(times)))[columns] = weight[has_failed[node]].sum(axis=0)
+            total[bands] = weight[:, 0].sum()
+        return failed, total
+
+    def totals(self, period, amounts):
+        """The chance of each total of the amounts of the events that have failed by the period's end."""
+        chances = defaultdict(float)
+        for _, _, weight, has_failed in self._ways([period]):
+            totals = sum(amount * has_failed[event] for event, amount in amounts.items()).round(6)
+            for total in np.unique(totals):
+                chances[total] += weight[totals == total].sum()
+        return dict(sorted(chances.items()))
+
+    def _ways(self, times):
+        """Bands, some of the times, the chance of each way the events may fail, and which nodes have failed in it."""
         times = np.asarray(times, dtype=float)
         marks = np.array(self.marks)
         laws = {event: self._laws(event, np.append(marks, times)) for event in self.events}
-        failed, total = {}, {}
         slots = np.searchsorted(marks, times, side="right")
         for slot in np.unique(slots):
             columns = np.flatnonzero(slots == slot)
@@ -101,9 +118,7 @@ class BruteForce:
                 weight = np.full((holds.sum(), len(columns)), share)
                 for event, cell in zip(self.events, cells, strict=True):
                     weight *= masses[event][self._case(event, dict(bands), value, cell_of), cell[holds]]
-                failed.setdefault(bands, np.zeros(len(times)))[columns] = weight[value[node] <= slot].sum(axis=0)
-                total[bands] = weight[:, 0].sum()
-        return failed, total
+                yield bands, columns, weight, {name: cell <= slot for name, cell in value.items()}
 
     def evidence(self):
         return sum(self.joint(self.events[0], [1.0])[1].values())

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import windbn as wb
-from windbn.cli import flags
+from windbn.cli import flags, risk_commands
 from windbn.cli.terminal import print_json, progress
 from windbn.io.yaml_document import number
 from windbn.limits import DEFAULT_MEMORY
@@ -128,15 +128,16 @@ def analyze(
     """
     with progress("Analyzing"):
         tree = wb.load(model)
+        nodes = getattr(tree, "nodes", ())
         result = wb.analyze(
             tree,
             flags.times("--at", at),
             node=node,
             target=[number(level) for level in flags.items(target) or ()],
-            failed_by=flags.pairs("--failed-by", failed_by, tree, "NODE=TIME"),
-            working_at=flags.pairs("--working-at", working_at, tree, "NODE=TIME"),
-            failed_at=flags.pairs("--failed-at", failed_at, tree, "NODE=TIME"),
-            given=flags.pairs("--given", given, tree.graph.get("environment", ()), "FACTOR=BAND"),
+            failed_by=flags.pairs("--failed-by", failed_by, nodes, "NODE=TIME"),
+            working_at=flags.pairs("--working-at", working_at, nodes, "NODE=TIME"),
+            failed_at=flags.pairs("--failed-at", failed_at, nodes, "NODE=TIME"),
+            given=flags.bands(given, tree),
             force_failed=force_failed,
             force_working=force_working,
             uncertainty=not no_uncertainty,
@@ -150,6 +151,10 @@ def analyze(
         print_json(result.to_dict())
     else:
         print(text.analysis(result, history=history))
+
+
+app.command()(risk_commands.risk)
+app.command()(risk_commands.collapse)
 
 
 @app.command()

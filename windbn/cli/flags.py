@@ -18,6 +18,7 @@ def _evidence(metavar: str, help: str) -> Any:
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 NoUncertainty = Annotated[bool, typer.Option("--no-uncertainty", help="Hold every parameter at its given value.")]
+Check = Annotated[bool, typer.Option("--check", help="Compare with other methods, and exit 1 if they disagree.")]
 
 FailedBy = Annotated[list[str] | None, _evidence("NODE=TIME", "The node was seen to have failed by then.")]
 WorkingAt = Annotated[list[str] | None, _evidence("NODE=TIME", "The node was seen still working then.")]
@@ -63,3 +64,8 @@ def pairs(flag: str, values: list[str] | None, names: Collection[str], example: 
         name = text[:cut]
         result.append((name, text[cut + 1 :]) if name in names else (name.strip(), text[cut + 1 :].strip()))
     return result
+
+
+def bands(values: list[str] | None, model: Any) -> list[tuple[str, str]]:
+    """The values of ``--given``."""
+    return pairs("--given", values, getattr(model, "graph", {}).get("environment", ()), "FACTOR=BAND")

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from windbn.arrays import Array, Indices
+from windbn.arrays import Array, Indices, distinct_rows
 from windbn.inference.program import Transition
 
 
@@ -81,19 +81,10 @@ def _count(gate: Clock, inputs: list[Clock], votes: int) -> list[Transition]:
             shape = (len(counts), clock.states)
             sums = (counts[:, None] + flags(clock)).clip(hopeless, enough).reshape(math.prod(shape), -1)
             if remaining:
-                counts, result = _distinct_rows(sums)
+                counts, result = distinct_rows(sums)
             else:
                 result = gate.state(((sums == enough) != inverted).astype(np.intp))
             known[key] = counts, Transition(result.reshape(shape), len(counts) if remaining else gate.states)
         counts, transition = known[key]
         transitions.append(transition)
     return transitions
-
-
-def _distinct_rows(rows: Indices) -> tuple[Indices, Indices]:
-    """What ``np.unique(rows, axis=0, return_inverse=True)`` gives, many times faster."""
-    order = np.lexsort(rows.T) if rows.shape[1] else np.arange(len(rows))
-    is_new = np.append(True, (rows[order[1:]] != rows[order[:-1]]).any(axis=1))
-    inverse = np.empty(len(rows), dtype=np.intp)
-    inverse[order] = np.cumsum(is_new) - 1
-    return rows[order[is_new]], inverse

@@ -1,6 +1,5 @@
 """The engine in which pgmpy does all inference, on the tables that ``to_pgmpy`` gives."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -13,7 +12,7 @@ from windbn.inference.engine import NEGLIGIBLE, Query, ZeroEvidence
 from windbn.limits import check_memory
 from windbn.model.evidence import SeenBand
 from windbn.network.compiler import Names, split_wide_gates
-from windbn.network.pgmpy_network import variable_elimination
+from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.tables import Partition, Table, check_tables, make_tables, state_counts
 from windbn.network.variables import BandVariable, UncertaintyVariable, Variables, ancestral
 
@@ -101,9 +100,7 @@ class PgmpyEngine:
         return _BATCHES[-1]
 
     def _entries(self, batch: int, level: int) -> int:
-        """The largest table in pgmpy's elimination, found as pgmpy finds its order."""
-        from opt_einsum import contract_path
-
+        """The largest table in pgmpy's elimination."""
         intervals, max_memory = len(self.fixed) + batch + 1, self.query.max_memory
         stored = check_tables(self.network, intervals, level, max_memory)
         counts: dict[Any, int] = dict(state_counts(self.network, intervals, level))
@@ -113,14 +110,7 @@ class PgmpyEngine:
             counts[position] = 2
             scopes.append((position, seen.name, *result[1:]))
             result[1:] = [position]
-        number = {name: position for position, name in enumerate(counts)}
-        operands = [
-            part
-            for scope in scopes
-            for part in (np.broadcast_to(0.0, [counts[name] for name in scope]), [number[name] for name in scope])
-        ]
-        _, path = contract_path(*operands, [number[name] for name in result], optimize="greedy")
-        largest = math.ceil(path.largest_intermediate)
+        largest = largest_intermediate(scopes, counts, result)
         check_memory(2 * stored + 3 * largest, max_memory, _REMEDY)
         return largest
 

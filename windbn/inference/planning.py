@@ -30,7 +30,7 @@ def plan(
     network: Variables, node: str | None, probes: int, observations: Sequence[Observation], check: Callable[[int], None]
 ) -> Plan:
     """Plan P(node's state, observations), or with no node P(observations). ``check`` may refuse any table's size."""
-    planner = _Planner(network, node, _clocks(network, node, probes, observations), check)
+    planner = _Planner(network, node, find_clocks(network, node, probes, observations), check)
     seen: dict[str, list[Observation]] = defaultdict(list)
     for observation in observations:
         seen[observation.name].append(observation)
@@ -41,7 +41,9 @@ def plan(
     return Plan(Program(result, planner.states), planner.clocks, planner.selectors)
 
 
-def _clocks(network: Variables, node: str | None, probes: int, observations: Sequence[Observation]) -> dict[str, Clock]:
+def find_clocks(
+    network: Variables, node: str | None, probes: int, observations: Sequence[Observation]
+) -> dict[str, Clock]:
     """The times that matter to each gate and event: its own, and those of the gates above it."""
     marks: dict[str, set[float]] = defaultdict(set)
     asked = {node}

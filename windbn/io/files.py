@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
 from windbn.errors import ArgumentError, FileError, choices
 from windbn.io import bif, xmlbif
-from windbn.io.model_reader import read_model
+from windbn.io.model_reader import Model, read_model
 from windbn.io.model_writer import to_json, to_yaml
 from windbn.io.text_files import FilePath, as_path, read_text, write_text
 from windbn.limits import DEFAULT_MEMORY
@@ -33,25 +34,41 @@ def models() -> dict[str, str]:
     >>> "geared_turbine" in models()
     True
     """
-    return {name: read_model(read_text(path), name).graph["description"] for name, path in _bundled().items()}
+    loaded = {name: load(path) for name, path in _bundled().items()}
+    return {
+        name: each.graph["description"] if isinstance(each, nx.DiGraph) else each.description
+        for name, each in loaded.items()
+    }
 
 
-def load(source: FilePath) -> nx.DiGraph:
+def load(source: FilePath) -> Any:
     """Read and check a model file, or a bundled model by its name. A file of the same name comes first.
+
+    A fault tree is a ``networkx.DiGraph``, and a file of ``kind: collapse`` is a ``CollapseModel``.
 
     >>> load("geared_turbine").nodes["gearbox"]["lifetime"]
     Weibull(scale=123000.0, shape=1.05)
     """
-    path, name = as_path(source), os.fspath(source)
+    name, path = _find(as_path(source), os.fspath(source))
+
+    def load_tree(inner: str) -> nx.DiGraph:
+        inner_name, inner_path = _find(path.parent / as_path(inner), inner)
+        return read_model(read_text(inner_path), inner_name, None)
+
+    return read_model(read_text(path), name, load_tree)
+
+
+def _find(path: Path, name: str) -> tuple[str, Path]:
+    """What to call a file or a bundled model in messages, and where it is."""
     if not os.path.isfile(path) and name in _bundled():
-        path = _bundled()[name]
-    elif not os.path.lexists(path):
+        return name, _bundled()[name]
+    if not os.path.lexists(path):
         nearby = [str(each) for pattern in ("*.y*ml", "*.json") for each in sorted(path.parent.glob(pattern))]
-        raise FileError(f"{name}: there is no such file or bundled model.{choices(name, [*_bundled(), *nearby])}")
-    return read_model(read_text(path), name)
+        raise FileError(f"{path}: there is no such file or bundled model.{choices(name, [*_bundled(), *nearby])}")
+    return str(path), path
 
 
-def save(tree: nx.DiGraph, path: FilePath) -> None:
+def save(tree: Model, path: FilePath) -> None:
     """Check a model and write it as YAML, or as JSON if the name ends in ``.json``."""
     target = as_path(path)
     if (suffix := _suffix(target)) in NETWORK_FORMATS:

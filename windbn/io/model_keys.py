@@ -1,10 +1,10 @@
 """The keys of a model file, and what to say about one that is misspelt or in the wrong place."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import fields
 from typing import Any
 
-from windbn.errors import Place, nearest
+from windbn.errors import Place, Problem, nearest
 from windbn.io.yaml_document import Map, number
 from windbn.model.checks import ANY, Problems
 from windbn.model.distributions import FAMILIES
@@ -19,12 +19,20 @@ CASE_KEYS = tuple(field.name for field in fields(Case))
 FACTOR_KEYS = tuple(field.name for field in fields(Factor))
 FAMILY_KEYS = (*FAMILIES, "scipy")
 
-_MAY_BE_EMPTY = ("name", "description", "mission_time", "gates", "environment")  # no number can be lost by these
+_MAY_BE_EMPTY = (
+    "name",
+    "description",
+    "mission_time",
+    "gates",
+    "environment",
+    "measures",
+)  # no number can be lost by these
 _PARAMETERS = {field.name for family in FAMILIES.values() for field in fields(family)}
 _COMMA = "a comma splits this number in two. Write a decimal point, and no separator for thousands."
 _HOMES = {
     key: home
     for keys, home in (
+        (("demands", "safety_fails", "collapse"), "to a model of 'kind: collapse'"),
         (_PARAMETERS, "inside a family, as in {weibull: {scale: ...}}"),
         (FAMILY_KEYS, "inside a 'lifetime' or a 'distribution'"),
         (CASE_KEYS, "to a case, under an event's 'cases'"),
@@ -37,15 +45,17 @@ _HOMES = {
 }
 
 
-def read_keys(place: Place, value: Any, accepted: Collection[str], problems: Problems) -> dict[str, Any]:
-    """The accepted keys of a mapping that have values. Any other key is a problem."""
+def read_keys(
+    place: Place, value: Any, accepted: Collection[str], problems: Problems, *, homes: bool = True
+) -> dict[str, Any]:
+    """The accepted keys of a mapping that have values. Any other is a problem, told with ``homes`` where it belongs."""
     given = problems.mapping(place, value, f"{{{next(iter(accepted))}: ...}}")
     for key, item in list(given.items()):
         here = (*place, key)
         if key in accepted:
             if item is None and key not in _MAY_BE_EMPTY:
                 problems.add(here, "has no value. Give one, indented under it, or remove the key.")
-        elif key in _HOMES and not (key in _PARAMETERS and _PARAMETERS.intersection(accepted)):
+        elif homes and key in _HOMES and not (key in _PARAMETERS and _PARAMETERS.intersection(accepted)):
             problems.add(here, f"misplaced key {key!r}. It belongs {_HOMES[key]}.")
         elif item is None and number(key) in ANY:
             problems.add(here, _COMMA)
@@ -67,3 +77,9 @@ def read_numbers(place: Place, value: Any, problems: Problems) -> Any:
         if item is None and number(key) in ANY:
             problems.add((*place, key), _COMMA)
     return {key: number(item) for key, item in value.items()}
+
+
+def new_problems(found: Iterable[Problem], unread: list[Problem]) -> list[Problem]:
+    """A value that could not be read stays as it was written, so drop what later checks say of it or of its holder."""
+    places = {problem.place[:end] for problem in unread for end in range(2, len(problem.place) + 1)}
+    return [problem for problem in found if problem.line or problem.place not in places]

@@ -1,4 +1,4 @@
-"""A NetworkX graph as the text of a model file."""
+"""A model as the text of a model file."""
 
 import json
 import math
@@ -12,9 +12,10 @@ import networkx as nx
 import yaml
 
 from windbn.errors import ModelError
-from windbn.io.model_reader import FORMAT_VERSION
+from windbn.io.model_reader import FORMAT_VERSION, Model
 from windbn.io.yaml_document import number
 from windbn.model.checks import Problems, is_list
+from windbn.model.collapse import CollapseModel, Exceedance, NodeFailure
 from windbn.model.distributions import Family
 from windbn.model.environment import Factor
 from windbn.model.events import EVENT_KEYS, Case
@@ -25,14 +26,14 @@ from windbn.model.validation import GRAPH_KEYS, read_tree
 _SPECIAL_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 
 
-def to_yaml(graph: nx.DiGraph) -> str:
+def to_yaml(model: Model) -> str:
     """YAML with one line for each gate, and for each key of an event."""
-    return yaml.dump(_document(graph), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=120)
+    return yaml.dump(_document(model), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=120)
 
 
-def to_json(graph: nx.DiGraph) -> str:
+def to_json(model: Model) -> str:
     """The same document as JSON, which is YAML too."""
-    text = json.dumps(_document(graph), ensure_ascii=False, indent=2)
+    text = json.dumps(_document(model), ensure_ascii=False, indent=2)
     return _SPECIAL_IN_YAML.sub(lambda match: f"\\u{ord(match[0]):04x}", text) + "\n"
 
 
@@ -40,7 +41,16 @@ class _Inline(dict[str, Any]):
     """A mapping that is written in braces."""
 
 
-def _document(graph: nx.DiGraph) -> dict[str, Any]:
+def _document(model: Model) -> dict[str, Any]:
+    if not isinstance(model, CollapseModel):
+        return _tree_document(model)
+    model.check()
+    given = _given(vars(model), [field.name for field in fields(model)])
+    blocks: dict[str, Any] = {key: dict(given[key]) for key in ("demands", "collapse", "measures") if key in given}
+    return {"windbn": FORMAT_VERSION, "kind": "collapse", **given, **blocks}
+
+
+def _tree_document(graph: nx.DiGraph) -> dict[str, Any]:
     tree = read_tree(graph)
     settings = {**graph.graph, "top": tree.top}
     document: dict[str, Any] = {"windbn": FORMAT_VERSION}
@@ -78,11 +88,13 @@ def _plain(value: Any) -> Any:
         if abs(real := float(value)) < 1e15 and real.is_integer():
             return int(real)
         return real if math.isfinite(real) else str(real)  # JSON has no infinity
+    if isinstance(value, nx.DiGraph):  # written in place, so that the file stands alone
+        return _tree_document(value)
     if isinstance(value, Mapping):
         return _Inline({str(key): _plain(item) for key, item in value.items()})
     if is_list(value):
         return [_plain(item) for item in value]
-    if isinstance(value, Factor | Case):
+    if isinstance(value, Factor | Case | Exceedance | NodeFailure):
         return _Inline(_given(vars(value), [field.name for field in fields(value)]))
     if isinstance(value, Family):
         return _plain({value.key: value.written()})

@@ -110,7 +110,7 @@ class Problems:
         try:
             yield
         except ModelError as error:
-            self.found.extend(replace(problem, place=place + problem.place) for problem in error.problems)
+            self.found += [each if each.file else replace(each, place=place + each.place) for each in error.problems]
         except ArgumentError as error:
             self.add(place, str(error))
 

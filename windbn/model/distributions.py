@@ -80,6 +80,15 @@ class Distribution(ABC):
     def mean_life(self) -> float:
         """g of equation 4 in Su and Fu (2014)."""
 
+    def cumulative_hazard(self, x: Array) -> Array:
+        """-ln P(X > x), which is the expected number of failures under minimal repair. It outlasts that probability."""
+        split = self.split(x)
+        return np.where(split.above > 1e-300, _cumulative_hazard(split), self._far_hazard(x))
+
+    def _far_hazard(self, x: Array) -> Array:
+        """The cumulative hazard where the survival probability underflows."""
+        return np.full(np.shape(x), math.inf)
+
     def range_of(self, parameter: str) -> Range:
         """The values that a parameter may take."""
         return self.ranges.get(parameter, POSITIVE)
@@ -167,7 +176,10 @@ class Exponential(_ClosedForm):
         return self._rate / (1 - factor), self._rate / (1 + factor)
 
     def split(self, x: Array) -> Split:
-        return _from_cumulative_hazard(self._rate * np.maximum(x, 0))
+        return _from_cumulative_hazard(self.cumulative_hazard(x))
+
+    def cumulative_hazard(self, x: Array) -> Array:
+        return self._rate * np.maximum(x, 0)
 
     def density(self, x: Array) -> Array:
         return self._rate * np.exp(-self._rate * x)
@@ -188,7 +200,10 @@ class Weibull(_ClosedForm):
     key = "weibull"
 
     def split(self, x: Array) -> Split:
-        return _from_cumulative_hazard((np.maximum(x, 0) / self.scale) ** self.shape)
+        return _from_cumulative_hazard(self.cumulative_hazard(x))
+
+    def cumulative_hazard(self, x: Array) -> Array:
+        return (np.maximum(x, 0) / self.scale) ** self.shape
 
     def density(self, x: Array) -> Array:
         survival = self.split(x).above
@@ -214,6 +229,9 @@ class Normal(_ClosedForm):
 
     def split(self, x: Array) -> Split:
         return normal_split((x - self.mean) / self.sd)
+
+    def _far_hazard(self, x: Array) -> Array:
+        return -special.log_ndtr((self.mean - x) / self.sd)
 
     def density(self, x: Array) -> Array:
         return normal_density((x - self.mean) / self.sd) / self.sd
@@ -252,6 +270,9 @@ class Lognormal(_ClosedForm):
     def split(self, x: Array) -> Split:
         return normal_split(self._score(x))
 
+    def _far_hazard(self, x: Array) -> Array:
+        return -special.log_ndtr(-self._score(x))
+
     def density(self, x: Array) -> Array:
         return np.where(x > 0, normal_density(self._score(x)) / (x * self.sigma), 0.0)
 
@@ -273,6 +294,12 @@ class Gamma(_ClosedForm):
     def split(self, x: Array) -> Split:
         scaled = np.maximum(x, 0) / self.scale
         return Split(special.gammainc(self.shape, scaled), special.gammaincc(self.shape, scaled))
+
+    def _far_hazard(self, x: Array) -> Array:
+        scaled, power = x / self.scale, self.shape - 1
+        gap = scaled - power  # three terms of the incomplete gamma function's continued fraction
+        denominator = gap + power / (gap + 2 + 2 * (power - 1) / (gap + 4))
+        return scaled - self.shape * np.log(scaled) + special.gammaln(self.shape) + np.log(denominator)
 
     def density(self, x: Array) -> Array:
         scaled = np.minimum(x / self.scale, 1e300)

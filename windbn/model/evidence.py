@@ -75,8 +75,8 @@ def read_evidence(
     """Check a user's evidence against the tree."""
     observations: list[Observation] = []
     for kind, pairs in (("failed_by", failed_by), ("working_at", working_at), ("failed_at", failed_at)):
-        observations += [_seen_time(tree, kind, node, time) for node, time in _pairs(kind, pairs, "{node: time}")]
-    observations += [_seen_band(tree, factor, band) for factor, band in _pairs("given", given, "{factor: band}")]
+        observations += [_seen_time(tree, kind, node, time) for node, time in read_pairs(kind, pairs, "{node: time}")]
+    observations += [_seen_band(tree, factor, band) for factor, band in read_pairs("given", given, "{factor: band}")]
 
     forced: dict[str, bool] = {}
     for failed, names in ((True, force_failed), (False, force_working)):
@@ -88,7 +88,8 @@ def read_evidence(
     return Evidence(tuple(dict.fromkeys(observations)), forced)
 
 
-def _pairs(argument: str, given: Any, example: str) -> list[tuple[Any, Any]]:
+def read_pairs(argument: str, given: Any, example: str) -> list[tuple[Any, Any]]:
+    """A mapping's items, or a list of pairs, in which a name may come twice."""
     if given is None or isinstance(given, Mapping):
         return list((given or {}).items())
     pairs = list(given) if isinstance(given, Iterable) else [given]

@@ -72,6 +72,10 @@ class Truncated:
     def density(self, x: Array) -> Array:
         return self.whole.density(x) / self.mass
 
+    def cumulative_hazard(self, x: Array) -> Array:
+        below = self.split(x).below
+        return np.where(below < 0.5, -np.log1p(-below), self.whole.cumulative_hazard(x) + np.log(self.mass))
+
     def quantile(self, probability: Split) -> Array:
         start, end = self._ends
         below, above = probability.below * self.mass, probability.above * self.mass

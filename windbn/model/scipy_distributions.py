@@ -124,6 +124,9 @@ class Scipy(Distribution):
         above[rounded] = np.where((tail > 0) & (np.abs(tail - above[rounded]) < 1e-14), tail, above[rounded])
         return above
 
+    def _far_hazard(self, x: Array) -> Array:
+        return -self._call("logsf", x / self.stretch)
+
     def density(self, x: Array) -> Array:
         return np.nan_to_num(self._call("pdf", x / self.stretch) / self.stretch, posinf=math.inf)
 

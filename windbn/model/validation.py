@@ -23,6 +23,8 @@ _DIRECTION = "Edges point from cause to effect, so from an input to its gate"
 
 def read_tree(graph: nx.DiGraph) -> FaultTree:
     """Check ``graph`` without changing it."""
+    if kind := getattr(graph, "kind", None):
+        raise ArgumentError(f"a fault tree is needed here, and this model is of kind {kind!r}. Use 'windbn {kind}'.")
     if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
         raise ArgumentError(
             f"a model is a networkx.DiGraph, not a {type(graph).__name__}. windbn.load reads one from a file or a name."

@@ -1,10 +1,11 @@
 """Tables as a pgmpy network. Importing pgmpy takes seconds, so it happens here, on use."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from windbn.network.tables import Table
 
@@ -42,3 +43,16 @@ def variable_elimination(tables: Sequence[Table]) -> Any:
         from pgmpy.inference import VariableElimination
 
     return VariableElimination(bayesian_network(tables))
+
+
+def largest_intermediate(scopes: Iterable[Sequence[Any]], states: Mapping[Any, int], asked: Sequence[Hashable]) -> int:
+    """The most entries in a table of pgmpy's elimination, whose order is found here in the same way."""
+    from opt_einsum import contract_path
+
+    number = {name: position for position, name in enumerate(states)}
+    operands = [
+        part
+        for scope in scopes
+        for part in (np.broadcast_to(0.0, [states[name] for name in scope]), [number[name] for name in scope])
+    ]
+    return int(contract_path(*operands, [number[name] for name in asked], optimize="greedy")[1].largest_intermediate)

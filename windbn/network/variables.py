@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import ClassVar
 
 import numpy as np
 
-from windbn.arrays import Indices
+from windbn.arrays import Array, Indices
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
 from windbn.network.laws import Law
@@ -39,6 +40,10 @@ class StateVariable:
     def parents(self) -> tuple[str, ...]:
         return (self.node,)
 
+    def value(self, values: Mapping[str, Array]) -> Indices:
+        """The state's number, given the node's times."""
+        return (values[self.node] > self.time).astype(np.intp)
+
 
 @dataclass(frozen=True)
 class UncertaintyVariable:
@@ -68,15 +73,18 @@ class EventVariable:
     def parents(self) -> tuple[str, ...]:
         return (*self.context, self.uncertainty) if self.uncertainty else tuple(self.context)
 
+    def case(self, context: Mapping[str, Indices], shape: int | Sequence[int]) -> Indices:
+        """The lifetime that applies in each of an array of situations, given the context's states in them."""
+        chosen = np.zeros(shape, dtype=np.intp)
+        for position in reversed(range(len(self.conditions))):  # so that the first match is written last
+            holds = [np.isin(context[parent], list(states)) for parent, states in self.conditions[position].items()]
+            chosen = np.where(reduce(np.logical_and, holds), position + 1, chosen)
+        return chosen
+
     def selector(self, order: Sequence[str]) -> Indices:
         """The lifetime that applies, for each combination of the context's states, with axes in this order."""
-        chosen = np.zeros([self.context[parent] for parent in order], dtype=np.intp)
-        for position in reversed(range(len(self.conditions))):  # so that the first match is written last
-            condition = self.conditions[position]
-            chosen[np.ix_(*(sorted(condition.get(parent, range(self.context[parent]))) for parent in order))] = (
-                position + 1
-            )
-        return chosen
+        shape = [self.context[parent] for parent in order]
+        return self.case(dict(zip(order, np.indices(shape, sparse=True), strict=True)), shape)
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,10 @@ class GateVariable:
     parents: tuple[str, ...]
     votes: int
     kind: str = "gate"
+
+    def value(self, values: Mapping[str, Array]) -> Array:
+        """The gate's times, given its parents'."""
+        return np.partition([values[parent] for parent in self.parents], self.votes - 1, axis=0)[self.votes - 1]
 
 
 Variable = BandVariable | StateVariable | UncertaintyVariable | EventVariable | GateVariable

@@ -11,10 +11,9 @@ def probability(value: float, complement: float | None = None) -> str:
     >>> probability(0.95128081), probability(1e-12), probability(1 - 1e-12, 1e-12)
     ('0.9512808', '1.000000e-12', '1 - 1.000000e-12')
     """
-    complement = 1 - value if complement is None else complement
-    if value == 0 or complement == 0:
+    if value == 0 or complement == 0 or (complement is None and value == 1):
         return f"{round(value)}"
-    if complement < 1e-5:
+    if complement is not None and complement < 1e-5:
         return f"1 - {complement:.6e}"
     return f"{value:.6e}" if value < 0.01 else f"{value:.7f}"
 
@@ -33,6 +32,18 @@ def quantity(value: float, digits: int = 6) -> str:
 def rate(value: float) -> str:
     """A density or a hazard."""
     return f"{value:.4e}" if 0 < value < math.inf else quantity(value)
+
+
+def ratio(value: float) -> str:
+    """A ratio, with enough decimals to show how far it is from 1.
+
+    >>> ratio(1.07623), ratio(1.0000312), ratio(math.inf)
+    ('1.0762', '1.000031', 'infinite')
+    """
+    if not value < 1000:
+        return quantity(value, digits=5)
+    distance = abs(value - 1)
+    return f"{value:.{max(4, 1 - math.floor(math.log10(distance))) if distance > 1e-12 else 4}f}"
 
 
 def error(value: float) -> str:

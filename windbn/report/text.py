@@ -8,6 +8,7 @@ from rich.cells import cell_len
 
 from windbn.report import numbers
 from windbn.results.analysis import Analysis, Posterior
+from windbn.results.check import Check
 from windbn.results.validation import Validation
 
 _MOST_ROWS = 10
@@ -30,21 +31,39 @@ def table(rows: Sequence[Sequence[str]], names: int = 0) -> list[str]:
     return ["   ".join(padded(column, cell) for column, cell in enumerate(row)).rstrip() for row in rows]
 
 
+def paragraphs(*sections: Sequence[str]) -> str:
+    """The sections that have any lines, with a blank line between them."""
+    return "\n\n".join("\n".join(map(visible, lines)) for lines in sections if lines)
+
+
+def checks(made: Sequence[Check]) -> list[str]:
+    """What each second method found."""
+    lines = []
+    for check in made:
+        if check.difference is None or check.allowed is None:
+            lines.append(f"Check by {check.method}: {check.note}")
+        else:
+            figures = f"difference {check.difference:.1e}, allowed {check.allowed:.1e}"
+            lines.append(
+                f"Check by {check.method}: {'agrees' if check.agrees else 'DISAGREES'} ({figures}; {check.note})"
+            )
+    return lines
+
+
 def analysis(result: Analysis, *, history: bool = False) -> str:
     """A short summary, with units, method and error."""
     heading = [f"{result.model}: {result.node}" if result.model else result.node]
     heading += [f"Observed: {'; '.join(result.evidence)}"] if result.evidence else []
     heading += [f"Intervention: {'; '.join(result.interventions)}"] if result.interventions else []
-    sections = [
-        list(map(visible, heading)),
+    return paragraphs(
+        heading,
         _times(result),
         _lives(result),
         _environment(result),
         _parameters(result),
         _history(result) if history else [],
         _method(result),
-    ]
-    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+    )
 
 
 def _times(result: Analysis) -> list[str]:
@@ -142,6 +161,8 @@ def _method(result: Analysis) -> list[str]:
 
 def validation(result: Validation, source: str) -> str:
     """What a valid model holds."""
+    if result.top is None:
+        return visible(f"{source} is valid: {_count(result.demands, 'demand')}, {_count(result.measures, 'measure')}.")
     parts = [_count(result.gates, "gate"), _count(result.events, "event"), _count(result.factors, "environment factor")]
     lines = [f"{source} is valid: {', '.join(parts)}. The top is {result.top}."]
     if result.unused:

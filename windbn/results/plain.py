@@ -12,6 +12,8 @@ def plain(value: Any) -> Any:
     """``value`` as dicts, lists and scalars. An infinite number becomes ``"inf"``, and an undefined one None."""
     if isinstance(value, float):
         return None if math.isnan(value) else float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, np.ndarray) and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, Mapping):

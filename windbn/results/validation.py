@@ -14,11 +14,14 @@ class Validation:
     """What a valid model holds. ``unused`` names the nodes and factors that the top does not depend on."""
 
     model: str
-    top: str
-    gates: int
-    events: int
-    factors: int
-    unused: tuple[str, ...]
+    kind: str
+    top: str | None = None
+    gates: int = 0
+    events: int = 0
+    factors: int = 0
+    unused: tuple[str, ...] = ()
+    demands: int = 0
+    measures: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """What ``windbn validate --json`` prints."""

@@ -38,9 +38,9 @@ def fraction(argument: str, value: object) -> float:
     return as_float(value)
 
 
-def count(argument: str, value: object) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or value < 1:
-        raise ArgumentError(f"{argument} must be a whole number from 1 up, not {shown(value)}.")
+def count(argument: str, value: object, least: int = 1) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise ArgumentError(f"{argument} must be a whole number from {least} up, not {shown(value)}.")
     return int(value)
 
 

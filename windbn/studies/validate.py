@@ -2,19 +2,25 @@
 
 import networkx as nx
 
+from windbn.model.collapse import CollapseModel
 from windbn.model.gates import Gate
 from windbn.model.tree import causes
 from windbn.model.validation import read_tree
 from windbn.results.validation import Validation
 
 
-def validate(tree: nx.DiGraph) -> Validation:
+def validate(tree: nx.DiGraph | CollapseModel) -> Validation:
     """Raise ``ModelError`` with all of a model's problems, or return what is in it.
 
     >>> import windbn as wb
     >>> wb.validate(wb.load("geared_turbine")).events
     10
     """
+    if isinstance(tree, CollapseModel):
+        tree.check()
+        return Validation(
+            model=tree.name or "", kind=tree.kind, demands=len(tree.demands), measures=len(tree.measures or ())
+        )
     model = read_tree(tree)
     used = {model.top}
     for name in reversed(list(model.nodes)):
@@ -26,6 +32,7 @@ def validate(tree: nx.DiGraph) -> Validation:
     gates = sum(isinstance(node, Gate) for node in model.nodes.values())
     return Validation(
         model=model.name,
+        kind="fault_tree",
         top=model.top,
         gates=gates,
         events=len(model.nodes) - gates,

@@ -1,0 +1,1 @@
+"""Special-case solvers, each of which can be checked against the network."""

@@ -1,0 +1,91 @@
+"""A model's events over a period, and the scale on which a total of theirs is computed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from windbn.arrays import Array
+from windbn.limits import BYTES_PER_NUMBER, check_memory
+from windbn.network.variables import Variables
+from windbn.solvers import recursion, tail_bounds
+from windbn.solvers.dependence import REMEDY, Step, find_steps, independent_steps
+from windbn.solvers.parts import Part, find_parts
+from windbn.solvers.totals import Quantity, Scale
+
+LISTED_TO = 1e-15
+"""A distribution too long to list whole ends where at most this chance is left."""
+
+# Multiplications in one pass, for each byte of memory that is allowed: at 2 GiB, some seconds for an exact answer.
+_WORK_FOR_EXACT, _WORK_FOR_WHOLE, _WORK_FOR_GRID = 5.0, 1.0, 0.2
+_ARRAYS = 16  # distributions that are held at once for each situation
+_FINEST_GRID, _COARSEST_GRID = 200_000, 1000
+
+
+@dataclass(frozen=True)
+class System:
+    """The events of a network, over ``period``. With ``repeat``, a failed part is minimally repaired at once."""
+
+    network: Variables
+    period: float
+    repeat: bool
+    max_memory: int
+
+    @cached_property
+    def parts(self) -> dict[str, Part]:
+        return find_parts(self.network, self.period, self.repeat)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return find_steps(self.network, self.parts, self.max_memory)
+
+    @cached_property
+    def counts(self) -> dict[str, Array]:
+        """Each event's own distribution of its number of failures."""
+        return recursion.count_distributions(self.steps)
+
+    @cached_property
+    def steps_if_independent(self) -> list[Step]:
+        return independent_steps(self.counts)
+
+    @cached_property
+    def dependent(self) -> bool:
+        """Whether two events depend on one factor, or one on a state."""
+        contexts = [parent for name in self.parts for parent in self.network[name].parents]
+        return len(set(contexts)) < len(contexts) or any(part.marks for part in self.parts.values())
+
+    @cached_property
+    def error(self) -> float:
+        """Of any probability: from quadrature, from the repeats that are not counted, and from floating point."""
+        return sum(
+            part.error + 2e-16 * part.outcomes.shape[-1] * (1 + 10 * self.repeat) for part in self.parts.values()
+        )
+
+    def quantity(self, amounts: Mapping[str, float]) -> Quantity:
+        return Quantity(amounts, {name: part.most_failures for name, part in self.parts.items()})
+
+    def scale_for_distribution(self, amounts: Mapping[str, float]) -> Scale:
+        """Every total if that is affordable, and otherwise those that have any chance to speak of."""
+        if not self.repeat and (scale := self.quantity(amounts).exact(None, self._entries(_WORK_FOR_WHOLE))):
+            return scale
+        return self.scale_up_to(amounts, tail_bounds.ceiling(self.parts, amounts, LISTED_TO))
+
+    def scale_up_to(self, amounts: Mapping[str, float], ceiling: float) -> Scale:
+        """The totals below ``ceiling``, which is above 0: exactly if they fit, and otherwise on a grid."""
+        quantity, entries = self.quantity(amounts), self._entries(_WORK_FOR_EXACT)
+        if scale := quantity.exact(ceiling, entries) or quantity.fine(ceiling, entries):
+            return scale
+        return quantity.coarse(ceiling, min(self._entries(_WORK_FOR_GRID), _FINEST_GRID))
+
+    def _entries(self, work_a_byte: float) -> int:
+        """The longest axis that the limits on memory and on work allow."""
+        check_memory((held := _ARRAYS * self._situations) * 16, self.max_memory, REMEDY)
+        by_work = max(int(work_a_byte * self.max_memory) // self._work, _COARSEST_GRID)
+        return min(self.max_memory // BYTES_PER_NUMBER // held, by_work)
+
+    @cached_property
+    def _situations(self) -> int:
+        return recursion.situations(self.steps)
+
+    @cached_property
+    def _work(self) -> int:
+        return recursion.work(self.steps)

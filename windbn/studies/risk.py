@@ -1,0 +1,200 @@
+"""How many parts fail over a period, and what that costs."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from windbn.arrays import Array, as_float, frozen
+from windbn.errors import ArgumentError, ImpossibleEvidenceError, ModelError, Problem, choices, shown
+from windbn.limits import DEFAULT_MEMORY, parse_memory
+from windbn.model.checks import NOT_NEGATIVE, find_name
+from windbn.model.environment import Factor
+from windbn.model.events import Event
+from windbn.model.evidence import Bands, SeenBand, Time, read_evidence, read_pairs
+from windbn.model.tree import FaultTree
+from windbn.model.validation import read_tree
+from windbn.network.compiler import compile_tree
+from windbn.network.quadrature import check_states
+from windbn.network.variables import quadratures
+from windbn.results.check import Check, verdict
+from windbn.results.risk import AnyFailure, Risk, Rounding
+from windbn.solvers import enumeration, recursion, tail_bounds
+from windbn.solvers.combinatorial import System
+from windbn.solvers.totals import Rounded, Scale
+from windbn.studies import options, risk_checks
+from windbn.studies.importance import COUNT, find_tail, kendall
+from windbn.units import exact, parse_time
+
+METHODS = ("auto", "recursion", "enumeration")
+QUANTILES = (0.5, 0.9, 0.95, 0.99, 0.999)
+
+
+def risk(
+    tree: nx.DiGraph,
+    over: Time = "1y",
+    *,
+    of: str = COUNT,
+    at_least: float | None = None,
+    repeat: bool = False,
+    compare: Mapping[str, float] | Iterable[tuple[str, float]] | None = None,
+    given: Bands | None = None,
+    uncertainty: bool = True,
+    method: str = "auto",
+    check: bool = False,
+    seed: int = 0,
+    max_memory: int | str = DEFAULT_MEMORY,
+) -> Risk:
+    """The distribution of a total over a period, after Mensah and Dueñas-Osorio (2012). Every event counts.
+
+    Args:
+        tree: The model. It is not changed.
+        over: The period, which starts with all parts new.
+        of: ``"count"`` for the number of failures, or the name of one of the events' ``consequences``.
+        at_least: The level for ``probability_at_least`` and ``importance``. By default the smallest amount above 0.
+        repeat: Count every failure under minimal repair, and not only each part's first.
+        compare: Further rankings of the events, as ``{consequence: level}``.
+        given: Known bands, as ``{factor: band}``.
+        uncertainty: False holds every parameter at its given value.
+        method: ``"recursion"``, which is also what ``"auto"`` takes, or the paper's ``"enumeration"``.
+        check: Get the distribution from pgmpy and from sampling too, and put the differences in ``checks``.
+        seed: For the sampling.
+        max_memory: The most memory for the computation. Totals that need more are rounded to a grid, with bounds.
+
+    >>> import windbn as wb
+    >>> result = wb.risk(wb.load("lwk_subassemblies"), of="downtime_h", at_least=72)
+    >>> round(result.probability_at_least, 4), round(result.mean, 1)
+    (0.6651, 215.8)
+    """
+    model = read_tree(tree)
+    period, memory = parse_time(over, model.time_unit), parse_memory(max_memory)
+    method = options.choice("method", method, METHODS).replace("auto", "recursion")
+    seed = options.count("seed", seed, least=0)
+    names = [str(name) for name in tree if isinstance(model.nodes[str(name)], Event)]
+    of, amounts = _amounts(model, names, of)
+    level = min(filter(None, amounts.values()), default=1.0) if at_least is None else _level("at_least", at_least)
+    wanted = {(COUNT, 1.0): dict.fromkeys(names, 1.0), (of, level): amounts}
+    for name, other_level in read_pairs("compare", compare, "{consequence: level}"):
+        name, other = _amounts(model, names, name)
+        wanted[name, _level("a level to compare", other_level)] = other
+    seen = [each for each in read_evidence(model, given=given).observations if isinstance(each, SeenBand)]
+    network = compile_tree(_in_bands(model, seen), uncertainty=uncertainty)
+    check_states(quadratures(network).values(), memory)
+    system = System(network, period, bool(repeat), memory)
+
+    def solve(rounded: Rounded) -> Array:
+        if method == "enumeration":
+            return enumeration.distribution(network, system.parts, rounded, memory)
+        return recursion.distribution(system.steps, rounded)
+
+    scale = system.scale_for_distribution(amounts)
+    chances = solve(scale.nearest)
+    independent = recursion.distribution(system.steps_if_independent, scale.nearest) if system.dependent else chances
+    listed = np.flatnonzero(chances[:-1] > 0) if of != COUNT or repeat else np.arange(len(chances) - 1)
+    rounding = _rounding(scale, [solve(each) for each in scale.bounds], listed) if scale.bounds else None
+    tails = {key: find_tail(system, key[0], each, key[1]) for key, each in wanted.items()}
+    tail, rankings = tails[of, level], tuple(each.ranking for each in tails.values())
+    mean = math.fsum(amounts[name] * (each @ np.arange(len(each))) for name, each in system.counts.items())
+    checks: tuple[Check, ...] = ()
+    if check:
+        by_network = risk_checks.by_network(system, amounts, scale, chances, mean)
+        checks = (by_network, risk_checks.by_sampling(system, scale, chances, seed))
+    gap = float((rounding.exceedance_high - rounding.exceedance_low).max(initial=0)) if rounding else 0.0
+    return Risk(
+        model=model.name,
+        of=of,
+        over=period,
+        time_unit=model.time_unit,
+        repeat=system.repeat,
+        evidence=tuple(each.words for each in seen),
+        values=frozen(scale.values(scale.nearest.axis.totals[listed])),
+        probabilities=frozen(chances[listed]),
+        exceedance=frozen(_exceedance(chances)[listed]),
+        beyond=float(chances[-1]),
+        mean=mean,
+        quantiles=_quantiles(scale, scale.nearest, chances),
+        at_least=level,
+        probability_at_least=tail.ranking.probability,
+        probability_at_least_bounds=tail.bounds,
+        dependent=system.dependent,
+        exceedance_if_independent=frozen(_exceedance(independent)[listed]),
+        probability_at_least_if_independent=tail.if_independent,
+        unknown_correlation=tail_bounds.for_any_correlation(system.counts, amounts, level),
+        any_failure=AnyFailure(
+            rankings[0].probability,
+            *tail_bounds.for_any_correlation(system.counts, wanted[COUNT, 1.0], 1.0),
+            tails[COUNT, 1.0].if_independent,
+        ),
+        importance=tail.ranking.ratios,
+        rankings=rankings,
+        kendall=kendall(rankings),
+        method=method,
+        rounding=rounding,
+        error=system.error + max(gap, tail.bounds[1] - tail.bounds[0]),
+        notes=tuple(
+            f"The ranking for {name} at least {exact(at)} is approximate: amounts are rounded to {exact(each.step)}."
+            for (name, at), each in tails.items()
+            if each.step
+        ),
+        checks=checks,
+        agree=verdict(checks),
+    )
+
+
+def _amounts(model: FaultTree, names: list[str], of: Any) -> tuple[str, dict[str, float]]:
+    """The quantity's name, and each event's amount of it."""
+    consequences = {name: node.consequences for name in names if isinstance(node := model.nodes[name], Event)}
+    known = dict.fromkeys([COUNT, *(key for each in consequences.values() for key in each)])
+    if (found := find_name(of, known)) is None:
+        raise ArgumentError(f"no event has the consequence {shown(of)}.{choices(of, known)}")
+    if found == COUNT:
+        message = f"{COUNT!r} means the number of failures. Give this consequence another name."
+        wrong = [name for name in names if COUNT in consequences[name]]
+    else:
+        message = f"has no {found!r}. Give every event an amount, which may be 0."
+        wrong = [name for name in names if found not in consequences[name]]
+    if wrong:
+        raise ModelError(Problem(("events", name, "consequences"), message) for name in wrong)
+    return found, {name: consequences[name].get(found, 1.0) for name in names}
+
+
+def _level(argument: str, value: object) -> float:
+    if value not in NOT_NEGATIVE:
+        raise ArgumentError(f"{argument} must be {NOT_NEGATIVE.words}, not {shown(value)}.")
+    return as_float(value)
+
+
+def _in_bands(model: FaultTree, seen: list[SeenBand]) -> FaultTree:
+    """The model with these bands certain. A factor has no causes, so that is the same as observing them."""
+    environment = dict(model.environment)
+    for each in seen:
+        factor = environment[each.name]
+        if not factor.shares()[factor.bands.index(each.band)] > 0:
+            raise ImpossibleEvidenceError(f"impossible evidence: the probability of '{each.words}' is zero here.")
+        environment[each.name] = Factor(
+            bands=factor.bands, probabilities=[float(band == each.band) for band in factor.bands]
+        )
+    return replace(model, environment=environment)
+
+
+def _exceedance(chances: Array) -> Array:
+    below = np.append(0, np.cumsum(chances[:-1]))
+    return np.where(below < 0.5, 1 - below, np.cumsum(chances[::-1])[::-1])
+
+
+def _quantiles(scale: Scale, rounded: Rounded, chances: Array) -> dict[str, float]:
+    """The smallest total that is not exceeded with each probability."""
+    values = np.append(scale.values(rounded.axis.totals), math.inf)
+    positions = np.searchsorted(np.cumsum(chances), np.array(QUANTILES) - 1e-12)
+    return dict(zip(map(str, QUANTILES), values[positions].tolist(), strict=True))
+
+
+def _rounding(scale: Scale, chances: list[Array], listed: np.ndarray) -> Rounding:
+    assert scale.bounds
+    totals, pairs = scale.nearest.axis.totals[listed], list(zip(scale.bounds, chances, strict=True))
+    low, high = (frozen(_exceedance(each)[np.searchsorted(rounded.axis.totals, totals)]) for rounded, each in pairs)
+    lowest, highest = (_quantiles(scale, rounded, each) for rounded, each in pairs)
+    return Rounding(float(scale.step), low, high, {key: (lowest[key], highest[key]) for key in lowest})
