@@ -148,6 +148,18 @@ def test_minimal_repair_is_poisson_in_the_cumulative_hazard(lifetime, mean):
     assert result.probabilities.sum() + result.beyond == pytest.approx(1, abs=result.error)
 
 
+def test_very_many_repeats_are_rounded_as_a_whole():
+    result = wb.risk(
+        one_gate("or", [wb.Exponential(rate=1e5)] * 2), 1, at_least=200_500, repeat=True, max_memory="50MB"
+    )
+    low, high = result.probability_at_least_bounds
+    step = result.rounding.step  # each of the two events is off by at most one
+    least, truth, most = stats.poisson.sf(200_499 + np.array([2, 0, -2]) * step, 2e5)
+    assert least <= low <= truth <= high <= most
+    assert step < math.sqrt(2e5) / 2
+    assert np.abs(result.exceedance - stats.poisson.sf(result.values - 1, 2e5)).max() <= result.error
+
+
 def test_repeats_of_an_uncertain_rate_share_that_rate():
     event = {"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Gamma(3, 0.5)}}
     result = wb.risk(tree(a=event), 4, at_least=80, repeat=True)

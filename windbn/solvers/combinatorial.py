@@ -1,5 +1,6 @@
 """A model's events over a period, and the scale on which a total of theirs is computed."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,7 @@ LISTED_TO = 1e-15
 """A distribution too long to list whole ends where at most this chance is left."""
 
 # Multiplications in one pass, for each byte of memory that is allowed: at 2 GiB, some seconds for an exact answer.
-_WORK_FOR_EXACT, _WORK_FOR_WHOLE, _WORK_FOR_GRID = 5.0, 1.0, 0.2
+_WORK_FOR_EXACT, _WORK_FOR_WHOLE, _WORK_FOR_GRID = 5.0, 1.0, 0.4
 _ARRAYS = 16  # distributions that are held at once for each situation
 _FINEST_GRID, _COARSEST_GRID = 200_000, 1000
 
@@ -74,13 +75,17 @@ class System:
         quantity, entries = self.quantity(amounts), self._entries(_WORK_FOR_EXACT)
         if scale := quantity.exact(ceiling, entries) or quantity.fine(ceiling, entries):
             return scale
-        return quantity.coarse(ceiling, min(self._entries(_WORK_FOR_GRID), _FINEST_GRID))
+        # On a grid, an event that fails very often has only as many terms as the steps that it spans.
+        spans = sum(min(amount * quantity.most[name] / ceiling, 1) for name, amount in amounts.items())
+        if_grouped = math.sqrt(_WORK_FOR_GRID * self.max_memory / self._situations / spans) / len(amounts) ** 0.5
+        entries = min(max(self._entries(_WORK_FOR_GRID), int(if_grouped)), self._entries(math.inf), _FINEST_GRID)
+        return quantity.coarse(ceiling, entries)
 
     def _entries(self, work_a_byte: float) -> int:
         """The longest axis that the limits on memory and on work allow."""
         check_memory((held := _ARRAYS * self._situations) * 16, self.max_memory, REMEDY)
-        by_work = max(int(work_a_byte * self.max_memory) // self._work, _COARSEST_GRID)
-        return min(self.max_memory // BYTES_PER_NUMBER // held, by_work)
+        by_work = max(work_a_byte * self.max_memory / self._work, _COARSEST_GRID)
+        return int(min(self.max_memory // BYTES_PER_NUMBER // held, by_work))
 
     @cached_property
     def _situations(self) -> int:

@@ -42,8 +42,7 @@ def distribution(network: Variables, parts: Mapping[str, Part], rounded: Rounded
             case EventVariable():
                 part, (segments, counts) = parts[name], outcomes[name]
                 taken = branch(part.outcomes[:, segments, counts][variable.case(values, len(chances))])
-                added = np.array([min(count * rounded.amounts[name], axis.ceiling) for count in counts.tolist()])
-                totals = np.minimum(totals + added[taken], axis.ceiling)
+                totals = np.minimum(totals + rounded.added[name][counts[taken]], axis.ceiling)
                 if part.marks:
                     values[name] = np.append(part.marks, math.inf)[segments[taken]]
             case GateVariable() | StateVariable():

@@ -12,7 +12,7 @@ from windbn.solvers.collapse import situations
 Excess = Callable[[Array], Array]
 """How many times the situations' chances are what the limits allow."""
 
-_GROWTH = 1.1
+_GROWTH = 1.02
 _REMEDY = "Too many sets of measures come near the cheapest. Leave out some that you would not choose."
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from windbn.arrays import Array
 from windbn.solvers.dependence import Add, Regroup, Step
-from windbn.solvers.totals import Axis, Rounded
+from windbn.solvers.totals import Axis, Rounded, Whole
 
 _STORED_ENTRIES = 2**24
 
@@ -55,7 +55,7 @@ def with_each_part_perfect(steps: Sequence[Step], rounded: Rounded, entries: int
                 reach = step.matrix.T @ reach
             else:
                 result[step.event] = float(np.vdot(before * step.perfect[:, None], reach))
-                reach = _add_backwards(step, rounded.amounts[step.event], axis, reach)
+                reach = _add_backwards(step, rounded.added[step.event], axis, reach)
         return reach
 
     reached = np.zeros((1, len(axis)))
@@ -89,34 +89,32 @@ def _forward(steps: Sequence[Step], rounded: Rounded, chances: Array) -> Array:
         if isinstance(step, Regroup):
             chances = step.matrix @ chances
         else:
-            chances = _add(step, rounded.amounts[step.event], rounded.axis, chances)
+            chances = _add(step, rounded.added[step.event], rounded.axis, chances)
     return chances
 
 
-def _terms(step: Add, amount: int, axis: Axis) -> list[tuple[int, Array]]:
-    """What the event may add after its first failure, and with what chance. All that passes the ceiling is one term."""
-    kernel = step.kernel
-    if kernel.shape[1] == 2:
-        return [(amount, kernel[:, 1:])]
-    last = min(-(-axis.ceiling // amount) if amount else 1, kernel.shape[1] - 1)
-    counts = np.flatnonzero(kernel[:, 1:last].any(axis=0)) + 1
-    terms = [(count * amount, kernel[:, count, None]) for count in counts.tolist()]
-    return [*terms, (last * amount, kernel[:, max(last, 1) :].sum(axis=1, keepdims=True))]
+def _terms(step: Add, added: Whole) -> list[tuple[int, Array]]:
+    """What the event may add by failing, and with what chance. Counts that add the same are one term."""
+    if len(added) == 2:
+        return [(int(added[1]), step.kernel[:, 1:])]
+    amounts, firsts = np.unique(added[1:], return_index=True)
+    chances = np.add.reduceat(step.kernel[:, 1:], firsts, axis=1)
+    return [(int(amounts[at]), chances[:, at, None]) for at in np.flatnonzero(chances.any(axis=0))]
 
 
-def _add(step: Add, amount: int, axis: Axis, chances: Array) -> Array:
+def _add(step: Add, added: Whole, axis: Axis, chances: Array) -> Array:
     result = chances * step.kernel[:, :1]
-    for added, chance in _terms(step, amount, axis):
-        sources, targets, passing = axis.move(added)
+    for amount, chance in _terms(step, added):
+        sources, targets, passing = axis.move(amount)
         result[:, targets] += chance * chances[:, sources]
         result[:, -1:] += chance * chances[:, passing:].sum(axis=1, keepdims=True)
     return result
 
 
-def _add_backwards(step: Add, amount: int, axis: Axis, reach: Array) -> Array:
+def _add_backwards(step: Add, added: Whole, axis: Axis, reach: Array) -> Array:
     result = reach * step.kernel[:, :1]
-    for added, chance in _terms(step, amount, axis):
-        sources, targets, passing = axis.move(added)
+    for amount, chance in _terms(step, added):
+        sources, targets, passing = axis.move(amount)
         result[:, sources] += chance * reach[:, targets]
         result[:, passing:] += chance * reach[:, -1:]
     return result

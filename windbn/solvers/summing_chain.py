@@ -22,7 +22,7 @@ _REMEDY = "A summing chain serves small models."
 
 def distribution(network: Variables, period: float, repeat: bool, rounded: Rounded, max_memory: int) -> Array:
     """The probability of each total on the axis, and last that of reaching its ceiling."""
-    network = split_wide_gates(ancestral(network, list(rounded.amounts)))
+    network = split_wide_gates(ancestral(network, list(rounded.added)))
     if len(network) > _MOST_VARIABLES:
         raise LimitError(f"the network has {len(network):,} nodes, and this check takes {_MOST_VARIABLES:,}.")
     partition, axis = Partition(np.union1d(state_times(network), period)), rounded.axis
@@ -41,7 +41,7 @@ def distribution(network: Variables, period: float, repeat: bool, rounded: Round
             parents, values = (name,), np.stack([1 - failed, failed])
         tables.append(count := Table(fresh(f"{name}_failures"), _numbered(len(values)), parents, values))
 
-        added = [min(times * rounded.amounts[name], axis.ceiling) for times in range(len(values))]
+        added = rounded.added[name].take(range(len(values)), mode="clip")
         if len(sums) * len(added) > MAX_ENTRIES:
             raise LimitError("the summing chain would have too many states.")
         reached = np.minimum(np.add.outer(sums, added), axis.ceiling)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -17,6 +17,21 @@ Whole = NDArray[np.int64]
 _LARGEST = 2**61  # so that a total and an amount add up without overflow
 _SPARSE_COST = 24  # an entry of a sparse axis takes about this many times as long as one of a dense axis
 _SMALL = 4096
+
+Rule = Callable[[int, int], int]
+"""Rounds a fraction, given as its numerator and denominator."""
+
+
+def _down(numerator: int, denominator: int) -> int:
+    return numerator // denominator
+
+
+def _up(numerator: int, denominator: int) -> int:
+    return -(-numerator // denominator)
+
+
+def _nearest(numerator: int, denominator: int) -> int:
+    return (2 * numerator + denominator) // (2 * denominator)
 
 
 class Axis:
@@ -36,9 +51,8 @@ class Axis:
     def _move(self, amount: int) -> tuple[slice | Indices, slice | Indices, int]:
         """Where entries come from and go to when ``amount`` is added, and the first that then passes the ceiling."""
         if len(self.totals) == self.ceiling:
-            kept = max(self.ceiling - amount, 0)
+            kept = self.ceiling - amount
             return slice(0, kept), slice(self.ceiling - kept, self.ceiling), kept
-        amount = min(amount, self.ceiling)
         kept = int(np.searchsorted(self.totals, self.ceiling - amount))
         moved = self.totals[:kept] + amount
         targets = np.searchsorted(self.totals, moved).clip(max=len(self.totals) - 1)
@@ -48,9 +62,9 @@ class Axis:
 
 @dataclass(frozen=True)
 class Rounded:
-    """Each event's amount in steps, and the totals that those reach."""
+    """The steps that each event adds for each number of failures, and the totals that those reach."""
 
-    amounts: Mapping[str, int]
+    added: Mapping[str, Whole]
     axis: Axis
 
 
@@ -82,7 +96,7 @@ class Quantity:
         decimals = {amount: decimal(amount) for amount in set(self.amounts.values())}.values()
         denominator = math.lcm(*(each.denominator for each in decimals))
         step = Fraction(math.gcd(*(int(each * denominator) for each in decimals)) or 1, denominator)
-        rounded = self._rounded(step, round, ceiling, entries)
+        rounded = self._rounded(step, _nearest, ceiling, entries)
         return Scale(step, rounded) if rounded else None
 
     def fine(self, ceiling: float, entries: int) -> Scale | None:
@@ -99,7 +113,7 @@ class Quantity:
 
     def _grid(self, step: Fraction, ceiling: float, entries: int) -> Scale | None:
         def roundings() -> Iterator[Rounded]:
-            for rule in (round, math.floor, math.ceil):
+            for rule in (_nearest, _down, _up):
                 if not (rounded := self._rounded(step, rule, ceiling, entries)):
                     return
                 yield rounded
@@ -107,39 +121,42 @@ class Quantity:
         found = list(roundings())
         return Scale(step, found[0], (found[1], found[2])) if len(found) == 3 else None
 
-    def _rounded(
-        self, step: Fraction, rule: Callable[[Fraction], int], ceiling: float | None, entries: int
-    ) -> Rounded | None:
-        steps = {amount: rule(decimal(amount) / step) for amount in set(self.amounts.values())}
-        amounts = {name: steps[amount] for name, amount in self.amounts.items()}
-        top = sum(amount * self.most[name] for name, amount in amounts.items()) + 1
+    def _rounded(self, step: Fraction, rule: Rule, ceiling: float | None, entries: int) -> Rounded | None:
+        """What an event adds is rounded as a whole, so it is off by at most one step however often it fails."""
+        kinds = Counter((amount, self.most[name]) for name, amount in self.amounts.items())
+        steps = {(amount, most): (decimal(amount) / step).as_integer_ratio() for amount, most in kinds}
+        top = 1 + sum(
+            rule(most * above, below) * kinds[amount, most] for (amount, most), (above, below) in steps.items()
+        )
         if ceiling is not None:
             top = min(top, math.ceil(decimal(ceiling) / step))
         if top > _LARGEST:
             return None
-        is_dense = top <= entries
-        totals = None
+        by_kind = {
+            kind: np.array([min(rule(count * above, below), top) for count in range(kind[1] + 1)], dtype=np.int64)
+            for kind, (above, below) in steps.items()
+        }
+        added = {name: by_kind[amount, self.most[name]] for name, amount in self.amounts.items()}
+        is_dense, totals = top <= entries, None
         if top > _SMALL or not is_dense:
-            totals = self._reachable(amounts, top, max(min(top, entries) // _SPARSE_COST, 0 if is_dense else _SMALL))
+            totals = _reachable(added.values(), top, max(min(top, entries) // _SPARSE_COST, 0 if is_dense else _SMALL))
         if totals is None and is_dense:
             totals = np.arange(top)
-        return None if totals is None else Rounded(amounts, Axis(totals, top))
+        return None if totals is None else Rounded(added, Axis(totals, top))
 
-    def _reachable(self, amounts: Mapping[str, int], ceiling: int, entries: int) -> Whole | None:
-        """The distinct totals below the ceiling, or None if they are too many."""
-        counts: Counter[int] = Counter()
-        for name, amount in amounts.items():
-            counts[amount] += self.most[name]
-        totals = np.zeros(1, dtype=np.int64)
-        for amount, count in counts.items():
-            count, block = min(count, (ceiling - 1) // amount) if amount else 0, 1
-            while count:  # blocks of 1, 2, 4 and so on can make up any count
-                block = min(block, count)
-                totals = np.union1d(totals, totals[totals < ceiling - block * amount] + block * amount)
-                if len(totals) > entries:
-                    return None
-                count, block = count - block, 2 * block
-        return totals
+
+def _reachable(events: Iterable[Whole], ceiling: int, entries: int) -> Whole | None:
+    """The distinct totals below the ceiling, or None if they are too many."""
+    totals = np.zeros(1, dtype=np.int64)
+    for added in events:
+        added = np.unique(added[added < ceiling])
+        if len(totals) * len(added) > _SPARSE_COST * entries:
+            return None
+        sums = np.sort(np.add.outer(added, totals), axis=None, kind="stable")  # it merges the sorted rows
+        totals = sums[np.append(True, sums[1:] != sums[:-1]) & (sums < ceiling)]
+        if len(totals) > entries:
+            return None
+    return totals
 
 
 def decimal(number: float) -> Fraction:

@@ -94,7 +94,7 @@ def risk(
     chances = solve(scale.nearest)
     independent = recursion.distribution(system.steps_if_independent, scale.nearest) if system.dependent else chances
     listed = np.flatnonzero(chances[:-1] > 0) if of != COUNT or repeat else np.arange(len(chances) - 1)
-    rounding = _rounding(scale, [solve(each) for each in scale.bounds], listed) if scale.bounds else None
+    rounding, gap = _rounding(scale, [solve(each) for each in scale.bounds], listed) if scale.bounds else (None, 0.0)
     tails = {key: find_tail(system, key[0], each, key[1]) for key, each in wanted.items()}
     tail, rankings = tails[of, level], tuple(each.ranking for each in tails.values())
     mean = math.fsum(amounts[name] * (each @ np.arange(len(each))) for name, each in system.counts.items())
@@ -102,7 +102,6 @@ def risk(
     if check:
         by_network = risk_checks.by_network(system, amounts, scale, chances, mean)
         checks = (by_network, risk_checks.by_sampling(system, scale, chances, seed))
-    gap = float((rounding.exceedance_high - rounding.exceedance_low).max(initial=0)) if rounding else 0.0
     return Risk(
         model=model.name,
         of=of,
@@ -192,9 +191,16 @@ def _quantiles(scale: Scale, rounded: Rounded, chances: Array) -> dict[str, floa
     return dict(zip(map(str, QUANTILES), values[positions].tolist(), strict=True))
 
 
-def _rounding(scale: Scale, chances: list[Array], listed: np.ndarray) -> Rounding:
+def _rounding(scale: Scale, chances: list[Array], listed: np.ndarray) -> tuple[Rounding, float]:
+    """The bounds at the listed totals, and the widest gap between them at any total."""
     assert scale.bounds
-    totals, pairs = scale.nearest.axis.totals[listed], list(zip(scale.bounds, chances, strict=True))
-    low, high = (frozen(_exceedance(each)[np.searchsorted(rounded.axis.totals, totals)]) for rounded, each in pairs)
+    pairs = list(zip(scale.bounds, chances, strict=True))
+
+    def bounds(totals: np.ndarray) -> list[Array]:
+        return [frozen(_exceedance(each)[np.searchsorted(rounded.axis.totals, totals)]) for rounded, each in pairs]
+
+    low, high = bounds(np.union1d(*(rounded.axis.totals for rounded in scale.bounds)))
+    gap = float((high - low).max())
+    low, high = bounds(scale.nearest.axis.totals[listed])
     lowest, highest = (_quantiles(scale, rounded, each) for rounded, each in pairs)
-    return Rounding(float(scale.step), low, high, {key: (lowest[key], highest[key]) for key in lowest})
+    return Rounding(float(scale.step), low, high, {key: (lowest[key], highest[key]) for key in lowest}), gap

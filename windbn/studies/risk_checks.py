@@ -38,7 +38,7 @@ def by_network(system: System, amounts: Mapping[str, float], scale: Scale, chanc
         else:
             smaller = quantity.coarse(tail_bounds.ceiling(system.parts, amounts, 1e-6), entries)
             note = f"with amounts rounded to {exact(float(smaller.step))}"
-        if smaller.step > max(amounts.values()):
+        if not any(added[-1] for added in smaller.nearest.added.values()):
             raise LimitError("the summing chain would have too many states.")
         return compare(smaller, recursion.distribution(system.steps, smaller.nearest), f"a summing chain, {note}")
     except LimitError as error:
@@ -51,9 +51,7 @@ def by_sampling(system: System, scale: Scale, chances: Array, seed: int) -> Chec
     axis, totals = scale.nearest.axis, np.zeros(size, dtype=np.int64)
     drawn = sampling.failure_counts(system.network, system.period, system.repeat, size, np.random.default_rng(seed))
     for name, counts in drawn:
-        if amount := min(scale.nearest.amounts[name], axis.ceiling):
-            enough = axis.ceiling // amount + 1
-            totals = np.minimum(totals + counts.clip(max=enough).astype(np.int64) * amount, axis.ceiling)
+        totals = np.minimum(totals + scale.nearest.added[name].take(counts.astype(int), mode="clip"), axis.ceiling)
     shares = axis.collect(totals, np.full(size, 1 / size))
     allowed = math.sqrt(math.log(2 / _FALSE_ALARM) / (2 * size)) + system.error
     return Check.of("sampling", _distance(chances, shares), allowed, f"{size:,} simulated turbines, seed {seed}")
