@@ -113,12 +113,31 @@ def test_rounded_amounts_have_guaranteed_bounds(memory, widest):
     assert high - low <= widest
     assert result.mean == pytest.approx(chances @ costs)
     if widest:
-        truth = np.array([weights[totals >= value].sum() for value in result.values[::20]])
-        assert (result.rounding.exceedance_low[::20] - 1e-14 <= truth).all()
-        assert (truth <= result.rounding.exceedance_high[::20] + 1e-14).all()
-        assert np.abs(truth - result.exceedance[::20]).max() <= result.error
+        # A listed value may be one of the totals itself, which this test's own sums have only to the last digit.
+        with_it, without_it = (
+            np.array([weights[totals >= value * slack].sum() for value in result.values[::20]])
+            for slack in (1 - 1e-15, 1 + 1e-15)
+        )
+        assert (result.rounding.exceedance_low[::20] - 1e-14 <= with_it).all()
+        assert (without_it <= result.rounding.exceedance_high[::20] + 1e-14).all()
+        assert np.abs(with_it - result.exceedance[::20]).max() <= result.error
         median = np.quantile(totals, 0.5, weights=weights, method="inverted_cdf")
         assert result.rounding.quantiles["0.5"][0] <= median <= result.rounding.quantiles["0.5"][1]
+
+
+def test_one_rare_large_loss_does_not_round_the_others_away():
+    costs = (20 + 0.37 * np.arange(200)).round(2)
+    ordinary = wb.risk(costed([0.3] * 200, costs), of="cost")
+    result = wb.risk(costed([0.3] * 200 + [1e-4], [*costs, 2e7]), of="cost", check=True)
+    assert ordinary.rounding is None
+    assert result.quantiles["0.5"] == ordinary.values[np.argmax(ordinary.probabilities.cumsum() >= 0.5 / 0.9999)]
+    assert result.probabilities[result.values > 1e7].sum() + result.beyond == pytest.approx(1e-4)
+    assert (result.error < 2e-4, result.agree) == (True, True)
+
+
+def test_computed_fractions_add_up():
+    result = wb.risk(costed([0.5] * 4, [1 / 3, 1 / 3, 20 / 60, 0.1 + 0.2]), of="cost", at_least=1)
+    assert (result.probability_at_least, result.rounding) == (1 / 8, None)
 
 
 def test_importance_is_the_same_when_memory_is_short():
@@ -153,7 +172,7 @@ def test_very_many_repeats_are_rounded_as_a_whole():
         one_gate("or", [wb.Exponential(rate=1e5)] * 2), 1, at_least=200_500, repeat=True, max_memory="50MB"
     )
     low, high = result.probability_at_least_bounds
-    step = result.rounding.step  # each of the two events is off by at most one
+    step = result.rounding.grids[-1][1]  # each of the two events is off by at most one
     least, truth, most = stats.poisson.sf(200_499 + np.array([2, 0, -2]) * step, 2e5)
     assert least <= low <= truth <= high <= most
     assert step < math.sqrt(2e5) / 2
@@ -167,6 +186,23 @@ def test_repeats_of_an_uncertain_rate_share_that_rate():
     assert result.probability_at_least == pytest.approx(stats.nbinom.sf(79, 3, 1 / 3), rel=1e-6, abs=0)
 
 
+def test_repeats_under_a_heavy_tailed_prior():
+    event = {"lifetime": wb.Exponential(rate=0.1), "uncertainty": {"rate": wb.Lognormal(-2.3, 1.4)}}
+    result = wb.risk(tree(a=event), 1, at_least=10, repeat=True)
+    expected = integrate.quad(lambda z: stats.norm.pdf(z) * stats.poisson.sf(9, math.exp(1.4 * z - 2.3)), -9, 9)[0]
+    assert (result.rounding, result.error < 1e-9) == (None, True)
+    assert result.exceedance[10] == pytest.approx(expected) == result.probability_at_least
+    assert result.mean == pytest.approx(math.exp(1.4**2 / 2 - 2.3), rel=1e-9)
+    event["uncertainty"] = {"rate": stats.halfcauchy(scale=0.1)}
+    assert wb.risk(tree(a=event), 1, repeat=True).mean == math.inf
+
+
+def test_a_case_that_cannot_arise_is_not_refused():
+    site = {"site": wb.Factor(bands=["a", "b"], probabilities=[0.5, 0.5])}
+    event = {"lifetime": wb.Exponential(rate=1), "cases": [wb.Case({"site": "b"}, wb.Uniform(0, 0.5))]}
+    assert wb.risk(tree(e=event, environment=site), 1, repeat=True, given={"site": "a"}).mean == pytest.approx(1)
+
+
 def test_repeats_of_a_watched_event():
     watcher = {"probability": 0.0, "cases": [wb.Case({"a": {"failed_by": 1}}, probability=1)]}
     result = wb.risk(tree(a=wb.Exponential(rate=1), b=watcher), 3, repeat=True)
@@ -175,7 +211,7 @@ def test_repeats_of_a_watched_event():
 
 
 @settings(max_examples=40)
-@given(st.lists(st.floats(0.01, 0.99), min_size=2, max_size=5), st.integers(1, 5), st.booleans())
+@given(st.lists(st.floats(0.01, 0.99), min_size=2, max_size=5), st.sampled_from([1, 2, 2.5, 3, 5]), st.booleans())
 def test_bounds_for_unknown_correlation_against_linear_programming(chances, level, is_count):
     costs = [1 if is_count else 0.5 + at for at in range(len(chances))]
     failed = np.array(list(itertools.product([0, 1], repeat=len(chances))))

@@ -40,6 +40,8 @@ FIRST_LEVEL = 1
 _MOST_STATES = 300_000  # of one uncertainty node, beyond which it is refined no further
 _PANEL_WIDTH = 2.5  # how far a lifetime may move across one panel, in its own standard deviations
 _MOST_PANELS = 1000
+_FAR_TAIL = 1e-20
+_DIVERGING_SHARE = 0.05  # a mean that gets this much from the far tail would grow with any farther one
 _LANDMARKS = normal_split(np.array([-2.0, 0.0, 2.0]))
 
 
@@ -170,6 +172,14 @@ class Quadrature:
             return Grid(np.ones(1), ({},) * len(self.lifetimes))
         with np.errstate(all="ignore"):
             return reduce(Grid.crossed, [axis.grid(level) for axis in self._axes] + self._draws)
+
+
+def expectation(values: Array, weights: Array) -> float:
+    """The mean of values over an uncertainty node's states. It is infinite if their upper tail is too heavy."""
+    order = np.argsort(-values)
+    terms = (weights * values)[order]
+    far = np.abs(terms[np.cumsum(weights[order]) < _FAR_TAIL]).sum()
+    return float(terms.sum()) if far <= _DIVERGING_SHARE * np.abs(terms).sum() else math.inf
 
 
 def can_refine(quadratures: Collection[Quadrature], level: int) -> bool:

@@ -109,7 +109,10 @@ def _kendall(result: Risk) -> list[str]:
 
 
 def _method(result: Risk) -> list[str]:
-    sums = f"amounts rounded to a grid of {_value(result.rounding.step)}" if result.rounding else "exact sums"
+    sums = "exact sums"
+    if result.rounding:
+        grids = ", ".join(f"{_value(step)} from {_value(start)}" for start, step in result.rounding.grids)
+        sums = f"{'exact sums and then ' if result.rounding.grids[0][0] else ''}amounts rounded to steps of {grids}"
     return [
         f"Method: {_METHODS[result.method]}, with {sums}",
         f"Error: at most {numbers.error(result.error)} in any probability",

@@ -36,9 +36,9 @@ class AnyFailure:
 
 @dataclass(frozen=True, eq=False)
 class Rounding:
-    """The grid that the amounts were rounded to, and guaranteed bounds from rounding all of them down, and all up."""
+    """Each grid's first total and its step, and guaranteed bounds from rounding all amounts down, and all up."""
 
-    step: float
+    grids: tuple[tuple[float, float], ...]
     exceedance_low: Array
     exceedance_high: Array
     quantiles: Mapping[str, tuple[float, float]]

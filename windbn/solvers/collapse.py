@@ -62,8 +62,11 @@ def terms_from_observed(observed: Array, demands: Array, safety_fails: Array | N
 
 
 def _refuse_unless_probability(value: float, position: int, what: str) -> None:
-    if np.isnan(value):
-        message = f"does not fix {what}, because the situation never arises under these assumptions."
+    if np.isnan(value) or (np.isinf(value) and position > LIMITED):
+        message = (
+            f"does not fix {what}, because the situation would never arise. With no collapse on a failed demand, "
+            "the safety system seems never to fail: give 'safety_fails' in the model, beside 'observed'."
+        )
     elif value > _SLACK:
         message = f"would make {what} {value:.3g}, which is above 1. Check it, and the demands' chances."
     else:

@@ -40,9 +40,17 @@ class System:
         return find_steps(self.network, self.parts, self.max_memory)
 
     @cached_property
+    def _marginals(self) -> tuple[dict[str, Array], dict[str, float]]:
+        return recursion.count_distributions(self.steps)
+
+    @property
+    def mean_counts(self) -> dict[str, float]:
+        return self._marginals[1]
+
+    @property
     def counts(self) -> dict[str, Array]:
         """Each event's own distribution of its number of failures."""
-        return recursion.count_distributions(self.steps)
+        return self._marginals[0]
 
     @cached_property
     def steps_if_independent(self) -> list[Step]:

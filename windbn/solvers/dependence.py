@@ -33,12 +33,14 @@ class Regroup:
 class Add:
     """An event is taken in. ``kernel[situation, count]`` is its chance to fail so often, as in that situation.
 
-    ``perfect`` is what the kernel's first column would be if the event never failed.
+    ``perfect`` is what the kernel's first column would be if the event never failed. ``excess`` is what the kernel's
+    last column leaves out of the mean count, for each unit of ``perfect``.
     """
 
     event: str
     kernel: Array
     perfect: Array
+    excess: Array
 
 
 Step = Regroup | Add
@@ -61,7 +63,7 @@ def find_steps(network: Variables, parts: Mapping[str, Part], max_memory: int) -
 
 def independent_steps(kernels: Mapping[str, Array]) -> list[Step]:
     """The steps for events that have these distributions of their counts, and nothing in common."""
-    return [Add(name, kernel[None], np.ones(1)) for name, kernel in kernels.items()]
+    return [Add(name, kernel[None], np.ones(1), np.zeros(1)) for name, kernel in kernels.items()]
 
 
 def causal_order(network: Variables) -> list[str]:
@@ -118,15 +120,18 @@ class _Situations:
         self._regroup(np.arange(len(old)), old, shares[self.columns[key]])
 
     def add_event(self, name: str, event: EventVariable, part: Part) -> None:
-        if not event.context and not part.marks:
-            self.steps.append(Add(name, part.outcomes[0], np.ones(1)))
+        if not event.context and not part.marks and not part.refusals:
+            self.steps.append(Add(name, part.outcomes[0], np.ones(1), part.excess))
             return
         segment = np.zeros(self.rows, dtype=np.intp)
         if part.marks:
             self.split(name, np.ones(len(part.marks) + 1))
             segment = self.columns.pop(name)
         case = event.case({parent: self.columns[parent] for parent in event.context}, self.rows)
-        self.steps.append(Add(name, part.outcomes[case, segment], (segment == len(part.marks)).astype(float)))
+        for refused in part.refusals.keys() & set(case.tolist()):
+            raise part.refusals[refused]
+        perfect = (segment == len(part.marks)).astype(float)
+        self.steps.append(Add(name, part.outcomes[case, segment], perfect, part.excess[case]))
         self.unread.subtract(event.context.keys())
         forgotten = [self.columns.pop(parent) for parent in event.context if not self.unread[parent]]
         if forgotten or part.marks:

@@ -20,16 +20,19 @@ def distribution(steps: Sequence[Step], rounded: Rounded) -> Array:
     return _forward(steps, rounded, _nothing_yet(rounded.axis))[0]
 
 
-def count_distributions(steps: Sequence[Step]) -> dict[str, Array]:
-    """Each event's own distribution of its number of failures."""
-    chances, result = np.ones(1), {}
+def count_distributions(steps: Sequence[Step]) -> tuple[dict[str, Array], dict[str, float]]:
+    """Each event's own distribution of its number of failures, and its mean."""
+    chances, counts, means = np.ones(1), {}, {}
     for step in steps:
         if isinstance(step, Regroup):
             chances = step.matrix @ chances
         else:
             joint = chances[:, None] * step.kernel
-            chances, result[step.event] = joint.sum(axis=1), joint.sum(axis=0)
-    return result
+            counts[step.event] = own = joint.sum(axis=0)
+            arising = chances * step.perfect > 0
+            means[step.event] = float(own @ np.arange(len(own)) + chances[arising] @ step.excess[arising])
+            chances = joint.sum(axis=1)
+    return counts, means
 
 
 def with_each_part_perfect(steps: Sequence[Step], rounded: Rounded, entries: int) -> tuple[float, dict[str, float]]:

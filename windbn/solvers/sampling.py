@@ -65,5 +65,5 @@ def _failures(
         counts = (times <= period).astype(float)
         if repeat and not isinstance(distribution, Constant):
             remaining = lifetime.cumulative_hazard(np.array([period])) + np.log(quantile.above)
-            counts *= 1 + random.poisson(remaining.clip(0))
+            counts *= 1 + random.poisson(np.nan_to_num(remaining).clip(0, 1e18))
     return times, counts

@@ -33,6 +33,8 @@ def for_any_correlation(counts: Mapping[str, Array], amounts: Mapping[str, float
     """
     if level <= 0:
         return 1.0, 1.0
+    if whole := all(float(amount).is_integer() for amount in amounts.values()):
+        level = math.ceil(level)
     low = high = 0.0
     by_length: dict[int, list[str]] = defaultdict(list)
     for name, chances in counts.items():
@@ -45,8 +47,7 @@ def for_any_correlation(counts: Mapping[str, Array], amounts: Mapping[str, float
     if list(by_length) == [2]:
         high = min(high, _markov(table[:, 1], sizes, level))
         # The total stays below the level only if the events that do not fail hold more than the rest.
-        whole = (sizes == sizes.round()).all()
-        rest = sizes.sum() - (math.ceil(level) - 1 if whole else level * (1 + 1e-12))
+        rest = sizes.sum() - (level - 1 if whole else level * (1 + 1e-12))
         low = max(low, 1 - _markov(table[:, 0], sizes, rest))
     return float(min(low, 1)), float(min(high, 1))
 

@@ -17,6 +17,7 @@ Whole = NDArray[np.int64]
 _LARGEST = 2**61  # so that a total and an amount add up without overflow
 _SPARSE_COST = 24  # an entry of a sparse axis takes about this many times as long as one of a dense axis
 _SMALL = 4096
+_SIMPLE = 10_000  # the largest denominator that is recognised, which covers hours as parts of a year
 
 Rule = Callable[[int, int], int]
 """Rounds a fraction, given as its numerator and denominator."""
@@ -50,10 +51,10 @@ class Axis:
 
     def _move(self, amount: int) -> tuple[slice | Indices, slice | Indices, int]:
         """Where entries come from and go to when ``amount`` is added, and the first that then passes the ceiling."""
-        if len(self.totals) == self.ceiling:
-            kept = self.ceiling - amount
-            return slice(0, kept), slice(self.ceiling - kept, self.ceiling), kept
         kept = int(np.searchsorted(self.totals, self.ceiling - amount))
+        if self.totals[-1] == (size := len(self.totals)) - 1:
+            count = max(size - amount, 0)
+            return slice(0, count), slice(size - count, size), kept
         moved = self.totals[:kept] + amount
         targets = np.searchsorted(self.totals, moved).clip(max=len(self.totals) - 1)
         sources = np.flatnonzero(self.totals[targets] == moved)  # any other total is one that this event is in already
@@ -137,11 +138,14 @@ class Quantity:
             for kind, (above, below) in steps.items()
         }
         added = {name: by_kind[amount, self.most[name]] for name, amount in self.amounts.items()}
-        is_dense, totals = top <= entries, None
-        if top > _SMALL or not is_dense:
-            totals = _reachable(added.values(), top, max(min(top, entries) // _SPARSE_COST, 0 if is_dense else _SMALL))
+        most_below = {kind: int(each[np.searchsorted(each, top) - 1]) for kind, each in by_kind.items()}
+        reach = min(1 + sum(most_below[kind] * count for kind, count in kinds.items()), top)
+        is_dense, totals = reach <= entries, None
+        if reach > _SMALL or not is_dense:
+            sparse = max(min(reach, entries) // _SPARSE_COST, 0 if is_dense else _SMALL)
+            totals = _reachable(added.values(), top, sparse)
         if totals is None and is_dense:
-            totals = np.arange(top)
+            totals = np.arange(reach)
         return None if totals is None else Rounded(added, Axis(totals, top))
 
 
@@ -160,5 +164,9 @@ def _reachable(events: Iterable[Whole], ceiling: int, entries: int) -> Whole | N
 
 
 def decimal(number: float) -> Fraction:
-    """The number as it was written, so that 0.1 is a tenth."""
-    return Fraction(repr(float(number)))
+    """The number as it was meant: 0.1 is a tenth, and what floating point makes of 1/3 or 7/60 is that fraction."""
+    written = Fraction(text := repr(float(number)))
+    if len(text.partition("e")[0].replace(".", "").strip("0")) < 16:
+        return written
+    simple = written.limit_denominator(_SIMPLE)
+    return simple if abs(simple - written) <= 2 * math.ulp(number) and simple < 10**9 else written

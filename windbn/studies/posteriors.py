@@ -6,12 +6,9 @@ import numpy as np
 
 from windbn.arrays import Array, frozen
 from windbn.model.tree import FaultTree
-from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.quadrature import FIRST_LEVEL, expectation
 from windbn.network.variables import UncertaintyVariable, Variables
 from windbn.results.analysis import Posterior
-
-_FAR_TAIL = 1e-20
-_DIVERGING_SHARE = 0.05  # a moment that gets this much from the far tail would grow with any farther one
 
 
 def band_posteriors(model: FaultTree, posteriors: dict[str, Array]) -> dict[str, dict[str, float]]:
@@ -42,14 +39,6 @@ def parameter_posteriors(
 
 def _moments(values: Array, weights: Array) -> tuple[float, float]:
     """The mean and the standard deviation, which are infinite for a heavy enough tail."""
-    order = np.argsort(-values)
-    far = order[np.cumsum(weights[order]) < _FAR_TAIL]
-
-    def total(terms: Array) -> float:
-        size = np.abs(terms).sum()
-        return float(terms.sum()) if np.abs(terms[far]).sum() <= _DIVERGING_SHARE * size else math.inf
-
-    if math.isinf(mean := total(weights * values)):
+    if math.isinf(mean := expectation(values, weights)):
         return mean, mean
-    with np.errstate(over="ignore"):
-        return mean, math.sqrt(total((np.sqrt(weights) * (values - mean)) ** 2))
+    return mean, math.sqrt(expectation(np.abs(values - mean).clip(max=1e150) ** 2, weights))

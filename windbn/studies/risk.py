@@ -24,7 +24,8 @@ from windbn.results.check import Check, verdict
 from windbn.results.risk import AnyFailure, Risk, Rounding
 from windbn.solvers import enumeration, recursion, tail_bounds
 from windbn.solvers.combinatorial import System
-from windbn.solvers.totals import Rounded, Scale
+from windbn.solvers.layers import Totals, find_totals
+from windbn.solvers.totals import Rounded
 from windbn.studies import options, risk_checks
 from windbn.studies.importance import COUNT, find_tail, kendall
 from windbn.units import exact, parse_time
@@ -90,18 +91,18 @@ def risk(
             return enumeration.distribution(network, system.parts, rounded, memory)
         return recursion.distribution(system.steps, rounded)
 
-    scale = system.scale_for_distribution(amounts)
-    chances = solve(scale.nearest)
-    independent = recursion.distribution(system.steps_if_independent, scale.nearest) if system.dependent else chances
-    listed = np.flatnonzero(chances[:-1] > 0) if of != COUNT or repeat else np.arange(len(chances) - 1)
-    rounding, gap = _rounding(scale, [solve(each) for each in scale.bounds], listed) if scale.bounds else (None, 0.0)
+    totals = find_totals(system, amounts, solve)
+    listed = totals.probabilities > 0 if of != COUNT or repeat else np.ones(len(totals.probabilities), dtype=bool)
+    values = totals.estimate.values[listed]
     tails = {key: find_tail(system, key[0], each, key[1]) for key, each in wanted.items()}
     tail, rankings = tails[of, level], tuple(each.ranking for each in tails.values())
-    mean = math.fsum(amounts[name] * (each @ np.arange(len(each))) for name, each in system.counts.items())
+    mean = math.fsum(amounts[name] * count for name, count in system.mean_counts.items() if amounts[name])
     checks: tuple[Check, ...] = ()
     if check:
-        by_network = risk_checks.by_network(system, amounts, scale, chances, mean)
-        checks = (by_network, risk_checks.by_sampling(system, scale, chances, seed))
+        checks = (
+            risk_checks.by_network(system, amounts, totals),
+            risk_checks.by_sampling(system, amounts, totals, seed),
+        )
     return Risk(
         model=model.name,
         of=of,
@@ -109,17 +110,17 @@ def risk(
         time_unit=model.time_unit,
         repeat=system.repeat,
         evidence=tuple(each.words for each in seen),
-        values=frozen(scale.values(scale.nearest.axis.totals[listed])),
-        probabilities=frozen(chances[listed]),
-        exceedance=frozen(_exceedance(chances)[listed]),
-        beyond=float(chances[-1]),
+        values=frozen(values),
+        probabilities=frozen(totals.probabilities[listed]),
+        exceedance=frozen(totals.estimate.chances[:-1][listed]),
+        beyond=float(totals.estimate.chances[-1]),
         mean=mean,
-        quantiles=_quantiles(scale, scale.nearest, chances),
+        quantiles={str(each): totals.estimate.quantile(each) for each in QUANTILES},
         at_least=level,
         probability_at_least=tail.ranking.probability,
         probability_at_least_bounds=tail.bounds,
         dependent=system.dependent,
-        exceedance_if_independent=frozen(_exceedance(independent)[listed]),
+        exceedance_if_independent=frozen(totals.if_independent.chances[:-1][listed]),
         probability_at_least_if_independent=tail.if_independent,
         unknown_correlation=tail_bounds.for_any_correlation(system.counts, amounts, level),
         any_failure=AnyFailure(
@@ -131,8 +132,8 @@ def risk(
         rankings=rankings,
         kendall=kendall(rankings),
         method=method,
-        rounding=rounding,
-        error=system.error + max(gap, tail.bounds[1] - tail.bounds[0]),
+        rounding=_rounding(totals, values) if totals.grids else None,
+        error=system.error + max(totals.gap(), tail.bounds[1] - tail.bounds[0]),
         notes=tuple(
             f"The ranking for {name} at least {exact(at)} is approximate: amounts are rounded to {exact(each.step)}."
             for (name, at), each in tails.items()
@@ -179,28 +180,6 @@ def _in_bands(model: FaultTree, seen: list[SeenBand]) -> FaultTree:
     return replace(model, environment=environment)
 
 
-def _exceedance(chances: Array) -> Array:
-    below = np.append(0, np.cumsum(chances[:-1]))
-    return np.where(below < 0.5, 1 - below, np.cumsum(chances[::-1])[::-1])
-
-
-def _quantiles(scale: Scale, rounded: Rounded, chances: Array) -> dict[str, float]:
-    """The smallest total that is not exceeded with each probability."""
-    values = np.append(scale.values(rounded.axis.totals), math.inf)
-    positions = np.searchsorted(np.cumsum(chances), np.array(QUANTILES) - 1e-12)
-    return dict(zip(map(str, QUANTILES), values[positions].tolist(), strict=True))
-
-
-def _rounding(scale: Scale, chances: list[Array], listed: np.ndarray) -> tuple[Rounding, float]:
-    """The bounds at the listed totals, and the widest gap between them at any total."""
-    assert scale.bounds
-    pairs = list(zip(scale.bounds, chances, strict=True))
-
-    def bounds(totals: np.ndarray) -> list[Array]:
-        return [frozen(_exceedance(each)[np.searchsorted(rounded.axis.totals, totals)]) for rounded, each in pairs]
-
-    low, high = bounds(np.union1d(*(rounded.axis.totals for rounded in scale.bounds)))
-    gap = float((high - low).max())
-    low, high = bounds(scale.nearest.axis.totals[listed])
-    lowest, highest = (_quantiles(scale, rounded, each) for rounded, each in pairs)
-    return Rounding(float(scale.step), low, high, {key: (lowest[key], highest[key]) for key in lowest}), gap
+def _rounding(totals: Totals, values: Array) -> Rounding:
+    quantiles = {str(each): (totals.low.quantile(each), totals.high.quantile(each)) for each in QUANTILES}
+    return Rounding(totals.grids, frozen(totals.low.at(values)), frozen(totals.high.at(values)), quantiles)
