@@ -142,7 +142,8 @@ def test_computed_fractions_add_up():
 
 def test_importance_is_the_same_when_memory_is_short():
     model = costed(np.linspace(0.01, 0.3, 200), range(1, 201))
-    plenty, short = (wb.risk(model, of="cost", at_least=4500, max_memory=each) for each in ("2GiB", "1MB"))
+    plenty, short = (wb.risk(model, of="cost", at_least=4500, max_memory=each) for each in ("2GiB", "2MB"))
+    assert not short.notes  # 2 MB holds the exact totals, but only 13 of the 200 stages at once
     assert short.importance == pytest.approx(plenty.importance, rel=1e-12)
     model.nodes["e150"]["probability"] = 0
     perfect = wb.risk(model, of="cost", at_least=4500).probability_at_least

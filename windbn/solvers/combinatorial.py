@@ -18,7 +18,7 @@ LISTED_TO = 1e-15
 
 # Multiplications in one pass, for each byte of memory that is allowed: at 2 GiB, some seconds for an exact answer.
 _WORK_FOR_EXACT, _WORK_FOR_WHOLE, _WORK_FOR_GRID = 5.0, 1.0, 0.4
-_ARRAYS = 16  # distributions that are held at once for each situation
+_ARRAYS, _ARRAYS_A_SITUATION = 16, 16  # distributions that are held at once: for the result, and while solving
 _FINEST_GRID, _COARSEST_GRID = 200_000, 1000
 
 
@@ -78,9 +78,12 @@ class System:
             return scale
         return self.scale_up_to(amounts, tail_bounds.ceiling(self.parts, amounts, LISTED_TO))
 
-    def scale_up_to(self, amounts: Mapping[str, float], ceiling: float) -> Scale:
-        """The totals below ``ceiling``, which is above 0: exactly if they fit, and otherwise on a grid."""
-        quantity, entries = self.quantity(amounts), self._entries(_WORK_FOR_EXACT)
+    def scale_up_to(self, amounts: Mapping[str, float], ceiling: float, *, is_detail: bool = False) -> Scale:
+        """The totals below ``ceiling``, which is above 0: exactly if they fit, and otherwise on a grid.
+
+        A closer look at part of a gridded distribution is worth no more work than that grid was.
+        """
+        quantity, entries = self.quantity(amounts), self._entries(_WORK_FOR_GRID if is_detail else _WORK_FOR_EXACT)
         if scale := quantity.exact(ceiling, entries) or quantity.fine(ceiling, entries):
             return scale
         # On a grid, an event that fails very often has only as many terms as the steps that it spans.
@@ -91,7 +94,7 @@ class System:
 
     def _entries(self, work_a_byte: float) -> int:
         """The longest axis that the limits on memory and on work allow."""
-        check_memory((held := _ARRAYS * self._situations) * 16, self.max_memory, REMEDY)
+        check_memory((held := _ARRAYS + _ARRAYS_A_SITUATION * self._situations) * 16, self.max_memory, REMEDY)
         by_work = max(work_a_byte * self.max_memory / self._work, _COARSEST_GRID)
         return int(min(self.max_memory // BYTES_PER_NUMBER // held, by_work))
 

@@ -80,7 +80,7 @@ def find_totals(system: System, amounts: Mapping[str, float], solve: Solve) -> T
     while scale.bounds and (ceiling := float(scale.step * (scale.bounds[0].axis.ceiling // _ZOOM))) > smallest / _ZOOM:
         if scale.step < 1e-12 * ceiling or totals.low.at(np.array(ceiling)) > 1 - _WORTH_A_LAYER:
             break
-        scale = system.scale_up_to(amounts, ceiling)
+        scale = system.scale_up_to(amounts, ceiling, is_detail=True)
         totals = _joined(totals, ceiling, _layer(system, scale, solve))
     return totals
 
