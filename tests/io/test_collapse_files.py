@@ -1,11 +1,9 @@
-import random
-import re
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windbn as wb
+from tests.support.damage import damaged
 from tests.support.trees import tree
 
 GOOD = """\
@@ -78,12 +76,9 @@ def test_a_missing_kind_is_pointed_out(path):
 @settings(max_examples=400)
 @given(st.integers(0, 10**9))
 def test_a_damaged_file_gives_a_result_or_our_error(path, seed):
-    source = random.Random(seed)
-    pieces = re.findall(r"[\w.-]+|\{[^{}]*\}|\s+|.", GOOD)
-    spare = [*pieces, "[]", "{}", "~", "0", "1", "[[a]]", "{a: {b: c}}", "''", "observed", "given", "[0, 0, 0, 0]"]
-    for _ in range(source.randint(1, 2)):
-        pieces[source.choice([at for at, piece in enumerate(pieces) if len(piece.strip()) > 1])] = source.choice(spare)
-    path.write_text("".join(pieces))
+    piece = r"[\w.-]+|\{[^{}]*\}|\s+|."
+    extras = ["[]", "{}", "~", "0", "1", "[[a]]", "{a: {b: c}}", "''", "observed", "given", "[0, 0, 0, 0]"]
+    path.write_text(damaged(GOOD, piece, extras, seed))
     try:
         outcome = 0 <= wb.collapse(wb.load(path)).probability <= 1
     except wb.WindbnError as error:

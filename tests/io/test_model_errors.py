@@ -1,4 +1,3 @@
-import random
 import re
 
 import pytest
@@ -6,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windbn as wb
+from tests.support.damage import damaged
 
 GOOD = """\
 windbn: 1
@@ -150,12 +150,9 @@ def test_deep_nesting(tmp_path):
 @settings(max_examples=400)
 @given(st.integers(0, 10**9))
 def test_a_damaged_file_gives_a_result_or_our_error(tmp_path, seed):
-    source = random.Random(seed)
-    pieces = re.findall(r"[\w.]+|\{[^{}]*\}|\[[^\[\]]*\]|\s+|.", GOOD)
-    spare = [*pieces, "[]", "{}", "~", "0", "-1", "1e999", "1e-300", "[[a]]", "{a: {b: c}}", "''", "*x"]
-    for _ in range(source.randint(1, 2)):
-        pieces[source.choice([at for at, piece in enumerate(pieces) if len(piece.strip()) > 1])] = source.choice(spare)
-    (path := tmp_path / "model.yaml").write_text("".join(pieces))
+    piece = r"[\w.]+|\{[^{}]*\}|\[[^\[\]]*\]|\s+|."
+    extras = ["[]", "{}", "~", "0", "-1", "1e999", "1e-300", "[[a]]", "{a: {b: c}}", "''", "*x"]
+    (path := tmp_path / "model.yaml").write_text(damaged(GOOD, piece, extras, seed))
     try:
         outcome = 0 <= wb.analyze(wb.load(path)).reliability[0] <= 1
     except wb.WindbnError as error:

@@ -8,7 +8,8 @@ from windbn.arrays import Array, Mask
 from windbn.model.distributions import normal_split
 from windbn.model.lifetimes import Constant
 from windbn.model.uncertainty import Draws, Prior
-from windbn.network.variables import EventVariable, Variables, event_laws, quadratures
+from windbn.network.laws import Law
+from windbn.network.variables import Variables, event_quadratures
 
 EARLIEST, LATEST = 1e-290, 1e290
 """The time axis goes no nearer than this to the ends of floating point."""
@@ -34,12 +35,9 @@ class Landmarks:
     @classmethod
     def of(cls, network: Variables) -> "Landmarks":
         rows, open_ended = [], False
-        uncertain = quadratures(network)
-        for name, laws in event_laws(network, level=0).items():
-            event = network[name]
-            assert isinstance(event, EventVariable)
-            sources = uncertain[name].sources if name in uncertain else ()
-            for given, law in zip(event.lifetimes, laws, strict=True):
+        for name, quadrature in event_quadratures(network).items():
+            lifetimes, sources = quadrature.lifetimes, quadrature.sources
+            for given, law in zip(lifetimes, Law.of(name, lifetimes, quadrature.grid(0)), strict=True):
                 if isinstance(given, Constant):
                     continue
                 open_ended |= not given.light_tailed or any(isinstance(source, Prior) for source in sources)

@@ -14,7 +14,7 @@ from windbn.inference.density import differenced_density, exact_density
 from windbn.inference.discretization import Discretization, Memo, discretize
 from windbn.inference.engine import Engine, Query
 from windbn.inference.landmarks import Landmarks
-from windbn.network.quadrature import FIRST_LEVEL, can_refine
+from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, can_refine
 from windbn.network.variables import UncertaintyVariable, Variable, quadratures
 from windbn.results.analysis import Iteration
 
@@ -23,7 +23,6 @@ DIGITS = 1e-6
 
 _log = logging.getLogger("windbn")
 _QUADRATURE_SHARE = 0.2  # of the tolerance; the time axis has the rest
-_LAST_LEVEL_FOR_DIGITS = 5
 _MANY_INTERVALS = 256  # so many may be following the steps of too coarse a quadrature, which is then checked early
 _SMALLEST = 1e-200
 _FINEST = 1e-13  # below this, an interval's error is rounding
@@ -115,7 +114,7 @@ def solve(
         change = _change(state, answers, coarser, query) if uncertain else Change()
         solution = Solution(answers, state, tuple(history), change, rounding)
         settled = max(change.curve, change.posteriors) <= allowed and change.mean_life <= allowed * solution.mttf
-        has_digits = change.relative <= DIGITS / 5 or answers.level >= _LAST_LEVEL_FOR_DIGITS
+        has_digits = change.relative <= DIGITS / 5 or answers.level >= LAST_LEVEL_FOR_DIGITS
         if (settled and has_digits) or len(history) == max_iterations or not can_refine(uncertain, answers.level):
             return solution
         coarser = answers

@@ -8,7 +8,7 @@ import networkx as nx
 
 from windbn.errors import Place
 from windbn.io.distribution_reader import read_distribution
-from windbn.io.model_keys import read_keys, read_numbers
+from windbn.io.model_keys import check_commas, read_keys, read_numbers
 from windbn.io.yaml_document import Map, number
 from windbn.model.checks import Problems
 from windbn.model.collapse import CONDITIONS, CollapseModel, Exceedance, NodeFailure
@@ -28,20 +28,14 @@ def read_collapse(document: Map, read_tree: ReadTree, problems: Problems) -> Col
             values[key] = read_numbers((key,), given[key], problems)
     for key, read in (("demands", _demand), ("collapse", read_numbers), ("measures", _measure)):
         if isinstance(given.get(key), Map):
-            values[key] = {
-                name: read((key, name), each, problems) for name, each in _items((key,), given[key], problems)
-            }
+            check_commas((key,), given[key], problems)
+            values[key] = {name: read((key, name), each, problems) for name, each in given[key].items()}
     if isinstance(safety := given.get("safety_fails"), Map) and not {"model", "node", "at"} & set(safety):
         each = read_keys(("safety_fails",), safety, CONDITIONS, problems, homes=False)
         values["safety_fails"] = {key: _safety(("safety_fails", key), each[key], read_tree, problems) for key in each}
     elif safety is not None:
         values["safety_fails"] = _safety(("safety_fails",), safety, read_tree, problems)
     return CollapseModel(**values)
-
-
-def _items(place: Place, mapping: Map, problems: Problems) -> Any:
-    read_numbers(place, mapping, problems)  # for what it says of a decimal comma
-    return mapping.items()
 
 
 def _demand(place: Place, value: Any, problems: Problems) -> Any:
@@ -71,14 +65,15 @@ def _fields(place: Place, value: Any, kind: type, problems: Problems) -> dict[st
         return None
     given = read_keys(place, value, [field.name for field in fields(kind)], problems, homes=False)
     if missing := [field.name for field in fields(kind) if field.default is MISSING and field.name not in given]:
-        problems.add(place, f"needs {' and '.join(map(repr, missing))}.")
+        problems.missing(place, missing)
     return None if missing else given
 
 
 def _measure(place: Place, value: Any, problems: Problems) -> Any:
     if not isinstance(value, Map):
         return value
+    check_commas(place, value, problems)
     return {
         key: item if key == "description" else read_numbers((*place, key), item, problems)
-        for key, item in _items(place, value, problems)
+        for key, item in value.items()
     }

@@ -56,5 +56,5 @@ def _parameters(place: Place, value: Any, accepted: list[str], needed: list[str]
     given = read_keys(place, value, accepted, problems)
     missing, is_explained = [name for name in needed if name not in given], len(problems.found) > before
     if missing and not is_explained:
-        problems.add(place, f"needs {' and '.join(map(repr, missing))}.")
+        problems.missing(place, missing)
     return None if missing or (is_explained and not given) else {key: number(item) for key, item in given.items()}

@@ -73,10 +73,15 @@ def read_numbers(place: Place, value: Any, problems: Problems) -> Any:
     """A scalar, or the items of a list or mapping, as numbers."""
     if not isinstance(value, Map):
         return [number(item) for item in value] if isinstance(value, list) else number(value)
+    check_commas(place, value, problems)
+    return {key: number(item) for key, item in value.items()}
+
+
+def check_commas(place: Place, value: Map, problems: Problems) -> None:
+    """In braces, ``{rate: 0,5}`` parses as a rate of 0 and a key 5 with no value."""
     for key, item in value.items():
         if item is None and number(key) in ANY:
             problems.add((*place, key), _COMMA)
-    return {key: number(item) for key, item in value.items()}
 
 
 def new_problems(found: Iterable[Problem], unread: list[Problem]) -> list[Problem]:

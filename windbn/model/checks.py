@@ -75,6 +75,9 @@ class Problems:
         hint = choices(name, known) if len(self.found) < _MOST_SEARCHES or len(known) < _MOST_SEARCHES else ""
         self.add(place, f"unknown {what} {shown(name)}.{hint}")
 
+    def missing(self, place: Place, keys: Iterable[str]) -> None:
+        self.add(place, f"needs {' and '.join(map(repr, keys))}.")
+
     def number(self, place: Place, value: object, allowed: Range) -> bool:
         """Whether ``value`` is in the range; a problem if not."""
         if value not in allowed:

@@ -101,11 +101,12 @@ class CollapseModel:
         problems.number(("limit",), self.limit, PROBABILITY)
         if self.total_limit is not None:
             problems.number(("total_limit",), self.total_limit, PROBABILITY)
+        groups = term_groups(list(map(str, demands)))
         for name, measure in problems.mapping(
             ("measures",), self.measures, "{name: {cost: ..., multiply: ...}}"
         ).items():
             if problems.name(("measures",), name):
-                _check_measure(("measures", str(name)), measure, term_groups(list(map(str, demands))), problems)
+                _check_measure(("measures", str(name)), measure, groups, problems)
         problems.raise_any()
 
     def _check_safety(self, problems: Problems) -> None:
@@ -152,7 +153,7 @@ def term_groups(demands: Sequence[str]) -> dict[str, list[int]]:
 def _complete(place: Place, given: Mapping[str, Any], keys: Sequence[str], problems: Problems) -> None:
     problems.keys(place, given, keys)
     if (missing := [key for key in keys if key not in given]) and all(key in keys for key in given):
-        problems.add(place, f"needs {' and '.join(map(repr, missing))}.")
+        problems.missing(place, missing)
 
 
 def _check_observed(observed: object, problems: Problems) -> None:

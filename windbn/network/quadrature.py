@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from windbn.arrays import Array, Split, gauss_rule
-from windbn.limits import check_memory
 from windbn.model.distributions import Distribution, normal_density, normal_split
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.regulation import Regulation
@@ -36,6 +35,8 @@ LEVELS = (
 """Ever finer rules. They also reach ever farther, so that comparing two shows whether a cut-off tail matters."""
 FIRST_LEVEL = 1
 """The coarsest level that gives results. The one before it only checks them."""
+LAST_LEVEL_FOR_DIGITS = 5
+"""Finer levels are used to meet an absolute error, but not to gain digits of a small probability."""
 
 _MOST_STATES = 300_000  # of one uncertainty node, beyond which it is refined no further
 _PANEL_WIDTH = 2.5  # how far a lifetime may move across one panel, in its own standard deviations
@@ -188,9 +189,3 @@ def can_refine(quadratures: Collection[Quadrature], level: int) -> bool:
         return False
     grown = [size for each in quadratures if (size := each.size(level + 1)) > each.size(level)]
     return bool(grown) and max(grown) <= _MOST_STATES and sum(grown) <= 10 * _MOST_STATES
-
-
-def check_states(quadratures: Collection[Quadrature], max_memory: int) -> None:
-    """Refuse uncertainty nodes with too many states. Each state is held with its parameters, for several times."""
-    states = sum(each.size(FIRST_LEVEL) for each in quadratures)
-    check_memory(64 * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")

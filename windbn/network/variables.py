@@ -8,10 +8,11 @@ from typing import ClassVar
 import numpy as np
 
 from windbn.arrays import Array, Indices
+from windbn.limits import check_memory
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
 from windbn.network.laws import Law
-from windbn.network.quadrature import Quadrature
+from windbn.network.quadrature import FIRST_LEVEL, Quadrature
 
 
 @dataclass(frozen=True)
@@ -119,14 +120,25 @@ def quadratures(variables: Variables) -> dict[str, Quadrature]:
     return {each.event: each.quadrature for each in variables.values() if isinstance(each, UncertaintyVariable)}
 
 
-def event_laws(variables: Variables, level: int) -> dict[str, list[Law]]:
-    """Each event's laws, with its uncertainty at this level of quadrature."""
+def event_quadratures(variables: Variables) -> dict[str, Quadrature]:
+    """Every event's uncertainty. That of an event with none has a single state."""
     uncertain = quadratures(variables)
     return {
-        name: Law.of(name, event.lifetimes, (uncertain.get(name) or Quadrature((), event.lifetimes)).grid(level))
+        name: uncertain.get(name) or Quadrature((), event.lifetimes)
         for name, event in variables.items()
         if isinstance(event, EventVariable)
     }
+
+
+def event_laws(variables: Variables, level: int) -> dict[str, list[Law]]:
+    """Each event's laws, with its uncertainty at this level of quadrature."""
+    return {name: Law.of(name, each.lifetimes, each.grid(level)) for name, each in event_quadratures(variables).items()}
+
+
+def check_uncertainty(variables: Variables, max_memory: int) -> None:
+    """Refuse uncertainty nodes with too many states. Each state is held with its parameters, for several times."""
+    states = sum(each.size(FIRST_LEVEL) for each in quadratures(variables).values())
+    check_memory(64 * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")
 
 
 def state_times(variables: Variables) -> list[float]:

@@ -19,14 +19,14 @@ _WORTH_A_LAYER = 1e-6  # the chance of the totals that it would cover
 
 
 @dataclass(frozen=True)
-class Exceedance:
+class TailCurve:
     """P(total >= x) is ``chances[i]`` for x up to ``values[i]``, and the last of ``chances`` after all of them."""
 
     values: Array
     chances: Array
 
     @classmethod
-    def of(cls, scale: Scale, rounded: Rounded, chances: Array) -> "Exceedance":
+    def of(cls, scale: Scale, rounded: Rounded, chances: Array) -> "TailCurve":
         below = np.append(0, np.cumsum(chances[:-1]))
         return cls(scale.values(rounded.axis.totals), np.where(below < 0.5, 1 - below, np.cumsum(chances[::-1])[::-1]))
 
@@ -42,11 +42,11 @@ class Exceedance:
         enough = self.chances[1:] <= 1 - probability + 1e-12
         return float(self.values[enough.argmax()]) if enough.any() else math.inf
 
-    def below(self, ceiling: float, finer: "Exceedance") -> "Exceedance":
+    def below(self, ceiling: float, finer: "TailCurve") -> "TailCurve":
         """This curve, with ``finer`` in its place up to the ceiling. It never rises, and a bound stays a bound."""
         kept = int(np.searchsorted(self.values, ceiling, side="right"))
         chances = np.append(finer.chances, self.chances[kept:].clip(max=finer.chances[-1]))
-        return Exceedance(np.concatenate([finer.values, [ceiling], self.values[kept:]]), chances)
+        return TailCurve(np.concatenate([finer.values, [ceiling], self.values[kept:]]), chances)
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,10 @@ class Totals:
     ``scale`` and ``chances`` are those of the finest layer that holds most of the probability.
     """
 
-    estimate: Exceedance
-    low: Exceedance
-    high: Exceedance
-    if_independent: Exceedance
+    estimate: TailCurve
+    low: TailCurve
+    high: TailCurve
+    if_independent: TailCurve
     probabilities: Array
     grids: tuple[tuple[float, float], ...]
     scale: Scale
@@ -87,12 +87,12 @@ def find_totals(system: System, amounts: Mapping[str, float], solve: Solve) -> T
 
 def _layer(system: System, scale: Scale, solve: Solve) -> Totals:
     chances = solve(scale.nearest)
-    low = high = if_independent = estimate = Exceedance.of(scale, scale.nearest, chances)
+    low = high = if_independent = estimate = TailCurve.of(scale, scale.nearest, chances)
     if scale.bounds:
-        low, high = (Exceedance.of(scale, each, solve(each)) for each in scale.bounds)
+        low, high = (TailCurve.of(scale, each, solve(each)) for each in scale.bounds)
     if system.dependent:
         independent = recursion.distribution(system.steps_if_independent, scale.nearest)
-        if_independent = Exceedance.of(scale, scale.nearest, independent)
+        if_independent = TailCurve.of(scale, scale.nearest, independent)
     grids = ((0.0, float(scale.step)),) if scale.bounds else ()
     return Totals(estimate, low, high, if_independent, chances[:-1], grids, scale, chances)
 

@@ -11,8 +11,8 @@ from windbn.errors import ArgumentError, LimitError, WindbnError
 from windbn.inference.planning import find_clocks
 from windbn.model.lifetimes import Constant
 from windbn.network.laws import Law
-from windbn.network.quadrature import FIRST_LEVEL, Quadrature, can_refine, expectation
-from windbn.network.variables import EventVariable, Variables, quadratures
+from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, Quadrature, can_refine, expectation
+from windbn.network.variables import Variables, event_quadratures
 
 MAX_FAILURES = 1_000_000
 """Of one part in one period."""
@@ -20,7 +20,6 @@ MAX_FAILURES = 1_000_000
 _NEGLIGIBLE = 1e-25  # the chance of more repeats than are counted
 _TYPICAL_TAIL, _FEWEST_COUNTED, _TIMES_TYPICAL = 1e-3, 2000, 4  # how far a heavy-tailed prior's repeats are followed
 _DIGITS = 1e-7
-_LAST_LEVEL = 5
 _BLOCK = 2**21  # entries of the Poisson probabilities that are computed at once
 
 
@@ -47,13 +46,10 @@ class Part:
 
 def find_parts(network: Variables, period: float, repeat: bool) -> dict[str, Part]:
     """Every event of the network."""
-    clocks, uncertain = find_clocks(network, None, 0, ()), quadratures(network)
+    clocks = find_clocks(network, None, 0, ())
     return {
-        name: find_part(
-            name, uncertain.get(name) or Quadrature((), event.lifetimes), clocks[name].marks, period, repeat
-        )
-        for name, event in network.items()
-        if isinstance(event, EventVariable)
+        name: find_part(name, quadrature, clocks[name].marks, period, repeat)
+        for name, quadrature in event_quadratures(network).items()
     }
 
 
@@ -81,7 +77,7 @@ def find_part(name: str, quadrature: Quadrature, marks: tuple[float, ...], perio
         moved = np.abs(new - old)
         change = float(moved.max(axis=-1).sum(axis=-1).max())
         has_digits = (moved <= _DIGITS * new + 1e-19 + part.error + coarser.error).all()
-        if has_digits or (level >= _LAST_LEVEL and change < _DIGITS) or not can_refine([quadrature], level):
+        if has_digits or (level >= LAST_LEVEL_FOR_DIGITS and change < _DIGITS) or not can_refine([quadrature], level):
             break
         level, coarser, part = level + 1, part, at_level(level + 1)
     return replace(part, error=part.error + change) if change else part

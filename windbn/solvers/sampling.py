@@ -9,7 +9,14 @@ from windbn.arrays import Array, Split
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.uncertainty import Draws, Source
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, StateVariable, Variables, quadratures
+from windbn.network.variables import (
+    BandVariable,
+    EventVariable,
+    GateVariable,
+    StateVariable,
+    Variables,
+    event_quadratures,
+)
 from windbn.solvers.dependence import causal_order
 
 
@@ -17,7 +24,7 @@ def failure_counts(
     network: Variables, period: float, repeat: bool, size: int, random: np.random.Generator
 ) -> Iterator[tuple[str, Array]]:
     """Each event, with its number of failures in the period in each of ``size`` turbines."""
-    order, uncertain = causal_order(network), quadratures(network)
+    order, uncertain = causal_order(network), event_quadratures(network)
     needed = {parent for name in order for parent in network[name].parents}
     values: dict[str, Any] = {}
     for name in order:
@@ -26,9 +33,7 @@ def failure_counts(
                 values[name] = random.choice(len(variable.states), size, p=variable.factor.shares())
             case EventVariable():
                 cases, times, counts = variable.case(values, size), np.empty(size), np.empty(size)
-                drawn = (
-                    [_parameters(each, size, random) for each in uncertain[name].sources] if name in uncertain else []
-                )
+                drawn = [_parameters(each, size, random) for each in uncertain[name].sources]
                 for case, lifetime in enumerate(variable.lifetimes):
                     if (rows := np.flatnonzero(cases == case)).size:
                         varied = {key: column[rows] for each in drawn for key, column in each[case].items()}

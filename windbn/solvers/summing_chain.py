@@ -9,7 +9,7 @@ from windbn.network.compiler import Names, split_wide_gates
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import Quadrature
 from windbn.network.tables import Partition, Table, make_tables, settled_level
-from windbn.network.variables import EventVariable, Variables, ancestral, quadratures, state_times
+from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, state_times
 from windbn.solvers.parts import find_part
 from windbn.solvers.totals import Rounded
 
@@ -27,15 +27,14 @@ def distribution(network: Variables, period: float, repeat: bool, rounded: Round
         raise LimitError(f"the network has {len(network):,} nodes, and this check takes {_MOST_VARIABLES:,}.")
     partition, axis = Partition(np.union1d(state_times(network), period)), rounded.axis
     tables = make_tables(network, partition, settled_level(network, partition, tolerance=1e-8), max_memory)
-    fresh, uncertain = Names(network), quadratures(network)
+    fresh, uncertain = Names(network), event_quadratures(network)
     sums, entries = np.zeros(1, dtype=np.int64), 0
     tables.append(total := Table(fresh("total"), ["0"], (), np.ones(1)))
     for name, event in network.items():
         if not isinstance(event, EventVariable):
             continue
         if repeat:
-            quadrature = uncertain.get(name) or Quadrature((), event.lifetimes)
-            parents, values = (name, *event.context), _repeats(name, event, quadrature, partition, period)
+            parents, values = (name, *event.context), _repeats(name, event, uncertain[name], partition, period)
         else:
             failed = partition.within(-np.inf, period)
             parents, values = (name,), np.stack([1 - failed, failed])

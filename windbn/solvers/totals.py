@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -94,7 +94,7 @@ class Quantity:
 
     def exact(self, ceiling: float | None, entries: int) -> Scale | None:
         """A scale with no rounding and at most so many entries, up to ``ceiling`` or else to the greatest total."""
-        decimals = {amount: decimal(amount) for amount in set(self.amounts.values())}.values()
+        decimals = [decimal(amount) for amount in set(self.amounts.values())]
         denominator = math.lcm(*(each.denominator for each in decimals))
         step = Fraction(math.gcd(*(int(each * denominator) for each in decimals)) or 1, denominator)
         rounded = self._rounded(step, _nearest, ceiling, entries)
@@ -113,14 +113,13 @@ class Quantity:
         return scale
 
     def _grid(self, step: Fraction, ceiling: float, entries: int) -> Scale | None:
-        def roundings() -> Iterator[Rounded]:
-            for rule in (_nearest, _down, _up):
-                if not (rounded := self._rounded(step, rule, ceiling, entries)):
-                    return
-                yield rounded
-
-        found = list(roundings())
-        return Scale(step, found[0], (found[1], found[2])) if len(found) == 3 else None
+        found = []
+        for rule in (_nearest, _down, _up):
+            if not (rounded := self._rounded(step, rule, ceiling, entries)):
+                return None
+            found.append(rounded)
+        nearest, down, up = found
+        return Scale(step, nearest, (down, up))
 
     def _rounded(self, step: Fraction, rule: Rule, ceiling: float | None, entries: int) -> Rounded | None:
         """What an event adds is rounded as a whole, so it is off by at most one step however often it fails."""

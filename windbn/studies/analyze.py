@@ -17,8 +17,7 @@ from windbn.limits import DEFAULT_MEMORY, parse_memory
 from windbn.model.evidence import Bands, Names, Time, Times, read_evidence
 from windbn.model.validation import read_tree
 from windbn.network.compiler import compile_tree
-from windbn.network.quadrature import check_states
-from windbn.network.variables import quadratures
+from windbn.network.variables import check_uncertainty
 from windbn.results.analysis import Analysis
 from windbn.studies import options
 from windbn.studies.posteriors import band_posteriors, parameter_posteriors
@@ -88,7 +87,7 @@ def analyze(
     )
     network = compile_tree(evidence.intervene(model), uncertainty=uncertainty)
     query = Query.of(network, name, evidence.observations, parse_memory(max_memory))
-    check_states(quadratures(network).values(), query.max_memory)
+    check_uncertainty(network, query.max_memory)
     solver = ENGINES[options.choice("engine", engine, ENGINES)](query)
     try:
         solution = solve(solver, query, times, tolerance, max_iterations)

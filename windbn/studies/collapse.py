@@ -10,6 +10,7 @@ import numpy as np
 
 from windbn.arrays import Array
 from windbn.errors import ArgumentError
+from windbn.inference.solution import DIGITS
 from windbn.limits import DEFAULT_MEMORY, parse_memory
 from windbn.model.collapse import CONDITIONS, SAFETY, SITUATIONS, CollapseModel, Exceedance, NodeFailure, term_groups
 from windbn.model.scipy_distributions import as_distribution
@@ -22,7 +23,6 @@ from windbn.studies.analyze import analyze
 from windbn.units import exact
 
 _AGREEMENT = 1e-12  # relative to the figure that is compared
-_NODE_ERROR = 1e-6  # relative: that of an analysis at an asked time
 
 
 def collapse(
@@ -59,7 +59,8 @@ def collapse(
         )
     notes: list[str] = []
     terms = _terms(model, notes)
-    demands, groups = list(map(str, model.demands)), term_groups(list(map(str, model.demands)))
+    demands = list(map(str, model.demands))
+    groups = term_groups(demands)
     excess = partial(equations.excess, limit=model.limit, total_limit=model.total_limit)
     chances = equations.situations(terms)
     total = float(chances.sum())
@@ -74,7 +75,7 @@ def collapse(
             )
     checks = _checks(terms, chances, diagnosis) if check else ()
     safety = model.safety_fails.values() if isinstance(model.safety_fails, Mapping) else [model.safety_fails]
-    relative_error = _NODE_ERROR if any(isinstance(each, NodeFailure) for each in safety) else 1e-15 * len(terms)
+    relative_error = DIGITS if any(isinstance(each, NodeFailure) for each in safety) else 1e-15 * len(terms)
     return Collapse(
         model=model.name or "",
         probability=total,

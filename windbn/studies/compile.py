@@ -18,9 +18,8 @@ from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network import compiler
 from windbn.network.pgmpy_network import bayesian_network
-from windbn.network.quadrature import check_states
 from windbn.network.tables import Partition, Table, make_tables, settled_level
-from windbn.network.variables import Variables, quadratures, state_times
+from windbn.network.variables import Variables, check_uncertainty, state_times
 from windbn.studies import options
 
 STAGES = ("gates", "environment", "uncertainty", "intermediate")
@@ -95,7 +94,7 @@ def tables(
     """The partition and the tables that ``to_pgmpy`` and ``export`` hand on."""
     tree, variables, memory = network._tree, network._variables, parse_memory(max_memory)
     tolerance = options.fraction("tolerance", tolerance)
-    check_states(quadratures(variables).values(), memory)
+    check_uncertainty(variables, memory)
     pairwise = compiler.split_wide_gates(variables)
     times = np.union1d(options.times(tree, breakpoints), state_times(variables))
     if not len(times):

@@ -18,8 +18,7 @@ from windbn.model.evidence import Bands, SeenBand, Time, read_evidence, read_pai
 from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network.compiler import compile_tree
-from windbn.network.quadrature import check_states
-from windbn.network.variables import quadratures
+from windbn.network.variables import check_uncertainty
 from windbn.results.check import Check, verdict
 from windbn.results.risk import AnyFailure, Risk, Rounding
 from windbn.solvers import enumeration, recursion, tail_bounds
@@ -83,7 +82,7 @@ def risk(
         wanted[name, _level("a level to compare", other_level)] = other
     seen = [each for each in read_evidence(model, given=given).observations if isinstance(each, SeenBand)]
     network = compile_tree(_in_bands(model, seen), uncertainty=uncertainty)
-    check_states(quadratures(network).values(), memory)
+    check_uncertainty(network, memory)
     system = System(network, period, bool(repeat), memory)
 
     def solve(rounded: Rounded) -> Array:
