@@ -42,7 +42,8 @@ def test_nothing_is_exported_by_accident(module):
 def test_every_type_that_a_user_receives_is_exported():
     exported = [getattr(module, name) for module in (wb, wb.results) for name in module.__all__]
     returned = [each.__annotations__["return"] for each in exported if inspect.isfunction(each)]
-    results = [each for each in exported if is_dataclass(each) and each.__module__.startswith("windbn.results")]
+    records = [each for each in exported if is_dataclass(each) and not surface.is_built_by_users(each)]
+    results = [each for each in records if each not in (wb.Network, wb.Problem)]
     types = returned + [field.type for each in results for field in fields(each) if field.name[0] != "_"]
     for each in types:
         types += get_args(each)

@@ -12,9 +12,5 @@ __version__ = "0.1.0"
 
 __getattr__, __dir__, __all__ = _attach_stub(__name__, __file__)
 
-# The name `report` is the function's. The package, once it is imported, does not take it again.
-_import_module("windbn.report")
-globals().pop("report", None)
-
 if "IPython" in _sys.modules:
-    _import_module("windbn.report.notebook").install()
+    _import_module("windbn.app.notebook").install()

@@ -1,6 +1,11 @@
 # The public names. `__init__.py` imports each from here when it is first used.
 from . import plot, results
-from .errors import (
+from .app.export import export, save
+from .app.files import init, load, models
+from .app.page.report import report
+from .app.validate.result import Validation
+from .app.validate.validate import validate
+from .base.errors import (
     ArgumentError,
     DataError,
     FileError,
@@ -10,44 +15,39 @@ from .errors import (
     Problem,
     WindbnError,
 )
-from .io.export import export, save
-from .io.files import init, load, models
-from .model.collapse import CollapseModel, Exceedance, NodeFailure
+from .farm.model.farm import Farm
+from .farm.result import FarmSweep, Simulation
+from .farm.simulate import simulate
+from .fitting.growth.fit import fit_growth
+from .fitting.growth.result import GrowthFit
+from .fitting.life.fit import fit_life
+from .fitting.life.result import LifeFit
+from .fitting.wind.fit import fit_wind
+from .fitting.wind.result import WindFit
+from .inference.curve import Curve
 from .model.common_cause import CommonCause
 from .model.environment import Factor
 from .model.events import Case
 from .model.families import Exponential, Gamma, Lognormal, Normal, PowerLaw, Weibull
-from .model.farm.farm import Farm
 from .model.scaling import Scaling
 from .model.scipy_distributions import Beta, Triangular, Uniform
-from .report.page.writing import report
-from .report.pictures.draw import draw
-from .results.analysis import Analysis
-from .results.collapse import Collapse
-from .results.comparison import Comparison
-from .results.curve import Curve
-from .results.explanation import Explanation
-from .results.growth_fit import GrowthFit
-from .results.life_fit import LifeFit
-from .results.risk import Risk
-from .results.sensitivity import Sensitivity
-from .results.simulation import FarmSweep, Simulation
-from .results.sweep import Sweep
-from .results.validation import Validation
-from .results.wind_fit import WindFit
-from .studies.analyze import analyze
-from .studies.check import check
-from .studies.collapse import collapse
-from .studies.compile import Network, compile
-from .studies.explain import explain
-from .studies.risk import risk
-from .studies.sensitivity import sensitivity
-from .studies.validate import validate
-from .workflows.fit_growth import fit_growth
-from .workflows.fit_life import fit_life
-from .workflows.fit_wind import fit_wind
-from .workflows.simulate import simulate
-from .workflows.sweep import sweep
+from .studies.collapse.collapse import collapse
+from .studies.collapse.model import CollapseModel, Exceedance, NodeFailure
+from .studies.collapse.result import Collapse
+from .studies.compile.compile import Network, compile
+from .studies.draw.draw import draw
+from .studies.explain.explain import explain
+from .studies.explain.result import Explanation
+from .studies.reliability.analyze import analyze
+from .studies.reliability.check import check
+from .studies.reliability.comparison import Comparison
+from .studies.reliability.result import Analysis
+from .studies.risk.result import Risk
+from .studies.risk.risk import risk
+from .studies.sensitivity.result import Sensitivity
+from .studies.sensitivity.sensitivity import sensitivity
+from .studies.sweep.result import Sweep
+from .studies.sweep.sweep import sweep
 
 __version__: str
 

@@ -1,19 +1,19 @@
 """Pictures. Each function takes and returns matplotlib axes, and makes a new figure if it is given none."""
 
-from windbn.report.pictures.collapse import collapse
-from windbn.report.pictures.exceedance import exceedance
-from windbn.report.pictures.farm import breakdown, by_year
-from windbn.report.pictures.growth_fit import growth_fit
-from windbn.report.pictures.importance import importance
-from windbn.report.pictures.life_fit import life_fit
-from windbn.report.pictures.network import network
-from windbn.report.pictures.partition import partition
-from windbn.report.pictures.rates import density, hazard
-from windbn.report.pictures.reliability import reliability
-from windbn.report.pictures.sensitivity import sensitivity
-from windbn.report.pictures.sweep import sweep
-from windbn.report.pictures.tree import tree
-from windbn.report.pictures.wind_fit import wind_fit
+from windbn.farm.plots import breakdown, by_year
+from windbn.fitting.growth.plots import growth_fit
+from windbn.fitting.life.plots import life_fit
+from windbn.fitting.wind.plots import wind_fit
+from windbn.studies.collapse.plots import collapse
+from windbn.studies.draw.network.picture import network
+from windbn.studies.draw.tree.picture import tree
+from windbn.studies.explain.plots import importance
+from windbn.studies.reliability.plots.partition import partition
+from windbn.studies.reliability.plots.rates import density, hazard
+from windbn.studies.reliability.plots.reliability import reliability
+from windbn.studies.risk.plots import exceedance
+from windbn.studies.sensitivity.plots import sensitivity
+from windbn.studies.sweep.plots import sweep
 
 __all__ = [
     "breakdown",

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from windbn.cli.main import main
-from windbn.solvers import collapse, recursion
+from windbn.studies.collapse import equations as collapse
+from windbn.studies.risk import recursion
 
 
 @pytest.fixture

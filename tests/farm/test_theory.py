@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import windbn as wb
 from tests.support.farms import agrees, hourly, one_mode, tree
-from windbn.model.farm import intensities
+from windbn.farm.model import intensities
 
 BATHTUB = {"rate": 2, "burn_in_until": 1.5, "burn_in_beta": 0.5, "wear_out_from": 6, "wear_out_beta": 3}
 

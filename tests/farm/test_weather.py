@@ -5,10 +5,10 @@ from scipy import stats
 
 import windbn as wb
 from tests.support.farms import hourly, one_mode
-from windbn.farm.weather import generate
-from windbn.io.records.weather import read_power_curve, read_weather
-from windbn.io.tables.reading import read_table
-from windbn.model.farm.plan import read_farm
+from windbn.farm.model.plan import read_farm
+from windbn.farm.simulator.weather import generate
+from windbn.farm.weather_file import read_power_curve, read_weather
+from windbn.tables.reading import read_table
 
 
 def record(frame):

@@ -9,12 +9,13 @@ from jsonschema import Draft7Validator
 
 import windbn as wb
 from tests.support.schema import SCHEMA, SECTIONS, document
-from windbn.io import model_keys
-from windbn.model import collapse, common_cause, environment, events, scaling
+from windbn.base.units import HOURS
+from windbn.farm.model import sections
+from windbn.farm.model.intensities import INTENSITIES
+from windbn.formats.yaml import keys as model_keys
+from windbn.model import common_cause, environment, events, scaling
 from windbn.model.distributions import FAMILIES
-from windbn.model.farm import sections
-from windbn.model.farm.intensities import INTENSITIES
-from windbn.units import HOURS
+from windbn.studies.collapse import model as collapse
 
 ROOT = Path(__file__).parents[2]
 VALIDATOR = Draft7Validator(SCHEMA)

@@ -6,14 +6,14 @@ from scipy import stats
 
 import windbn as wb
 from tests.support.trees import one_gate, tree
-from windbn.arrays import Split
+from windbn.base.arrays import CdfSf
 from windbn.inference.intervals import Intervals, inferred_times
-from windbn.inference.landmarks import Landmarks
+from windbn.inference.lifetime_ranges import LifetimeRanges
 
 
 def intervals(breakpoints, distribution):
     times = inferred_times(np.array(breakpoints, dtype=float))
-    return Intervals(times, Split(distribution.cdf(times), distribution.sf(times)), Landmarks.of({}))
+    return Intervals(times, CdfSf(distribution.cdf(times), distribution.sf(times)), LifetimeRanges.of({}))
 
 
 def test_history_runs_from_coarse_to_the_tolerance(turbine):

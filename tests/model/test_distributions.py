@@ -19,11 +19,11 @@ def test_families_match_scipy_in_both_tails(seed):
     ours, theirs = time_to_failure(family), scipy_lifetime(family)
     times = np.append(theirs.ppf([1e-5, 0.3]), theirs.isf([0.3, 1e-10]))
     with np.errstate(all="ignore"):
-        split = ours.split(times)
-        assert split.below == pytest.approx(theirs.cdf(times), rel=1e-8, abs=0)
-        assert split.above == pytest.approx(theirs.sf(times), rel=1e-8, abs=0)
+        cdf_sf = ours.cdf_sf(times)
+        assert cdf_sf.cdf == pytest.approx(theirs.cdf(times), rel=1e-8, abs=0)
+        assert cdf_sf.sf == pytest.approx(theirs.sf(times), rel=1e-8, abs=0)
         assert ours.density(times) == pytest.approx(theirs.pdf(times), rel=1e-8, abs=0)
-        assert ours.quantile(split) == pytest.approx(times, rel=1e-7, abs=0)
+        assert ours.quantile(cdf_sf) == pytest.approx(times, rel=1e-7, abs=0)
     assert family.mean_life() == pytest.approx(theirs.mean())
 
 

@@ -6,8 +6,8 @@ import pytest
 import windbn as wb
 from tests.support import outside
 from tests.support.growth import DANISH, grouped
-from windbn.fitting.growth import fit
-from windbn.fitting.growth_process import intensity
+from windbn.fitting.growth.analysis import fit
+from windbn.fitting.growth.process import intensity
 
 TEN_YEARS = 87_600
 TABLE_4 = [

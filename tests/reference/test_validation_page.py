@@ -6,7 +6,7 @@ from pathlib import Path
 
 import windbn as wb
 from tests.reference.test_guo import TABLE_4, TEN_YEARS
-from windbn.fitting.growth_process import intensity
+from windbn.fitting.growth.process import intensity
 
 PAGE = Path(__file__).parents[2] / "docs/validation.md"
 

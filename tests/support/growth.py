@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windbn.fitting.growth import fit
-from windbn.fitting.growth_process import History
+from windbn.fitting.growth.analysis import fit
+from windbn.fitting.growth.process import History
 
 
 @dataclass(frozen=True)

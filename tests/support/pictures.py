@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from windbn.results.sensitivity import CredibleBand, Influence, Sensitivity
-from windbn.results.sweep import Sweep
+from windbn.studies.sensitivity.result import CredibleBand, Influence, Sensitivity
+from windbn.studies.sweep.result import Sweep
 
 HEADING = {"model": "Pump", "node": "pump", "time_unit": "h", "evidence": (), "interventions": (), "notes": ()}
 

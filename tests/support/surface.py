@@ -97,10 +97,15 @@ def python():
     return found
 
 
+def is_built_by_users(kind):
+    """Whether a class is part of a model, and so has a public constructor."""
+    return "model" in kind.__module__.split(".")
+
+
 def _class(name, kind):
     if issubclass(kind, Exception):
         return {f"error {name}, which is a": [base.__name__ for base in kind.__mro__[1:-2]]}
-    if kind.__module__.startswith("windbn.model."):
+    if is_built_by_users(kind):
         return {f"constructor {name}": list(_arguments(kind))}
     members = [each for each in dict.fromkeys([*(field.name for field in fields(kind)), *dir(kind)]) if each[0] != "_"]
     methods = {each: method for each in members if inspect.isfunction(method := getattr(kind, each, None))}

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+from windbn.base.errors import ArgumentError
 from windbn.cli.outputs import Outputs, target
-from windbn.errors import ArgumentError
 
 _READING = "Reading the data file"
 _MODEL = "Writing the fit into a model"

@@ -7,7 +7,7 @@ import typer
 import windbn as wb
 from windbn.cli import fit_flags, flags
 from windbn.cli.terminal import progress
-from windbn.workflows.fit_life import DISTRIBUTIONS
+from windbn.fitting.life.fit import DISTRIBUTIONS
 
 
 def _log(metavar: str, help: str) -> typer.models.OptionInfo:

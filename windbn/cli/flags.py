@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from windbn.errors import ArgumentError
-from windbn.io.files import load
-from windbn.io.yaml_document import number
-from windbn.limits import MAX_POINTS
-from windbn.model.checks import ANY
-from windbn.studies.options import DEFAULT_RUNS
+from windbn.app.files import load
+from windbn.base.checks import ANY
+from windbn.base.errors import ArgumentError
+from windbn.base.limits import MAX_POINTS
+from windbn.farm.simulate import DEFAULT_RUNS
+from windbn.formats.yaml.document import number
 
 _EVIDENCE = "Evidence (each may be repeated)"
 _ACCURACY = "Method and accuracy"

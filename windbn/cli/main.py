@@ -4,8 +4,9 @@ import io
 import sys
 from collections.abc import Sequence
 
+from windbn.base.arguments import named_as_flags
+from windbn.base.errors import WindbnError
 from windbn.cli.commands import make_app
-from windbn.errors import WindbnError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -13,7 +14,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name may be in a script that the console lacks
     try:
-        make_app(next(iter(sys.argv[1:] if arguments is None else arguments), None))(arguments, prog_name="windbn")
+        with named_as_flags():
+            make_app(next(iter(sys.argv[1:] if arguments is None else arguments), None))(arguments, prog_name="windbn")
     except WindbnError as error:
         fail(str(error))
     except MemoryError:
@@ -22,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def fail(message: str) -> None:
     """Say what is wrong, and exit 2."""
-    from windbn.report.text import visible
+    from windbn.present.text import visible
 
     print("Error:", "\n".join(map(visible, message.split("\n"))), file=sys.stderr)
     raise SystemExit(2) from None

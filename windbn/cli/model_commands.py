@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 import windbn as wb
+from windbn.app.export import FORMATS
+from windbn.app.validate.text import validation
+from windbn.base.limits import DEFAULT_MEMORY
 from windbn.cli import flags
 from windbn.cli.outputs import target
 from windbn.cli.terminal import print_json, progress
-from windbn.io.export import FORMATS
-from windbn.limits import DEFAULT_MEMORY
-from windbn.report import text
-from windbn.studies.options import DEFAULT_TOLERANCE
+from windbn.present import text
+from windbn.solvers.options import DEFAULT_TOLERANCE
 
 
 def models(json: flags.Json = False) -> None:
@@ -57,7 +58,7 @@ def validate(model: flags.Model, json: flags.Json = False) -> None:
     if json:
         print_json(result.to_dict())
     else:
-        print(text.validation(result, " + ".join(model)))
+        print(validation(result, " + ".join(model)))
 
 
 def export(

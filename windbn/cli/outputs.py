@@ -7,11 +7,11 @@ from typing import Any
 
 import typer
 
+from windbn.base.errors import ArgumentError
+from windbn.base.files import as_path, check_writable, write_bytes, write_text
 from windbn.cli.terminal import print_json
-from windbn.errors import ArgumentError
-from windbn.io.csv_files import to_csv
-from windbn.io.text_files import as_path, check_writable, write_bytes, write_text
-from windbn.report.pictures.files import as_bytes, picture_format
+from windbn.present.charts.files import as_bytes, picture_format
+from windbn.present.csv_files import to_csv
 
 
 def target(flag: str, name: str, models: Iterable[str]) -> Path:
@@ -28,13 +28,13 @@ def write_csv(path: Path, result: Any) -> None:
 
 
 def _summary(result: Any) -> str:
-    from windbn.report.summaries import SUMMARIES
+    from windbn.app.summaries import SUMMARIES
 
     return SUMMARIES[type(result)](result)
 
 
 def _figure(result: Any, **picture: Any) -> Any:
-    from windbn.report.pictures.figures import figure
+    from windbn.app.figures import figure
 
     return figure(result, **picture)
 

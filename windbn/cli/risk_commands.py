@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 import windbn as wb
+from windbn.base.limits import DEFAULT_MEMORY
 from windbn.cli import flags
 from windbn.cli.outputs import Outputs
 from windbn.cli.terminal import progress
-from windbn.io.yaml_document import number
-from windbn.limits import DEFAULT_MEMORY
+from windbn.formats.yaml.document import number
 
 
 def risk(

@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 import windbn as wb
+from windbn.base.limits import DEFAULT_MEMORY
 from windbn.cli import fit_flags, flags
 from windbn.cli.outputs import Outputs, target
 from windbn.cli.terminal import print_json, progress
-from windbn.limits import DEFAULT_MEMORY
-from windbn.studies.compile import STAGES
-from windbn.studies.options import DEFAULT_ITERATIONS, FOR_A_FARM
+from windbn.farm.simulate import FOR_A_FARM
+from windbn.solvers.options import DEFAULT_ITERATIONS
+from windbn.studies.compile.compile import STAGES
 
 
 def sweep(

@@ -5,13 +5,15 @@ from typing import Annotated
 import typer
 
 import windbn as wb
+from windbn.base.limits import DEFAULT_MEMORY
 from windbn.cli import flags
 from windbn.cli.outputs import Outputs
 from windbn.cli.terminal import progress
-from windbn.limits import DEFAULT_MEMORY
-from windbn.report import analysis_text, explanation_text
-from windbn.studies.options import DEFAULT_CUT_SETS, DEFAULT_ITERATIONS
-from windbn.studies.request import EVIDENCE
+from windbn.solvers.options import DEFAULT_ITERATIONS
+from windbn.solvers.request import EVIDENCE
+from windbn.studies.explain import text as explanation_text
+from windbn.studies.explain.explain import DEFAULT_CUT_SETS
+from windbn.studies.reliability import text as analysis_text
 
 _Target = Annotated[
     list[str] | None, typer.Option(metavar="LEVELS", help="Find when the reliability falls to these levels.")

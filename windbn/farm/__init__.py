@@ -1,1 +1,1 @@
-"""The simulator of a farm's failures and repairs. Its times are hours from the start."""
+"""``simulate``: a wind farm with its repairs, vessels and weather."""

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array
-from windbn.farm.accounts import COSTS, Totals
-from windbn.model.farm.plan import YEAR, Plan
-from windbn.results.simulation import Estimate
+from windbn.base.arrays import Array
+from windbn.farm.model.plan import YEAR, Plan
+from windbn.farm.result import Estimate
+from windbn.farm.simulator.accounts import COSTS, Totals
 
 LEVEL = 0.95
 HEADLINES = ("time_availability", "energy_availability", "failures_per_turbine", "annual_cost", "life_cycle_cost")

@@ -1,1 +1,1 @@
-"""Arrays in, fitted models out."""
+"""Fits to field data, with one folder for each."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from windbn.errors import ImpossibleEvidenceError
+from windbn.base.errors import ImpossibleEvidenceError
 from windbn.inference.engine import NEGLIGIBLE, Engine, Query
-from windbn.inference.resolving import Resolving
+from windbn.inference.factor_quadrature import FactorQuadrature
 from windbn.model.evidence import Observation
 from windbn.network.exposure import refinable
 from windbn.network.quadrature import FIRST_LEVEL, can_refine
@@ -18,7 +18,7 @@ def level_for_evidence(query: Query, interventions: Sequence[str], judge: Judge)
 
     Raises an error that names the observations that conflict, and no others, if there is none.
     """
-    uncertain, engine = refinable(query.observed_network()), Resolving(judge, query)
+    uncertain, engine = refinable(query.observed_network()), FactorQuadrature(judge, query)
     level = FIRST_LEVEL - 1
     while not engine.is_possible(level):
         if not can_refine(uncertain, level + 1):
@@ -32,7 +32,7 @@ def _impossible(query: Query, interventions: Sequence[str], judge: Judge, level:
         if not observations:
             return True
         fewer = Query.of(query.network, observations[0].name, observations, query.max_memory)
-        engine = Resolving(judge, fewer)
+        engine = FactorQuadrature(judge, fewer)
         return engine.is_possible(FIRST_LEVEL - 1) or engine.is_possible(level)
 
     conflict = list(query.observations)

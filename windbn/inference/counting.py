@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, distinct_rows
+from windbn.base.arrays import Array, Indices, distinct_rows
 from windbn.inference.program import Transition
 
 

@@ -7,18 +7,26 @@ from functools import cached_property
 
 import numpy as np
 
-from windbn.arrays import Array, Split, between, frozen
+from windbn.base.arrays import Array, CdfSf, between, frozen
+from windbn.inference.curve import Curve, area
 from windbn.inference.intervals import Intervals, inferred_times
-from windbn.inference.landmarks import LATEST, Landmarks
+from windbn.inference.lifetime_ranges import LATEST, LifetimeRanges
 from windbn.inference.search import Infer
 from windbn.inference.tail import PowerTail, power_tail
-from windbn.results.analysis import Iteration
-from windbn.results.curve import Curve, area
 
 MAX_INTERVALS = 20_000
 
 _FARTHER = np.array([4.0, 1e2, 1e4, 1e16])
 _TAIL_SHARE = 1e-3  # of the tolerance, for what lies beyond the last breakpoint
+
+
+@dataclass(frozen=True, eq=False)
+class Iteration:
+    """One pass of dynamic discretization: its partition, each interval's entropy error, and the curve's error."""
+
+    breakpoints: Array
+    entropy_errors: Array
+    error: float
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ class Discretization:
 
     @property
     def curve(self) -> Curve:
-        return Curve(self.intervals.times, self.intervals.split)
+        return Curve(self.intervals.times, self.intervals.cdf_sf)
 
     @property
     def error(self) -> float:
@@ -54,7 +62,7 @@ class Discretization:
         error = float(intervals.area_errors.sum())
         if tail:
             return area(self.curve) + tail.area, error + tail.error
-        return area(self.curve), error + float(intervals.split.above[-1] * intervals.times[-1])
+        return area(self.curve), error + float(intervals.cdf_sf.sf[-1] * intervals.times[-1])
 
 
 class Memo:
@@ -64,16 +72,16 @@ class Memo:
         self._infer = infer
         self._times, self._values = np.empty(0), np.empty((2, 0))
 
-    def __call__(self, times: Array) -> Split:
+    def __call__(self, times: Array) -> CdfSf:
         times = np.asarray(times)
         if (new := np.unique(times[np.append(self._times, -1)[np.searchsorted(self._times, times)] != times])).size:
             order = np.argsort(merged := np.append(self._times, new))
             self._times, self._values = merged[order], np.hstack([self._values, self._infer(new)])[:, order]
-        return Split(*self._values[:, np.searchsorted(self._times, times)])
+        return CdfSf(*self._values[:, np.searchsorted(self._times, times)])
 
 
 def discretize(
-    infer: Memo, landmarks: Landmarks, fixed: Sequence[float], start: Array, tolerance: float
+    infer: Memo, landmarks: LifetimeRanges, fixed: Sequence[float], start: Array, tolerance: float
 ) -> Iterator[tuple[Discretization, bool]]:
     """Each pass from the partition ``start`` on, and whether it is the last.
 
@@ -83,7 +91,7 @@ def discretize(
     breakpoints = np.union1d(start, [0.0, *fixed])
     first = infer(np.append(inferred_times(breakpoints), [LATEST, math.inf]))
     tail = None
-    if first.above[-1] > 0:
+    if first.sf[-1] > 0:
         tail = PowerTail(float(breakpoints[-1]), math.inf, 0.0)
     elif landmarks.open_ended and (tail := power_tail(infer, breakpoints)):
         breakpoints = np.union1d(breakpoints[breakpoints < tail.start], [tail.start, *fixed])
@@ -92,7 +100,7 @@ def discretize(
     while True:
         times = inferred_times(breakpoints)
         intervals = Intervals(times, infer(times), landmarks)
-        state = Discretization(intervals, tail, float(between(intervals.split.at(-1), first.at(-2))))
+        state = Discretization(intervals, tail, float(between(intervals.cdf_sf.at(-1), first.at(-2))))
         while (added := _new_breakpoints(state, tolerance)).size > MAX_INTERVALS + len(fixed) - len(breakpoints):
             tolerance *= 2  # out of reach, so get as near as the limit allows
         yield state, not added.size
@@ -115,7 +123,7 @@ def _new_breakpoints(state: Discretization, tolerance: float) -> Array:
         with np.errstate(all="ignore"):
             allowed[large] = np.fmin(tolerance, intervals.errors[large] * budget / 2 / len(large) / areas[large])
     if state.tail is None:
-        cut_short |= bool(intervals.split.above[-1] * last > _TAIL_SHARE * tolerance * mean)
+        cut_short |= bool(intervals.cdf_sf.sf[-1] * last > _TAIL_SHARE * tolerance * mean)
     elif math.isfinite(mean):
         cut_short = False  # the tail's area was measured from the last breakpoint
     farther = last * _FARTHER[LATEST / max(last, 1) >= _FARTHER] if cut_short else np.empty(0)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from windbn.arrays import Array, Split
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.errors import LimitError
 from windbn.model.evidence import Observation, SeenTime
 from windbn.network.variables import EventVariable, GateVariable, Variables, ancestral, state_times
 
@@ -90,7 +90,7 @@ class Query:
 class Engine(Protocol):
     """Exact inference in a discretized network. ``level`` is that of the uncertainty nodes' quadrature."""
 
-    def split(self, times: Array, level: int) -> Split:
+    def cdf_sf(self, times: Array, level: int) -> CdfSf:
         """The node's unreliability and reliability, with ``times`` as breakpoints. The last may be infinity."""
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:

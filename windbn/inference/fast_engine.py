@@ -11,13 +11,13 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from windbn.arrays import Array, Split, between
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.errors import LimitError
+from windbn.base.limits import BYTES_PER_NUMBER, check_memory
 from windbn.inference.counting import Clock
 from windbn.inference.engine import Query, normalised
 from windbn.inference.folding import fold
 from windbn.inference.planning import Plan, plan
-from windbn.limits import BYTES_PER_NUMBER, check_memory
 from windbn.network.laws import Law
 from windbn.network.variables import BandVariable, EventVariable, event_laws
 
@@ -39,7 +39,7 @@ class FastEngine:
         self.query, self._unfolded = replace(query, network=network), query.network
         self._laws = cache(self._find_laws)
         self._instants_plan = cache(self._plan_instants)
-        self._segments: dict[tuple[Law, tuple[float, ...]], tuple[Array, Split]] = {}
+        self._segments: dict[tuple[Law, tuple[float, ...]], tuple[Array, CdfSf]] = {}
 
     def _find_laws(self, level: int) -> dict[str, list[Law]]:
         laws = event_laws(self._unfolded, level)
@@ -78,8 +78,8 @@ class FastEngine:
     def _evidence_plan(self) -> Plan:
         return self._plan(probes=0)
 
-    def split(self, times: Array, level: int) -> Split:
-        return Split(*self._ask(self._curve_plan, level, len(times), lambda part: partial(self._by, times[part])))
+    def cdf_sf(self, times: Array, level: int) -> CdfSf:
+        return CdfSf(*self._ask(self._curve_plan, level, len(times), lambda part: partial(self._by, times[part])))
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:
         def probe(part: slice) -> Probe:
@@ -136,27 +136,27 @@ class FastEngine:
             else cases[0]
         )
 
-    def _marked(self, law: Law, clock: Clock) -> tuple[Array, Split]:
+    def _marked(self, law: Law, clock: Clock) -> tuple[Array, CdfSf]:
         """The mass between each of the clock's marks and the next, and the distribution at those bounds."""
         if (key := (law, clock.marks)) not in self._segments:
             marks = np.array(clock.marks)
-            below, above = map(law.average, law.split(marks))
-            bounds = Split(np.concatenate([[0], below, [1]])[:, None], np.concatenate([[1], above, [0]])[:, None])
+            below, above = map(law.average, law.cdf_sf(marks))
+            bounds = CdfSf(np.concatenate([[0], below, [1]])[:, None], np.concatenate([[1], above, [0]])[:, None])
             self._segments[key] = law.average(law.masses(marks))[:, None], bounds
         return self._segments[key]
 
-    def _sides(self, times: Array, law: Law, clock: Clock) -> Split:
+    def _sides(self, times: Array, law: Law, clock: Clock) -> CdfSf:
         """Each segment's mass up to each time, and after it."""
-        split = Split(*map(law.average, law.split(times)))
+        cdf_sf = CdfSf(*map(law.average, law.cdf_sf(times)))
         if not clock.marks:
-            return split.at(None)
+            return cdf_sf.at(None)
         masses, bounds = self._marked(law, clock)
         position = np.searchsorted(clock.marks, times, side="right") - np.arange(len(masses))[:, None]
         starting = times == np.array([-1.0, *clock.marks])[:, None]
         inside = (position == 0) & ~starting
-        return Split(
-            np.where(inside, between(bounds.at(np.s_[:-1]), split), masses * (position > 0)),
-            np.where(inside, between(split, bounds.at(np.s_[1:])), masses * (position <= 0)),
+        return CdfSf(
+            np.where(inside, between(bounds.at(np.s_[:-1]), cdf_sf), masses * (position > 0)),
+            np.where(inside, between(cdf_sf, bounds.at(np.s_[1:])), masses * (position <= 0)),
         )
 
     def _by(self, times: Array, law: Law, clock: Clock) -> Array:
@@ -165,5 +165,5 @@ class FastEngine:
     def _around(self, starts: Array, ends: Array, law: Law, clock: Clock) -> Array:
         holds = np.searchsorted(clock.marks, starts, side="right") == np.arange(len(clock.marks) + 1)[:, None]
         during = holds * law.average(law.instants(starts, ends))
-        phases = [self._sides(starts, law, clock).below, during, self._sides(ends, law, clock).above]
+        phases = [self._sides(starts, law, clock).cdf, during, self._sides(ends, law, clock).sf]
         return np.stack(phases, axis=1).reshape(clock.states, -1)

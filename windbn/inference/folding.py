@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, Split
+from windbn.base.arrays import Array, CdfSf, Indices
+from windbn.base.checks import Names
 from windbn.inference.engine import Query
-from windbn.model.checks import Names
 from windbn.network.bank import Bank
 from windbn.network.laws import Law
 from windbn.network.order_statistics import earliest, vote
@@ -124,11 +124,11 @@ class _Evaluation:
 
     def _masses(self, starts: Array, ends: Array | None = None) -> Array:
         def phases(law: Law) -> tuple[Array, ...]:
-            below, above = law.split(starts)
+            below, above = law.cdf_sf(starts)
             if ends is None:
                 return below, above
             during = law.instants(starts, ends)
-            return below, during, above if (during <= _NOTHING * above).all() else law.split(ends).above
+            return below, during, above if (during <= _NOTHING * above).all() else law.cdf_sf(ends).sf
 
         shape = (2 if ends is None else 3, self.layers[-1].rows.stop, self.chosen.shape[1], len(starts))
         events = (masses := np.empty(shape))[:, : len(self.chosen)]
@@ -153,8 +153,8 @@ class _FoldedLaw(Law):
     evaluation: _Evaluation
     context: int
 
-    def split(self, times: Array) -> Split:
-        return Split(*self.evaluation.masses(times)[:, self.context]) if len(times) else Split(times, times)
+    def cdf_sf(self, times: Array) -> CdfSf:
+        return CdfSf(*self.evaluation.masses(times)[:, self.context]) if len(times) else CdfSf(times, times)
 
     def instants(self, starts: Array, ends: Array) -> Array:
         return self.evaluation.masses(starts, ends)[1, self.context]

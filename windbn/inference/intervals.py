@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from windbn.arrays import Array, Mask, Split
-from windbn.inference.landmarks import EARLIEST, Landmarks
-from windbn.results.curve import STEPS
+from windbn.base.arrays import Array, CdfSf, Mask
+from windbn.inference.curve import STEPS
+from windbn.inference.lifetime_ranges import EARLIEST, LifetimeRanges
 
 # How far the second and fourth of five even points lie from the parabola through the other three, from the four steps.
 _RESIDUALS = np.array([[3, -5, 1, 1], [-1, -1, 5, -3]]) / 8
@@ -40,8 +40,8 @@ class Intervals:
     """A partition from time 0, with the node's distribution at its ``inferred_times``."""
 
     times: Array
-    split: Split
-    landmarks: Landmarks
+    cdf_sf: CdfSf
+    landmarks: LifetimeRanges
 
     @property
     def breakpoints(self) -> Array:
@@ -50,7 +50,7 @@ class Intervals:
     @cached_property
     def masses(self) -> Array:
         """The probability of each step of each interval."""
-        return self.split.steps().reshape(-1, STEPS)
+        return self.cdf_sf.steps().reshape(-1, STEPS)
 
     @cached_property
     def errors(self) -> Array:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from windbn.arrays import Array, Split
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.checks import Names
+from windbn.base.errors import LimitError
+from windbn.base.limits import check_memory
 from windbn.inference.engine import NEGLIGIBLE, Query, ZeroEvidence
-from windbn.limits import check_memory
-from windbn.model.checks import Names
 from windbn.model.evidence import SeenBand
 from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
@@ -50,13 +50,13 @@ class PgmpyEngine:
             return False
         return engine._batch(FIRST_LEVEL) >= _QUICK_BATCH
 
-    def split(self, times: Array, level: int) -> Split:
+    def cdf_sf(self, times: Array, level: int) -> CdfSf:
         below, above = np.empty(len(times)), np.empty(len(times))
         for part in _parts(len(times), self._batch(level)):
             partition, masses = self._masses(times[part], level)
             position = np.searchsorted(partition.breakpoints, times[part])
             below[part], above[part] = np.cumsum(masses)[position], np.cumsum(masses[::-1])[::-1][position + 1]
-        return Split(below.clip(0, 1), above.clip(0, 1))
+        return CdfSf(below.clip(0, 1), above.clip(0, 1))
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:
         result = np.empty(len(starts))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array, Indices
+from windbn.base.arrays import Array, Indices
 from windbn.inference.counting import Clock, count_inputs, largest_count
 from windbn.inference.elimination import eliminate
 from windbn.inference.program import Fixed, Leaf, Product, Program, Push, Scope, Step, Transition

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from windbn.arrays import Array, Indices
+from windbn.base.arrays import Array, Indices
 from windbn.inference.engine import NEGLIGIBLE
 
 Scope = tuple[int, ...]

@@ -9,16 +9,15 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from windbn.arrays import Array, Split
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.errors import LimitError
 from windbn.inference.density import differenced_density, exact_density
-from windbn.inference.discretization import Discretization, Memo, discretize
+from windbn.inference.discretization import Discretization, Iteration, Memo, discretize
 from windbn.inference.engine import Engine, Query
-from windbn.inference.landmarks import Landmarks
+from windbn.inference.lifetime_ranges import LifetimeRanges
 from windbn.network.exposure import refinable
 from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, can_refine
 from windbn.network.variables import UncertaintyVariable, Variable
-from windbn.results.analysis import Iteration
 
 DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
@@ -36,9 +35,9 @@ _FINEST = 1e-13  # below this, an interval's error is rounding
 class Answers:
     """What an engine says at one level of quadrature. Each answer is computed once, when it is first needed."""
 
-    def __init__(self, engine: Engine, level: int, times: Array, landmarks: Landmarks) -> None:
+    def __init__(self, engine: Engine, level: int, times: Array, landmarks: LifetimeRanges) -> None:
         self.engine, self.level, self.times, self.landmarks = engine, level, times, landmarks
-        self.infer = Memo(partial(engine.split, level=level))
+        self.infer = Memo(partial(engine.cdf_sf, level=level))
 
     @cached_property
     def posteriors(self) -> dict[str, Array]:
@@ -107,7 +106,7 @@ def solve(
 ) -> Solution:
     """Refine until the tolerance is met, or a limit is. The asked ``times`` are breakpoints, unless they are many."""
     uncertain = refinable(query.network)
-    landmarks = Landmarks.of(query.network)
+    landmarks = LifetimeRanges.of(query.network)
     fixed, start = (
         [*times[: len(times) * (len(times) <= _MOST_FIXED)], *query.breakpoints()],
         landmarks.first_breakpoints(),
@@ -142,7 +141,7 @@ def settle(
     engine: Engine, query: Query, times: Array, level: int = FIRST_LEVEL, watch: Callable[[int], Array] | None = None
 ) -> tuple[Answers, Change]:
     """The answers at the ``times`` alone, with no curve. What ``watch`` gives for a level must get its digits too."""
-    uncertain, landmarks = refinable(query.network), Landmarks.of({})
+    uncertain, landmarks = refinable(query.network), LifetimeRanges.of({})
     coarser = Answers(engine, level - 1, times, landmarks)
     while True:
         answers = Answers(engine, coarser.level + 1, times, landmarks)
@@ -179,11 +178,11 @@ def relative_error(change: Change, query: Query) -> float:
 
 
 def _curve_change(state: Discretization, coarser: Answers) -> Array:
-    return _difference(state.intervals.split, coarser.infer(state.intervals.times))
+    return _difference(state.intervals.cdf_sf, coarser.infer(state.intervals.times))
 
 
-def _difference(first: Split, second: Split) -> Array:
-    return np.abs(np.where(first.below < 0.5, first.below - second.below, first.above - second.above))
+def _difference(first: CdfSf, second: CdfSf) -> Array:
+    return np.abs(np.where(first.cdf < 0.5, first.cdf - second.cdf, first.sf - second.sf))
 
 
 def _change(state: Discretization, answers: Answers, coarser: Answers, query: Query) -> Change:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array
+from windbn.base.arrays import Array
 from windbn.inference.search import Infer, falling_times
 
 # A prior is at first followed only to 1e-15, so smaller reliabilities cannot be trusted.
@@ -35,7 +35,7 @@ def power_tail(infer: Infer, known: Array) -> PowerTail | None:
     times = falling_times(infer, _RELIABILITIES, known, precision=0.05)
     if math.isinf(times[-1]):
         return PowerTail(float(known[-1]), math.inf, 0.0)
-    reliability = infer(times).above
+    reliability = infer(times).sf
     with np.errstate(all="ignore"):
         earlier, exponent = -np.diff(np.log(reliability)) / np.diff(np.log(times))
     if not (math.isfinite(earlier) and exponent < min(_LIGHT, earlier * _STEADY)):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windbn.arrays import Array, Split
+from windbn.base.arrays import Array, CdfSf
 from windbn.model.derived import ChanceShare, HazardShare, Paced, cumulative_hazard_of, hazard, search_times, share_of
 from windbn.model.distributions import ByHazard, Distribution, to_cumulative_hazard
 from windbn.model.families import Exponential, Weibull
@@ -86,7 +86,7 @@ class Blend(ByHazard):
     def _hazard(self, x: Array) -> Array:
         return sum((hazard(time_to_failure(part), x) for part in self.parts), start=np.zeros(np.shape(x)))
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         wanted = to_cumulative_hazard(probability)
         start, end = (self.cumulative_hazard(np.array([time])) for time in (0.0, math.inf))
         return np.where(wanted <= start, 0.0, np.where(wanted > end, math.inf, search_times(self, wanted)))

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from windbn.errors import Place, shown
-from windbn.limits import check_nodes
-from windbn.model.checks import PROBABILITY, Names, Problems, find_name, is_list
+from windbn.base.checks import PROBABILITY, Names, Problems, find_name, is_list
+from windbn.base.errors import Place, shown
+from windbn.base.limits import check_nodes
 from windbn.model.derived import share_of
 from windbn.model.events import Event
 from windbn.model.gates import Gate

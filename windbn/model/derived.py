@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from windbn.arrays import Array, Split
+from windbn.base.arrays import Array, CdfSf
 from windbn.model.distributions import ByHazard, Distribution, from_cumulative_hazard, to_cumulative_hazard
 from windbn.model.expressions import call
 from windbn.model.lifetimes import Constant, Lifetime, time_to_failure
@@ -58,8 +58,8 @@ class Paced(_Derived):
 
     pace: Any
 
-    def split(self, x: Array) -> Split:
-        return self._time.split(x * self.pace)
+    def cdf_sf(self, x: Array) -> CdfSf:
+        return self._time.cdf_sf(x * self.pace)
 
     def cumulative_hazard(self, x: Array) -> Array:
         return cumulative_hazard_of(self.whole, x * self.pace)
@@ -67,10 +67,10 @@ class Paced(_Derived):
     def density(self, x: Array) -> Array:
         return self.pace * self._time.density(np.minimum(x * self.pace, 1e300))
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return self._time.quantile(probability) / self.pace
 
-    def landmarks(self, probability: Split) -> Array:
+    def landmarks(self, probability: CdfSf) -> Array:
         return self._time.landmarks(probability) / self.pace
 
 
@@ -80,19 +80,19 @@ class ChanceShare(_Derived):
 
     share: float
 
-    def split(self, x: Array) -> Split:
-        below, above = self._time.split(x)
-        return Split(self.share * below, (1 - self.share) + self.share * above)
+    def cdf_sf(self, x: Array) -> CdfSf:
+        below, above = self._time.cdf_sf(x)
+        return CdfSf(self.share * below, (1 - self.share) + self.share * above)
 
     def density(self, x: Array) -> Array:
         density = self._time.density(x)
         return self.share * density if self.share else np.zeros_like(density)
 
-    def quantile(self, probability: Split) -> Array:
-        below = np.fmin(probability.below / self.share, 1)
-        return np.where(below < 1, self._time.quantile(Split(below, 1 - below)), math.inf)
+    def quantile(self, probability: CdfSf) -> Array:
+        below = np.fmin(probability.cdf / self.share, 1)
+        return np.where(below < 1, self._time.quantile(CdfSf(below, 1 - below)), math.inf)
 
-    def landmarks(self, probability: Split) -> Array:
+    def landmarks(self, probability: CdfSf) -> Array:
         return self._time.quantile(probability)
 
 
@@ -108,7 +108,7 @@ class HazardShare(_Derived, ByHazard):
     def _hazard(self, x: Array) -> Array:
         return self.share * hazard(self._time, x)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         wanted = to_cumulative_hazard(probability) / self.share
         if (times := self.whole.time_of_hazard(wanted)) is not None:
             return times
@@ -117,7 +117,7 @@ class HazardShare(_Derived, ByHazard):
             times = np.where(is_far, search_times(self._time, wanted), times)
         return times
 
-    def landmarks(self, probability: Split) -> Array:
+    def landmarks(self, probability: CdfSf) -> Array:
         times = self.quantile(probability)
         return np.where(np.isfinite(times), times, self._time.landmarks(probability))
 
@@ -126,12 +126,12 @@ def cumulative_hazard_of(lifetime: Distribution, x: Array) -> Array:
     """A lifetime's cumulative hazard, which some formulas lose at infinity."""
     time = time_to_failure(lifetime)
     found = time.cumulative_hazard(x)
-    return np.where(x < math.inf, found, to_cumulative_hazard(time.split(x))) if np.isinf(x).any() else found
+    return np.where(x < math.inf, found, to_cumulative_hazard(time.cdf_sf(x))) if np.isinf(x).any() else found
 
 
 def hazard(lifetime: Lifetime, x: Array) -> Array:
     """The density over the survival probability, or where that underflows the cumulative hazard's slope."""
-    rate = lifetime.density(x) / lifetime.split(x).above
+    rate = lifetime.density(x) / lifetime.cdf_sf(x).sf
     if (is_far := lifetime.cumulative_hazard(x) > _FAR).any():
         rise = lifetime.cumulative_hazard(x * (1 + _STEP)) - lifetime.cumulative_hazard(x * (1 - _STEP))
         rate = np.where(is_far, rise / (2 * _STEP * x), rate)

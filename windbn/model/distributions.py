@@ -13,8 +13,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array, Split
-from windbn.model.checks import POSITIVE, Problems, Range
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.checks import POSITIVE, Problems, Range
 
 MANY_VALUES = 1000  # for which it pays to see whether one exponential will do
 
@@ -67,7 +67,7 @@ class Distribution(ABC):
         """The parameters that can be made uncertain."""
 
     @abstractmethod
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         """P(X <= x) and P(X > x)."""
 
     @abstractmethod
@@ -75,8 +75,8 @@ class Distribution(ABC):
         """The density at finite ``x``."""
 
     @abstractmethod
-    def quantile(self, probability: Split) -> Array:
-        """The inverse of ``split``."""
+    def quantile(self, probability: CdfSf) -> Array:
+        """The inverse of ``cdf_sf``."""
 
     @abstractmethod
     def mean_life(self) -> float:
@@ -84,8 +84,8 @@ class Distribution(ABC):
 
     def cumulative_hazard(self, x: Array) -> Array:
         """-ln P(X > x), which is the expected number of failures under minimal repair. It outlasts that probability."""
-        split = self.split(x)
-        return np.where(split.above > 1e-300, to_cumulative_hazard(split), self._far_hazard(x))
+        cdf_sf = self.cdf_sf(x)
+        return np.where(cdf_sf.sf > 1e-300, to_cumulative_hazard(cdf_sf), self._far_hazard(x))
 
     def _far_hazard(self, x: Array) -> Array:
         """The cumulative hazard where the survival probability underflows."""
@@ -95,7 +95,7 @@ class Distribution(ABC):
         """The inverse of ``cumulative_hazard``, if it has a closed form."""
         return None
 
-    def landmarks(self, probability: Split) -> Array:
+    def landmarks(self, probability: CdfSf) -> Array:
         """The quantiles, given that the value is finite."""
         return self.quantile(probability)
 
@@ -125,11 +125,11 @@ class ByHazard(Distribution):
     @abstractmethod
     def _hazard(self, x: Array) -> Array: ...
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         return from_cumulative_hazard(self.cumulative_hazard(x))
 
     def density(self, x: Array) -> Array:
-        survival = self.split(x).above
+        survival = self.cdf_sf(x).sf
         return np.where(survival > 0, self._hazard(x) * survival, 0.0)
 
     def mean_life(self) -> float:
@@ -145,21 +145,21 @@ class ClosedForm(Family, Distribution):
         return self.written()
 
 
-def from_cumulative_hazard(hazard: Array) -> Split:
+def from_cumulative_hazard(hazard: Array) -> CdfSf:
     """The inverse of ``to_cumulative_hazard``."""
     below = -np.expm1(log_survival := -hazard)
-    return Split(below, 1 - below if np.size(below) > MANY_VALUES and below.max() < 0.5 else np.exp(log_survival))
+    return CdfSf(below, 1 - below if np.size(below) > MANY_VALUES and below.max() < 0.5 else np.exp(log_survival))
 
 
-def to_cumulative_hazard(probability: Split) -> Array:
+def to_cumulative_hazard(probability: CdfSf) -> Array:
     """-ln P(X > x), from whichever probability has more digits."""
-    return np.where(probability.below < 0.5, -np.log1p(-probability.below), -np.log(probability.above))
+    return np.where(probability.cdf < 0.5, -np.log1p(-probability.cdf), -np.log(probability.sf))
 
 
-def normal_split(score: Array) -> Split:
+def normal_split(score: Array) -> CdfSf:
     """The standard normal distribution at ``score``."""
     tail, is_low = special.ndtr(-np.abs(score)), score < 0
-    return Split(np.where(is_low, tail, rest := 1 - tail), np.where(is_low, rest, tail))
+    return CdfSf(np.where(is_low, tail, rest := 1 - tail), np.where(is_low, rest, tail))
 
 
 def normal_density(score: Array) -> Array:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from windbn.errors import ModelError, Place
-from windbn.model.checks import POSITIVE, PROBABILITY, Problems, is_list
+from windbn.base.checks import POSITIVE, PROBABILITY, Problems, is_list
+from windbn.base.errors import ModelError, Place
 from windbn.model.distributions import Family
 from windbn.model.environment import Factor
 from windbn.model.families import Exponential, Gamma, Lognormal, Weibull

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import Place, shown
-from windbn.model.checks import ANY, PROBABILITY, Problems, Range, composed, is_list
+from windbn.base.arrays import Array
+from windbn.base.checks import ANY, PROBABILITY, Problems, Range, composed, is_list
+from windbn.base.errors import Place, shown
 from windbn.model.scipy_distributions import as_distribution
 
 EXPOSURES = ("fixed", "time_share")
@@ -87,7 +87,7 @@ class Factor:
         if self.probabilities is not None:
             return np.array(self.probabilities) / math.fsum(self.probabilities)
         with np.errstate(all="ignore"):
-            return as_distribution(self.distribution).split(np.r_[-math.inf, self.edges, math.inf]).steps()
+            return as_distribution(self.distribution).cdf_sf(np.r_[-math.inf, self.edges, math.inf]).steps()
 
 
 def check_exposure(place: Place, exposure: object, problems: Problems) -> None:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from windbn.errors import ModelError, Place, shown
+from windbn.base.checks import NOT_NEGATIVE, PROBABILITY, Problems, as_name, is_list
+from windbn.base.errors import ModelError, Place, shown
+from windbn.base.units import parse_time
 from windbn.model import expressions
-from windbn.model.checks import NOT_NEGATIVE, PROBABILITY, Problems, as_name, is_list
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
 from windbn.model.families import NEVER_NEGATIVE
@@ -16,7 +17,6 @@ from windbn.model.lifetimes import Constant, as_lifetime
 from windbn.model.scaling import Scaling, read_scalings
 from windbn.model.unavailability import Unavailability
 from windbn.model.uncertainty import Source, read_sources
-from windbn.units import parse_time
 
 LAW_KEYS = ("lifetime", "probability", "unavailability")
 NODE_KEYS = ("dormancy", "triggers", "description")

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TypeAlias
 
-from windbn.errors import ModelError, choices, shown
+from windbn.base.checks import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Range
+from windbn.base.errors import ModelError, choices, shown
+from windbn.base.units import exact
 from windbn.model import repair
-from windbn.model.checks import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Range
-from windbn.units import exact
 
 MOST_TERMS, DEEPEST = 2000, 60
 TIME = "t"

@@ -8,9 +8,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array, Split, gauss_rule
-from windbn.errors import ModelError, Problem
-from windbn.model.checks import ANY, NOT_NEGATIVE, Range
+from windbn.base.arrays import Array, CdfSf, gauss_rule
+from windbn.base.checks import ANY, NOT_NEGATIVE, Range
+from windbn.base.errors import ModelError, Problem
 from windbn.model.distributions import (
     MANY_VALUES,
     ByHazard,
@@ -22,8 +22,8 @@ from windbn.model.distributions import (
 )
 
 
-def _normal_score(probability: Split) -> Array:
-    return np.where(probability.below < 0.5, 1.0, -1.0) * special.ndtri(np.minimum(*probability))
+def _normal_score(probability: CdfSf) -> Array:
+    return np.where(probability.cdf < 0.5, 1.0, -1.0) * special.ndtri(np.minimum(*probability))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -65,7 +65,7 @@ class Exponential(ClosedForm):
     def regulation_ends(self, factor: float) -> tuple[float, float]:
         return self._rate / (1 - factor), self._rate / (1 + factor)
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         return from_cumulative_hazard(self.cumulative_hazard(x))
 
     def cumulative_hazard(self, x: Array) -> Array:
@@ -74,7 +74,7 @@ class Exponential(ClosedForm):
     def density(self, x: Array) -> Array:
         return self._rate * np.exp(-self._rate * x)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return self.time_of_hazard(to_cumulative_hazard(probability))
 
     def time_of_hazard(self, hazard: Array) -> Array:
@@ -93,7 +93,7 @@ class Weibull(ClosedForm):
     key = "weibull"
     light_tailed = True
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         return from_cumulative_hazard(self.cumulative_hazard(x))
 
     def cumulative_hazard(self, x: Array) -> Array:
@@ -105,7 +105,7 @@ class Weibull(ClosedForm):
             return hazard * survival * (self.shape / x)
         return np.where(survival > 0, self.shape / self.scale * (x / self.scale) ** (self.shape - 1) * survival, 0.0)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return self.time_of_hazard(to_cumulative_hazard(probability))
 
     def time_of_hazard(self, hazard: Array) -> Array:
@@ -127,7 +127,7 @@ class Normal(ClosedForm):
     may_be_negative = True
     regulated = "mean"
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         return normal_split((x - self.mean) / self.sd)
 
     def _far_hazard(self, x: Array) -> Array:
@@ -136,7 +136,7 @@ class Normal(ClosedForm):
     def density(self, x: Array) -> Array:
         return normal_density((x - self.mean) / self.sd) / self.sd
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return self.mean + self.sd * _normal_score(probability)
 
     def mean_life(self) -> float:
@@ -168,7 +168,7 @@ class Lognormal(ClosedForm):
     def _score(self, x: Array) -> Array:
         return (np.log(np.maximum(x, 0)) - self.mu) / self.sigma
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         return normal_split(self._score(x))
 
     def _far_hazard(self, x: Array) -> Array:
@@ -177,7 +177,7 @@ class Lognormal(ClosedForm):
     def density(self, x: Array) -> Array:
         return np.where(x > 0, normal_density(self._score(x)) / (x * self.sigma), 0.0)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return np.exp(self.mu + self.sigma * _normal_score(probability))
 
     def mean_life(self) -> float:
@@ -193,9 +193,9 @@ class Gamma(ClosedForm):
     key = "gamma"
     light_tailed = True
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         scaled = np.maximum(x, 0) / self.scale
-        return Split(special.gammainc(self.shape, scaled), special.gammaincc(self.shape, scaled))
+        return CdfSf(special.gammainc(self.shape, scaled), special.gammaincc(self.shape, scaled))
 
     def _far_hazard(self, x: Array) -> Array:
         scaled, power = x / self.scale, self.shape - 1
@@ -207,7 +207,7 @@ class Gamma(ClosedForm):
         scaled = np.minimum(x / self.scale, 1e300)
         return np.exp(special.xlogy(self.shape - 1, scaled) - scaled - special.gammaln(self.shape)) / self.scale
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         below, above = probability
         return self.scale * np.where(
             below < 0.5, special.gammaincinv(self.shape, below), special.gammainccinv(self.shape, above)
@@ -253,7 +253,7 @@ class PowerLaw(ClosedForm, ByHazard):
             older = self.age * np.expm1(np.log1p(counts / np.power(self.age, self.beta)) / self.beta)
             return np.where(np.greater(self.age, 0), older, counts ** (1 / self.beta))
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return self.time_of_hazard(to_cumulative_hazard(probability))
 
     def mean_life(self) -> float:

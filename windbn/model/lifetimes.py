@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from windbn.arrays import Array, Split, between
-from windbn.errors import ModelError, Problem
-from windbn.model.checks import POSITIVE, PROBABILITY, Range
+from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.checks import POSITIVE, PROBABILITY, Range
+from windbn.base.errors import ModelError, Problem
 from windbn.model.distributions import Distribution
 from windbn.model.families import Normal
 from windbn.model.scipy_distributions import as_distribution
@@ -31,15 +31,15 @@ class Constant(Distribution):
     def parameters(self) -> dict[str, float]:
         return {"probability": self.probability}
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         failed = self.share * self.probability + np.zeros(np.shape(x))
-        return Split(failed, 1 - failed)
+        return CdfSf(failed, 1 - failed)
 
     def density(self, x: Array) -> Array:
-        return np.zeros_like(self.split(x).below)
+        return np.zeros_like(self.cdf_sf(x).cdf)
 
-    def quantile(self, probability: Split) -> Array:
-        return np.where(probability.below <= self.share * self.probability, 0.0, math.inf)
+    def quantile(self, probability: CdfSf) -> Array:
+        return np.where(probability.cdf <= self.share * self.probability, 0.0, math.inf)
 
     def mean_life(self) -> float:
         return 0.0 if self.share * self.probability == 1 else math.inf
@@ -54,37 +54,37 @@ class Truncated:
     high: float = math.inf
 
     @cached_property
-    def _ends(self) -> tuple[Split, Split]:
-        return self.whole.split(np.array([self.low])), self.whole.split(np.array([self.high]))
+    def _ends(self) -> tuple[CdfSf, CdfSf]:
+        return self.whole.cdf_sf(np.array([self.low])), self.whole.cdf_sf(np.array([self.high]))
 
     @cached_property
     def mass(self) -> Array:
         """The probability that is kept."""
         return between(*self._ends)
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         start, end = self._ends
-        inside = self.whole.split(x)
-        if not (start.below.any() or end.above.any()):
+        inside = self.whole.cdf_sf(x)
+        if not (start.cdf.any() or end.sf.any()):
             return inside
         below = between(start, inside)
         if (near := below < _CANCELS * np.minimum(*start)).any():
             ends = self.whole.density(np.array([self.low])) + self.whole.density(x)
             simpson = (x - self.low) * (ends + 4 * self.whole.density((x + self.low) / 2)) / 6
             below = np.where(near, simpson, below)
-        return Split(below / self.mass, between(inside, end) / self.mass)
+        return CdfSf(below / self.mass, between(inside, end) / self.mass)
 
     def density(self, x: Array) -> Array:
         return self.whole.density(x) / self.mass
 
     def cumulative_hazard(self, x: Array) -> Array:
-        below = self.split(x).below
+        below = self.cdf_sf(x).cdf
         return np.where(below < 0.5, -np.log1p(-below), self.whole.cumulative_hazard(x) + np.log(self.mass))
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         start, end = self._ends
-        below, above = probability.below * self.mass, probability.above * self.mass
-        values = self.whole.quantile(Split(start.below + below, end.above + above))
+        below, above = probability.cdf * self.mass, probability.sf * self.mass
+        values = self.whole.quantile(CdfSf(start.cdf + below, end.sf + above))
         if (near := below < _CANCELS**2 * np.minimum(*start)).any():
             values = np.where(near, self.low + below / self.whole.density(np.array([self.low])), values)
         return np.clip(values, self.low, self.high)

@@ -6,8 +6,8 @@ from typing import Any
 
 import networkx as nx
 
-from windbn.errors import Place, shown
-from windbn.model.checks import POSITIVE, Problems, composed
+from windbn.base.checks import POSITIVE, Problems, composed
+from windbn.base.errors import Place, shown
 from windbn.model.dynamic.declared import ORDER, in_order
 from windbn.model.events import NODE_KEYS, Event, EventReader
 from windbn.model.gates import KINDS, Gate

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import networkx as nx
 
-from windbn.model.checks import Problems
+from windbn.base.checks import Problems
 from windbn.model.dynamic.rules import Rule
 from windbn.model.events import Event
 from windbn.model.gates import Gate

@@ -8,13 +8,13 @@ from typing import Any
 
 import networkx as nx
 
-from windbn.errors import ArgumentError, Place, first_few, nearest, shown
-from windbn.model.checks import composed
+from windbn.base.checks import composed
+from windbn.base.errors import ArgumentError, Place, first_few, nearest, shown
+from windbn.base.units import parse_time
 from windbn.model.distributions import FAMILIES
 from windbn.model.editing import changed, numbers_in
 from windbn.model.tree import FaultTree
 from windbn.model.validation import SECTIONS
-from windbn.units import parse_time
 
 _IMPLIED = ("distribution", "lifetime", "probabilities")
 _MEASURED = ("scale", "mean", "median", "sd", "low", "mode", "high", "loc")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array, Split
-from windbn.errors import ModelError
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.errors import ModelError
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant
 
@@ -26,12 +26,12 @@ class Triangle:
         """The cumulative probability of the mode."""
         return (self.mode - self.shortest) / (self.longest - self.shortest)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         width = self.longest - self.shortest
         return np.where(
-            probability.below <= self.kink,
-            self.shortest + width * np.sqrt(probability.below * self.kink),
-            self.longest - width * np.sqrt(probability.above * (1 - self.kink)),
+            probability.cdf <= self.kink,
+            self.shortest + width * np.sqrt(probability.cdf * self.kink),
+            self.longest - width * np.sqrt(probability.sf * (1 - self.kink)),
         )
 
 
@@ -46,7 +46,7 @@ class Regulation:
         """The cumulative probabilities at which the values do not change smoothly."""
         return [triangle.kink for triangle in self.triangles if triangle]
 
-    def values(self, probability: Split) -> list[dict[str, Array]]:
+    def values(self, probability: CdfSf) -> list[dict[str, Array]]:
         """Each lifetime's parameter at these quantiles."""
         return [{each.parameter: each.quantile(probability)} if each else {} for each in self.triangles]
 

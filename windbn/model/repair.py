@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array
+from windbn.base.arrays import Array
 
 _WORKING, _FAILED, _IN_REPAIR = range(3)
 _ROUNDING = 1e-14

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import Place, shown
-from windbn.model.checks import ANY, POSITIVE, Problems, find_name
+from windbn.base.arrays import Array
+from windbn.base.checks import ANY, POSITIVE, Problems, find_name
+from windbn.base.errors import Place, shown
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
 from windbn.model.lifetimes import Constant
@@ -87,7 +87,7 @@ def _fault(scaling: Scaling, name: str, factor: Factor, lifetimes: tuple[Distrib
     if lifetimes and scaling.of == "life" and all(isinstance(each, Constant) for each in lifetimes):
         return "a constant probability has no life to scale. Scale its hazard."
     with np.errstate(all="ignore"):
-        negative = as_distribution(factor.distribution).split(np.zeros(1)).below.item()
+        negative = as_distribution(factor.distribution).cdf_sf(np.zeros(1)).cdf.item()
     if scaling.power is not None and negative > _NEVER:
         return f"a power needs values above 0, and {name!r} may be below ({negative:.1e}). Use 'exponential'."
     return None

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from windbn.arrays import Array, Split
-from windbn.errors import ModelError, Problem, shown
-from windbn.model.checks import ANY, Problems, Range
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.checks import ANY, Problems, Range
+from windbn.base.errors import ModelError, Problem, shown
 from windbn.model.distributions import Distribution, Family
 from windbn.model.families import Exponential, Gamma, Lognormal, Normal, Weibull
 
@@ -96,12 +96,12 @@ class Scipy(Distribution):
         with warnings.catch_warnings(action="ignore"):
             return getattr(self.family, method)(*points, **self.arguments)
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         below, above = self._call("cdf", x / self.stretch), self._call("sf", x / self.stretch)
         if (overflowed := np.isnan(below + above)).any():  # some formulas do, far out in a tail
             side = np.heaviside(x / self.stretch - self._call("median"), 0.5)
             below, above = np.where(overflowed, side, below), np.where(overflowed, 1 - side, above)
-        return Split(np.clip(below, 0, 1), self._repaired(np.clip(above, 0, 1), x / self.stretch))
+        return CdfSf(np.clip(below, 0, 1), self._repaired(np.clip(above, 0, 1), x / self.stretch))
 
     def _repaired(self, above: Array, x: Array) -> Array:
         """Some families give 1 - cdf as their tail, which has few digits or none. Integrate the density there."""
@@ -131,7 +131,7 @@ class Scipy(Distribution):
     def density(self, x: Array) -> Array:
         return np.nan_to_num(self._call("pdf", x / self.stretch) / self.stretch, posinf=math.inf)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         below, above = probability
         return self.stretch * np.where(below < 0.5, self._call("ppf", below), self._call("isf", above))
 

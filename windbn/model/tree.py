@@ -6,9 +6,9 @@ from functools import cached_property
 
 import networkx as nx
 
-from windbn.display import Displayed
-from windbn.errors import ArgumentError, choices, shown
-from windbn.model.checks import Names, find_name
+from windbn.base.checks import Names, find_name
+from windbn.base.display import Displayed
+from windbn.base.errors import ArgumentError, choices, shown
 from windbn.model.common_cause import CommonCause
 from windbn.model.dynamic.loops import unroll
 from windbn.model.dynamic.wiring import Wiring

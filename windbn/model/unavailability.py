@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array, Split
-from windbn.errors import ModelError, Place, Problem
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.errors import ModelError, Place, Problem
+from windbn.base.units import exact
 from windbn.model.distributions import Distribution
 from windbn.model.expressions import Expression, evaluate
-from windbn.units import exact
 
 
 @dataclass(frozen=True)
 class Unavailability(Distribution):
-    """The chance is an expression in the time, which may fall as well as rise. Only ``split`` has a meaning."""
+    """The chance is an expression in the time, which may fall as well as rise. Only ``cdf_sf`` has a meaning."""
 
     expression: Expression
     place: Place
@@ -23,9 +23,9 @@ class Unavailability(Distribution):
     def parameters(self) -> dict[str, float]:
         return {}
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         failed = np.array([self._at(time) for time in np.ravel(x).tolist()]).reshape(np.shape(x))
-        return Split(failed, 1 - failed)
+        return CdfSf(failed, 1 - failed)
 
     def _at(self, time: float) -> float:
         try:
@@ -38,8 +38,8 @@ class Unavailability(Distribution):
     def density(self, x: Array) -> Array:
         return np.full(np.shape(x), math.nan)
 
-    def quantile(self, probability: Split) -> Array:
-        return np.full(np.shape(probability.below), math.nan)
+    def quantile(self, probability: CdfSf) -> Array:
+        return np.full(np.shape(probability.cdf), math.nan)
 
     def mean_life(self) -> float:
         return math.nan

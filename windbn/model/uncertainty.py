@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array, Split
-from windbn.errors import ModelError, Place
-from windbn.model.checks import PROBABILITY, Problems, Range, is_list
+from windbn.base.arrays import Array, CdfSf
+from windbn.base.checks import PROBABILITY, Problems, Range, is_list
+from windbn.base.errors import ModelError, Place
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant, Truncated, parameter_range
 from windbn.model.regulation import Regulation, regulate
@@ -35,10 +35,10 @@ class Prior:
     def kinks(self) -> list[float]:
         """The cumulative probabilities at which the values do not change smoothly."""
         whole, cut = self.distribution.whole, self.distribution
-        start = whole.split(np.array([cut.low])).below
+        start = whole.cdf_sf(np.array([cut.low])).cdf
         return [((kink - start) / cut.mass).item() for kink in whole.kinks()]
 
-    def values(self, probability: Split) -> list[dict[str, Array]]:
+    def values(self, probability: CdfSf) -> list[dict[str, Array]]:
         """Each lifetime's parameter at these quantiles of the prior."""
         drawn = self.distribution.quantile(probability).clip(1e-300 if self.distribution.low == 0 else -1e300, 1e300)
         if (lost := np.isnan(drawn)).any() and not lost.all():  # scipy may give up far out in a tail

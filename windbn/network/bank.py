@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from windbn.arrays import Array, Indices
+from windbn.base.arrays import Array, Indices
 from windbn.model.distributions import Family
 from windbn.model.families import Exponential
 from windbn.model.lifetimes import Constant, Lifetime, Truncated, time_to_failure

@@ -6,9 +6,10 @@ from operator import and_, or_
 
 import networkx as nx
 
-from windbn.errors import ModelError, Problem
-from windbn.limits import check_nodes
-from windbn.model.checks import Names
+from windbn.base.checks import Names
+from windbn.base.errors import ModelError, Problem
+from windbn.base.limits import check_nodes
+from windbn.base.units import exact
 from windbn.model.events import Condition, Event
 from windbn.model.gates import Gate
 from windbn.model.tree import FaultTree
@@ -24,7 +25,6 @@ from windbn.network.variables import (
     Variable,
     Variables,
 )
-from windbn.units import exact
 
 
 def map_gates(tree: FaultTree) -> Variables:

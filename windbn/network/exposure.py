@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from windbn.errors import LimitError
+from windbn.base.errors import LimitError
 from windbn.model.blends import Recipe, Term
 from windbn.network.factor_rule import Points, band_points
 from windbn.network.quadrature import Refinable

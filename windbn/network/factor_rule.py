@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, Split
+from windbn.base.arrays import Array, CdfSf, Indices
 from windbn.model.derived import HazardShare, Paced
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
@@ -47,7 +47,7 @@ class _Source:
     def kinks(self) -> list[float]:
         return list(self.corners)
 
-    def values(self, probability: Split) -> list[dict[str, Array]]:
+    def values(self, probability: CdfSf) -> list[dict[str, Array]]:
         values = np.nan_to_num(self.distribution.quantile(probability)).clip(-1e300, 1e300)
         moved = [
             {"share": np.asarray(weight)} if each.of == "hazard" else {"pace": np.asarray(pace)}
@@ -74,7 +74,7 @@ class FactorRule:
             source = _Source(whole, self._scalings, [*np.cumsum(self.factor.shares())[:-1], *whole.kinks()])
         else:
             part = Truncated(whole, *np.r_[-np.inf, self.factor.edges, np.inf][band : band + 2])
-            start = whole.split(np.array([part.low])).below
+            start = whole.cdf_sf(np.array([part.low])).cdf
             source = _Source(part, self._scalings, [((kink - start) / part.mass).item() for kink in whole.kinks()])
         return Axis(source, self._lifetimes, self._most_panels)
 
@@ -102,6 +102,6 @@ class FactorRule:
         points, time = self.points(FIRST_LEVEL + 1, None), time_to_failure(lifetime)
         weight, pace = scaling.multipliers(points.values)
         with np.errstate(all="ignore"):
-            early = time.landmarks(Split(np.array([1e-6]), np.array([1 - 1e-6]))).clip(max=1e200)
+            early = time.landmarks(CdfSf(np.array([1e-6]), np.array([1 - 1e-6]))).clip(max=1e200)
             hazards = weight * time.cumulative_hazard(early * pace)
         return bool(np.isfinite(hazards).all()) and np.isinf(expectation(hazards, points.shares))

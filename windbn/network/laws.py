@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array, Mask, Split, between
-from windbn.errors import ModelError, Problem
+from windbn.base.arrays import Array, CdfSf, Mask, between
+from windbn.base.errors import ModelError, Problem
 from windbn.model.lifetimes import Lifetime
 
 FIRST_INSTANT = 1e-100
@@ -31,10 +31,10 @@ class Law:
             raise ModelError([Problem(("events", self.event), message)])
         return rows
 
-    def split(self, times: Array) -> Split:
+    def cdf_sf(self, times: Array) -> CdfSf:
         """P(T <= t) and P(T > t)."""
         with np.errstate(all="ignore"):
-            return self.lifetime.split(times)
+            return self.lifetime.cdf_sf(times)
 
     def instants(self, starts: Array, ends: Array) -> Array:
         """P(start < T <= end) for intervals so narrow that a difference would leave no digits."""
@@ -44,8 +44,8 @@ class Law:
             mass = self.lifetime.density(np.where(starts > 0, (starts + ends) / 2, 0)) * (ends - starts)
             if np.isinf(mass).any() or not starts.all():
                 # An infinite density needs the difference after all. At time 0, scipy may report one as 0.
-                start = self.split(starts).below
-                whole, half = (self.split(end).below - start for end in (ends, ends / 2))
+                start = self.cdf_sf(starts).cdf
+                whole, half = (self.cdf_sf(end).cdf - start for end in (ends, ends / 2))
                 is_steep = (starts == 0) & (whole > 0) & (whole <= 2 * half * (1 + 1e-9))
                 mass = np.where(np.isinf(mass) | is_steep, whole, mass)
         return mass
@@ -54,13 +54,13 @@ class Law:
         """The probability of each state: up to the first breakpoint, between each and the next, and after the last."""
         if not len(breakpoints):
             return np.ones(1)
-        split = self.split(breakpoints)
-        steps = split.steps()
+        cdf_sf = self.cdf_sf(breakpoints)
+        steps = cdf_sf.steps()
         starts, ends = breakpoints[:-1], breakpoints[1:]
         narrow = _is_instant(starts, ends)
         if narrow.any():
             steps[..., narrow] = self.instants(starts[narrow], ends[narrow])
-        return np.concatenate([split.below[..., :1], steps, split.above[..., -1:]], axis=-1)
+        return np.concatenate([cdf_sf.cdf[..., :1], steps, cdf_sf.sf[..., -1:]], axis=-1)
 
     def within(self, times: Array, after: float, by: float) -> Array:
         """The same for each column of rising ``times``, counting only what lies in ``(after, by]``.
@@ -69,19 +69,19 @@ class Law:
         """
         has_start, has_end = math.isfinite(after), math.isfinite(by)
         if len(times) == 1 and not has_start and not has_end:
-            return np.stack(self.split(times[0]), axis=-2).reshape(-1, 2, times.shape[1])
+            return np.stack(self.cdf_sf(times[0]), axis=-2).reshape(-1, 2, times.shape[1])
         if not len(times) and not has_start and not has_end:
             return np.ones((1, 1, times.shape[1]))
         edge = np.ones((1, times.shape[1]))
         bounds = np.vstack([after * edge, times.clip(after, max(after, by)), max(after, by) * edge])
         distinct, position = np.unique(bounds.clip(0), return_inverse=True)
-        below, above = (np.atleast_2d(side)[:, position.reshape(bounds.shape)] for side in self.split(distinct))
+        below, above = (np.atleast_2d(side)[:, position.reshape(bounds.shape)] for side in self.cdf_sf(distinct))
         if not has_start:
             below[:, 0], above[:, 0] = 0, 1
         if not has_end:
             below[:, -1], above[:, -1] = 1, 0
-        split, starts, ends = Split(below, above), bounds[:-1], bounds[1:]
-        steps = between(split.at(np.s_[:, :-1]), split.at(np.s_[:, 1:]))
+        cdf_sf, starts, ends = CdfSf(below, above), bounds[:-1], bounds[1:]
+        steps = between(cdf_sf.at(np.s_[:, :-1]), cdf_sf.at(np.s_[:, 1:]))
         if (narrow := _is_instant(starts, ends) & (starts >= 0) & (starts < ends)).any():
             steps[:, narrow] = self.instants(starts[narrow], ends[narrow])
         return steps

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from windbn.arrays import Array
+from windbn.base.arrays import Array
 
 
 def sides(masses: Array) -> tuple[Array, Array]:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, Mask
+from windbn.base.arrays import Array, Indices, Mask
+from windbn.base.units import exact
 from windbn.model.dynamic.rules import Order, Wait
 from windbn.network.variables import GateVariable, RuleVariable
-from windbn.units import exact
 
 _FINITE = sys.float_info.max
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.special import ndtri
 
-from windbn.arrays import Array, Split, gauss_rule
+from windbn.base.arrays import Array, CdfSf, gauss_rule
 from windbn.model.distributions import Distribution, normal_density, normal_split
 from windbn.model.families import Exponential, Weibull
 from windbn.model.lifetimes import Constant, time_to_failure
@@ -81,7 +81,7 @@ class Continuous(Protocol):
 
     def kinks(self) -> list[float]: ...
 
-    def values(self, probability: Split) -> list[dict[str, Array]]: ...
+    def values(self, probability: CdfSf) -> list[dict[str, Array]]: ...
 
 
 class Refinable(Protocol):
@@ -128,9 +128,9 @@ class Axis:
                     return False
         return hasattr(self.source, "triangles")
 
-    def _probability(self, coordinate: Array) -> Split:
+    def _probability(self, coordinate: Array) -> CdfSf:
         if self.source.bounded:
-            return Split(np.sin(coordinate) ** 2, np.cos(coordinate) ** 2)
+            return CdfSf(np.sin(coordinate) ** 2, np.cos(coordinate) ** 2)
         return normal_split(coordinate)
 
     def _movement(self, edges: Array) -> Array:

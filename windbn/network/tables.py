@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import LimitError
-from windbn.limits import check_memory, check_table
+from windbn.base.arrays import Array
+from windbn.base.errors import LimitError
+from windbn.base.limits import check_memory, check_table
 from windbn.network.laws import Law
 from windbn.network.partition import Partition, outcomes
 from windbn.network.quadrature import FIRST_LEVEL, can_refine
@@ -70,7 +70,7 @@ def settled_level(network: Variables, partition: Partition, tolerance: float) ->
     def unreliabilities(level: int) -> Array:
         laws = event_laws(network, level)
         return np.array(
-            [law.average(law.split(partition.breakpoints).below) for name in uncertain for law in laws[name]]
+            [law.average(law.cdf_sf(partition.breakpoints).cdf) for name in uncertain for law in laws[name]]
         )
 
     level, previous = FIRST_LEVEL, unreliabilities(FIRST_LEVEL - 1)

@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, Mask, frozen
-from windbn.limits import check_memory
+from windbn.base.arrays import Array, Indices, Mask, frozen
+from windbn.base.limits import check_memory
 from windbn.model.blends import Recipe, blend
 from windbn.model.distributions import Distribution
 from windbn.model.dynamic.rules import Rule

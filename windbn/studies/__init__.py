@@ -1,1 +1,1 @@
-"""Questions asked of a model, one public function each."""
+"""The questions that a user can ask of a model, with one folder for each."""

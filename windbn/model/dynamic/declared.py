@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from windbn.errors import Place, shown
-from windbn.model.checks import ANY, NOT_NEGATIVE, Problems, find_name, is_list
+from windbn.base.checks import ANY, NOT_NEGATIVE, Problems, find_name, is_list
+from windbn.base.errors import Place, shown
 from windbn.model.events import Event
 from windbn.model.gates import KINDS, Gate
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import networkx as nx
 
-from windbn.errors import ModelError, Problem
-from windbn.limits import check_nodes
-from windbn.model.checks import Names
+from windbn.base.checks import Names
+from windbn.base.errors import ModelError, Problem
+from windbn.base.limits import check_nodes
 from windbn.model.dynamic.rules import Order, Rule
 from windbn.model.dynamic.wiring import Wiring
 from windbn.model.events import Event

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array
+from windbn.base.arrays import Array
 
 
 @dataclass(frozen=True)

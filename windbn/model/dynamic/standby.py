@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from windbn.errors import first_few
+from windbn.base.errors import first_few
 from windbn.model.events import Event
 from windbn.model.gates import Gate
 

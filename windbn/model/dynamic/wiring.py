@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from windbn.model.checks import Names
+from windbn.base.checks import Names
 from windbn.model.dynamic.rules import Order, Rule, Wait
 from windbn.model.dynamic.standby import Standby
 from windbn.model.events import Event

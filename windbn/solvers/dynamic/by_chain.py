@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windbn.arrays import Array, Mask, Split
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, CdfSf, Mask
+from windbn.base.errors import LimitError
 from windbn.model.lifetimes import Constant
 from windbn.network.laws import Law
 from windbn.solvers.dynamic.chain import Chain, build_chain
@@ -34,10 +34,10 @@ def _memoryless(law: Law) -> _Memoryless:
         return np.broadcast_to(values, (len(law.weights), 1))
 
     with np.errstate(all="ignore"):
-        failed, working = map(column, law.split(np.zeros(1)))
+        failed, working = map(column, law.cdf_sf(np.zeros(1)))
         rates = column(np.where(working > 0, law.lifetime.density(np.zeros(1)) / working, 0))
         hazards = np.geomspace(1e-3, 200, 24)
-        survival = law.split(np.where(rates > 0, hazards / rates, np.geomspace(1e-12, 1e200, 24))).above
+        survival = law.cdf_sf(np.where(rates > 0, hazards / rates, np.geomspace(1e-12, 1e200, 24))).sf
         is_memoryless = np.allclose(survival, working * np.exp(-hazards * (rates > 0)), rtol=1e-9, atol=0)
     if not (is_memoryless and np.isfinite(rates).all()):
         raise LimitError("a Markov chain needs exponential lifetimes or constant probabilities, and it has others.")
@@ -182,9 +182,9 @@ class _ChainLife(SolvedLife):
             values[rows] = found / self.likelihood
         return values.T.reshape(3, *np.shape(x))
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         below, above, _ = self._at(x)
-        return Split(below / (below + above), above / (below + above))
+        return CdfSf(below / (below + above), above / (below + above))
 
     def instants(self, starts: Array, ends: Array) -> Array:
         return self._at(np.where(starts > 0, starts, ends / 2))[2] * (ends - starts)

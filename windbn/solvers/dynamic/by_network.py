@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import LimitError
+from windbn.base.arrays import Array
+from windbn.base.errors import LimitError
 from windbn.model.lifetimes import Constant
 from windbn.network.partition import Partition
 from windbn.solvers.dynamic.mesh import Mesh, find_mesh
@@ -97,8 +97,8 @@ def _excess(finer: Answer, rougher: Answer, weights: Array, times: Array, tolera
     changes = np.array(list(map(relative, finer.likelihoods, rougher.likelihoods)))
     for at, (new, old) in enumerate(zip(finer.lives, rougher.lives, strict=True)):
         if isinstance(new, Tabulated) and isinstance(old, Tabulated):
-            asked = relative(np.array(new.split(times)), np.array(old.split(times))) * tolerance / _ASKED_DIGITS
-            curve = np.abs(new.above - new.above[-1] - (old.split(new.times).above - old.above[-1]))
-            mean = np.trapezoid(curve, new.times) / max(np.trapezoid(new.above - new.above[-1], new.times), 1e-300)
-            changes[at] = max(changes[at], asked, curve.max() + abs(new.above[-1] - old.above[-1]), mean)
+            asked = relative(np.array(new.cdf_sf(times)), np.array(old.cdf_sf(times))) * tolerance / _ASKED_DIGITS
+            curve = np.abs(new.sf - new.sf[-1] - (old.cdf_sf(new.times).sf - old.sf[-1]))
+            mean = np.trapezoid(curve, new.times) / max(np.trapezoid(new.sf - new.sf[-1], new.times), 1e-300)
+            changes[at] = max(changes[at], asked, curve.max() + abs(new.sf[-1] - old.sf[-1]), mean)
     return max(weights @ changes / weights.sum(), (weights * changes).max()) / tolerance

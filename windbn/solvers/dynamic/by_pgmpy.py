@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import LimitError
-from windbn.limits import check_memory
-from windbn.model.checks import Names
+from windbn.base.arrays import Array
+from windbn.base.checks import Names
+from windbn.base.errors import LimitError
+from windbn.base.limits import check_memory
 from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination

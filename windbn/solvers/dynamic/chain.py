@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from windbn.arrays import Array, Indices, Mask
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, Indices, Mask
+from windbn.base.errors import LimitError
 from windbn.model.dynamic.rules import Order, Wait
 from windbn.network.variables import GateVariable, RuleVariable
 from windbn.solvers.dynamic.module import Module

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import LimitError
-from windbn.limits import check_memory
+from windbn.base.arrays import Array
+from windbn.base.errors import LimitError
+from windbn.base.limits import check_memory
 from windbn.model.dynamic.rules import Wait
 from windbn.network.partition import Partition, outcomes
 from windbn.network.variables import GateVariable, RuleVariable

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from windbn.arrays import Array, Split
+from windbn.base.arrays import Array, CdfSf
 from windbn.inference.engine import Query
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.variables import UncertaintyVariable
@@ -34,8 +34,8 @@ class ModularEngine:
         """Each module's answer, under its name."""
         return {each.name: self.solver(each) for each in self.reduction(level).modules}
 
-    def split(self, times: Array, level: int) -> Split:
-        return self.inner(level).split(times, level)
+    def cdf_sf(self, times: Array, level: int) -> CdfSf:
+        return self.inner(level).cdf_sf(times, level)
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:
         return self.inner(level).instants(starts, ends, level)

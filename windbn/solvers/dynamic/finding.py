@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from windbn.errors import LimitError
+from windbn.base.checks import Names
+from windbn.base.errors import LimitError
 from windbn.inference.engine import Query
-from windbn.model.checks import Names
 from windbn.network.variables import GateVariable, RuleVariable, Variables
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array
+from windbn.base.arrays import Array
 
 Path = Callable[[Array], Array]
 """Gives a row for each duration."""

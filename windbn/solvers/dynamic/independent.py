@@ -1,6 +1,6 @@
 """Gates and orders over independent times, with no table. States run along the first axis of all masses."""
 
-from windbn.arrays import Array
+from windbn.base.arrays import Array
 from windbn.model.dynamic.rules import Order
 from windbn.network.order_statistics import sides, vote
 from windbn.network.partition import Partition, ties

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, distinct_rows
+from windbn.base.arrays import Array, Indices, distinct_rows
 from windbn.network.partition import Outcomes
 
 

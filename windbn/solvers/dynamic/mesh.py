@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from windbn.arrays import Array, Split, between
-from windbn.inference.landmarks import EARLIEST, LATEST, Landmarks
+from windbn.base.arrays import Array, CdfSf, between
+from windbn.inference.lifetime_ranges import EARLIEST, LATEST, LifetimeRanges
 from windbn.model.dynamic.rules import Wait
 from windbn.network.partition import Partition
 from windbn.network.variables import RuleVariable
@@ -52,7 +52,7 @@ def find_mesh(module: Module, times: Array, max_memory: int, passes: int = _PASS
             partition, seen = mesh.partition(1), {}
             seen[""] = eliminate(module, partition, max_memory, seen=seen)
         ends = partition.ends[1:-2]
-        output = _tails(seen[""]) if number else Split(*np.ones((2, len(ends), 1)))
+        output = _tails(seen[""]) if number else CdfSf(*np.ones((2, len(ends), 1)))
         needs = [_needs(_tails(masses), output, module.weights, ends, times) for masses in seen.values()]
         shares = np.append(0, np.max(needs, axis=0).cumsum())
         if shares[-1] > 0:
@@ -69,21 +69,21 @@ def _paces(module: Module) -> list[float]:
 
 def _span(module: Module, times: Array) -> tuple[float, float]:
     """From before any part is likely to fail, to well after all have, one after another."""
-    landmarks, paces = Landmarks.of(module.network), _paces(module)
+    landmarks, paces = LifetimeRanges.of(module.network), _paces(module)
     first = min(landmarks.starts.min(initial=1), times.min(initial=1) * 1e-6) / max(paces)
     last = max(float(landmarks.ends.sum()) / min(paces), float(times.max(initial=1)))
     last *= 1e3 if landmarks.open_ended else 2
     return max(first, EARLIEST), min(last, LATEST)
 
 
-def _tails(masses: Array) -> Split:
+def _tails(masses: Array) -> CdfSf:
     """Of the finite times after 0, the share up to each breakpoint and the share after it."""
     with np.errstate(all="ignore"):
         masses = masses[1:-1] / masses[1:-1].sum(axis=0)
-    return Split(masses.cumsum(axis=0)[:-1], masses[::-1].cumsum(axis=0)[-2::-1])
+    return CdfSf(masses.cumsum(axis=0)[:-1], masses[::-1].cumsum(axis=0)[-2::-1])
 
 
-def _needs(own: Split, output: Split, situations: Array, ends: Array, times: Array) -> Array:
+def _needs(own: CdfSf, output: CdfSf, situations: Array, ends: Array, times: Array) -> Array:
     """How many breakpoints one variable needs in each interval between ``ends``, up to a factor.
 
     An interval's error is its mass times its width squared, so the total is least when they go as the cube root of
@@ -91,7 +91,7 @@ def _needs(own: Split, output: Split, situations: Array, ends: Array, times: Arr
     a tail that is asked about, as far as the ``output`` has one there. A tail of a sum comes from its terms' tails.
     """
     with np.errstate(all="ignore"):
-        scores = np.where(own.below < own.above, 1, -1) * ndtri(np.minimum(*own).clip(1e-300))
+        scores = np.where(own.cdf < own.sf, 1, -1) * ndtri(np.minimum(*own).clip(1e-300))
         masses, widths = between(own.at(np.s_[:-1]), own.at(np.s_[1:])), np.diff(np.log(ends))[:, None]
         weight = np.maximum(1, ends[1:, None] / (means := ends[:-1] @ masses))
         weight = weight * np.ones(len(situations))
@@ -100,7 +100,7 @@ def _needs(own: Split, output: Split, situations: Array, ends: Array, times: Arr
             weight[:time] = np.maximum(weight[:time], 1 / below[time])
             weight[time - 1 :] = np.maximum(weight[time - 1 :], 1 / above[time - 1])
         asked = np.searchsorted(ends, times).clip(max=len(ends) - 1)
-        for ours, theirs in zip((own.below[1:], own.above[:-1]), output, strict=True):
+        for ours, theirs in zip((own.cdf[1:], own.sf[:-1]), output, strict=True):
             rarest = np.fmin.reduce(theirs[asked], where=theirs[asked] > 0, initial=1)
             weight = np.fmax(weight, np.fmax(ours, rarest) ** -0.5)
         tails = np.diff(scores.clip(-_TAIL_SCORE, _TAIL_SCORE), axis=0)

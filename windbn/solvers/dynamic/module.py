@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, Split
+from windbn.base.arrays import Array, CdfSf, Indices
 from windbn.model.derived import search_times
 from windbn.model.distributions import Distribution, to_cumulative_hazard
 from windbn.network.laws import Law
@@ -70,7 +70,7 @@ class SolvedLife(Distribution):
         ends = np.nextafter(x, math.inf)
         return self.instants(x, ends) / (ends - x)
 
-    def quantile(self, probability: Split) -> Array:
+    def quantile(self, probability: CdfSf) -> Array:
         return search_times(self, to_cumulative_hazard(probability))
 
     def mean_life(self) -> float:

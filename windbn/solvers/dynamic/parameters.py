@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from windbn.arrays import Array, Indices
+from windbn.base.arrays import Array, Indices
 from windbn.inference.engine import Query, normalised
-from windbn.inference.landmarks import Landmarks
+from windbn.inference.lifetime_ranges import LifetimeRanges
 from windbn.model.blends import blend
 from windbn.model.environment import Factor
 from windbn.network.variables import BandVariable, EventVariable, ListedEvent, UncertaintyVariable, laws_of
@@ -35,7 +35,7 @@ class ParameterEvidence:
         event = query.network[prior.event]
         assert isinstance(event, EventVariable)
         self.name, self.prior, self.event = name, prior, event
-        landmarks = Landmarks.of({name: prior, prior.event: event})
+        landmarks = LifetimeRanges.of({name: prior, prior.event: event})
         count = int(
             np.clip(_ENTRIES // prior.quadrature.size(LEVEL) // len(event.recipes or event.lifetimes), 40, _MOST_TIMES)
         )

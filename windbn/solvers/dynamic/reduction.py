@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, distinct_rows
-from windbn.errors import LimitError
+from windbn.base.arrays import Array, Indices, distinct_rows
+from windbn.base.checks import Names
+from windbn.base.errors import LimitError
 from windbn.inference.engine import Query
-from windbn.model.checks import Names
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
 from windbn.model.evidence import SeenTime
 from windbn.model.lifetimes import Constant
 from windbn.model.ordering import causes_first
 from windbn.network.variables import BandVariable, EventVariable, ListedEvent, StateVariable, Variable, Variables
-from windbn.solvers.diagrams.question import MOST_CONTEXTS
+from windbn.solvers.bdd.question import MOST_CONTEXTS
 from windbn.solvers.dynamic.finding import Found, find_modules
 from windbn.solvers.dynamic.module import Answer, Module
 

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
-from windbn.arrays import Array
-from windbn.errors import LimitError
+from windbn.base.arrays import Array
+from windbn.base.errors import LimitError
 from windbn.network.variables import EventVariable
 from windbn.solvers.dynamic.by_chain import by_chain
 from windbn.solvers.dynamic.by_network import Infer, Plan, by_network

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from windbn.model.checks import Names
+from windbn.base.checks import Names
 from windbn.model.dynamic.rules import Wait
 from windbn.network.compiler import split_wide_gates
 from windbn.network.variables import GateVariable, RuleVariable, Variable

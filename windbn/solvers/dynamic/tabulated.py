@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windbn.arrays import Array, Split, monotone_cubic
+from windbn.base.arrays import Array, CdfSf, monotone_cubic
 from windbn.network.partition import Partition
 from windbn.solvers.dynamic.module import SolvedLife
 
@@ -16,8 +16,8 @@ class Tabulated(SolvedLife):
         masses = masses / masses.sum()
         self.times, self.masses = partition.ends[:-2], masses[1:-2].copy()
         self.masses[-1] += masses[-2]  # the partition reaches so far that this is next to nothing
-        self.below = masses[0] + np.append(0, self.masses.cumsum())
-        self.above = masses[-1] + np.append(self.masses[::-1].cumsum()[::-1], 0)
+        self.cdf = masses[0] + np.append(0, self.masses.cumsum())
+        self.sf = masses[-1] + np.append(self.masses[::-1].cumsum()[::-1], 0)
         self.widths = np.diff(self.times)
         self.slopes = _slopes(self.widths, self.masses, ~np.isin(self.times[1:-1], marks))
 
@@ -29,10 +29,10 @@ class Tabulated(SolvedLife):
         share, slope = monotone_cubic(position, *self.slopes[:, at])
         return at, np.where(position < 1, share, 1), slope * (position < 1)
 
-    def split(self, x: Array) -> Split:
+    def cdf_sf(self, x: Array) -> CdfSf:
         at, share, _ = self._locate(x)
-        below, above = self.below[at] + self.masses[at] * share, self.above[at + 1] + self.masses[at] * (1 - share)
-        return Split(below.clip(0, 1), above.clip(0, 1))
+        below, above = self.cdf[at] + self.masses[at] * share, self.sf[at + 1] + self.masses[at] * (1 - share)
+        return CdfSf(below.clip(0, 1), above.clip(0, 1))
 
     def instants(self, starts: Array, ends: Array) -> Array:
         at, _, slope = self._locate(starts)

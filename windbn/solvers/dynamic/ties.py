@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from windbn.arrays import Array
-from windbn.errors import LimitError
+from windbn.base.arrays import Array
+from windbn.base.errors import LimitError
 from windbn.model.dynamic.rules import Order, Wait
 from windbn.network.variables import RuleVariable
 from windbn.solvers.dynamic.elimination import eliminate
@@ -30,7 +30,7 @@ def check_brief_lives(module: Module, mesh: Mesh, fineness: int, max_memory: int
     for wait in waits:
         start, life = wait.inputs
         ages = wait.dormancy * (starts + ends) / 2 + np.outer([0, 0.5, 1], widths)
-        below = np.array([[law.average(law.split(each).below) for each in ages] for law in module.laws[life]])
+        below = np.array([[law.average(law.cdf_sf(each).cdf) for each in ages] for law in module.laws[life]])
         shares = seen[start][:-2] / seen[start][:-2].sum(axis=0).clip(1e-300)
         half, whole = ((below[:, 1:] - below[:, :1])[module.cases[life]].T * shares[:, None]).sum(axis=0)
         if module.weights @ np.where(half > _STUCK * whole, half, 0) > _NEGLIGIBLE:

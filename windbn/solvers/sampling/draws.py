@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windbn.arrays import Array, Indices, Split, between
+from windbn.base.arrays import Array, CdfSf, Indices, between
 from windbn.model.blends import Term, blend, parts_of
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
@@ -19,10 +19,10 @@ VALUE = "value"
 """A context holds a factor's bands under its name, and its values under its name and this."""
 
 
-def uniform(size: int, random: np.random.Generator) -> Split:
+def uniform(size: int, random: np.random.Generator) -> CdfSf:
     """Cumulative probabilities, which are never 0 or 1."""
     below = random.random(size).clip(2**-54)
-    return Split(below, 1 - below)
+    return CdfSf(below, 1 - below)
 
 
 def lifetimes(
@@ -62,21 +62,21 @@ def times_to_failure(lifetime: Distribution, size: int, random: np.random.Genera
     times = first.quantile(uniform(size, random))
     for part in others:
         below, above = uniform(size, random)
-        if (wins := below <= part.split(times).below).any():
-            times = np.where(wins, part.quantile(Split(below * wins, np.where(wins, above, 1))), times)
+        if (wins := below <= part.cdf_sf(times).cdf).any():
+            times = np.where(wins, part.quantile(CdfSf(below * wins, np.where(wins, above, 1))), times)
     return times
 
 
-def within(start: Split, end: Split, size: int, random: np.random.Generator) -> Split:
+def within(start: CdfSf, end: CdfSf, size: int, random: np.random.Generator) -> CdfSf:
     """Cumulative probabilities between these two."""
     mass, (below, above) = between(start, end), uniform(size, random)
-    return Split(start.below + below * mass, end.above + above * mass)
+    return CdfSf(start.cdf + below * mass, end.sf + above * mass)
 
 
 def factor_values(factor: Factor, bands: Indices, random: np.random.Generator) -> Array:
     """A value in each of these bands."""
     distribution = as_distribution(factor.distribution)
-    edges = distribution.split(np.r_[-math.inf, factor.edges, math.inf])
+    edges = distribution.cdf_sf(np.r_[-math.inf, factor.edges, math.inf])
     return distribution.quantile(within(edges.at(bands), edges.at(bands + 1), len(bands), random))
 
 

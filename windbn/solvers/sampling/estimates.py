@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from windbn.arrays import Array, Mask, Split
+from windbn.base.arrays import Array, CdfSf, Mask
 
 CONFIDENCE = 0.99
 
@@ -20,13 +20,13 @@ _HEAVY = 2.5  # a tail that falls as t^-2 has no variance, and a sample cannot t
 class Proportion(NamedTuple):
     """Estimates of a probability and its complement. Their intervals have the two ends along the last axis."""
 
-    value: Split
-    interval: Split
+    value: CdfSf
+    interval: CdfSf
 
     @property
     def error(self) -> Array:
         """The distance to the farther end of the interval."""
-        return np.abs(self.interval.below - self.value.below[..., None]).max(axis=-1)
+        return np.abs(self.interval.cdf - self.value.cdf[..., None]).max(axis=-1)
 
 
 def effective_size(weights: Array) -> float:
@@ -47,9 +47,9 @@ def proportion(tallies: Array, confidence: float, worth: float = math.inf) -> Pr
     """
     (yes, no), (yes_squares, no_squares) = tallies
     total = yes + no
-    value = Split(yes / total, no / total)
+    value = CdfSf(yes / total, no / total)
     with np.errstate(all="ignore"):
-        by_variance = yes * no / (yes_squares * value.above**2 + no_squares * value.below**2)
+        by_variance = yes * no / (yes_squares * value.sf**2 + no_squares * value.cdf**2)
         size = np.fmin(
             np.fmin(total**2 / (yes_squares + no_squares), worth), np.where(by_variance > 0, by_variance, math.inf)
         )
@@ -59,7 +59,7 @@ def proportion(tallies: Array, confidence: float, worth: float = math.inf) -> Pr
             high = special.betainccinv(share * size + 1, rest * size, (1 - confidence) / 2)
             return np.stack([np.where(share > 0, low, 0.0), np.where(rest > 0, high, 1.0)], axis=-1)
 
-        return Proportion(value, Split(interval(*value), interval(*reversed(value))))
+        return Proportion(value, CdfSf(interval(*value), interval(*reversed(value))))
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Lives:
     def quantile_interval(self, probabilities: Array, confidence: float) -> Array:
         size = self.worth
         counts = size * np.array([probabilities, 1 - probabilities])
-        ends = proportion(np.array([counts, counts]), confidence).interval.below
+        ends = proportion(np.array([counts, counts]), confidence).interval.cdf
         return self.quantile(np.where(ends * size < 1, 0.0, np.where((1 - ends) * size < 1, 1.0, ends)))
 
     def mean(self, confidence: float, longest: float) -> tuple[float, float]:

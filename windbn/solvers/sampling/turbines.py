@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from windbn.arrays import Array, Indices, Mask, Split, between
-from windbn.errors import LimitError, ModelError, Problem
+from windbn.base.arrays import Array, CdfSf, Indices, Mask, between
+from windbn.base.errors import LimitError, ModelError, Problem
+from windbn.base.limits import check_memory
 from windbn.inference.engine import NEGLIGIBLE, Query
-from windbn.limits import check_memory
 from windbn.model.distributions import Distribution
 from windbn.model.dynamic.rules import Wait
 from windbn.model.evidence import SeenBand, SeenTime
@@ -233,8 +233,8 @@ class _Simulator:
 
     def _observed(self, name: str, distribution: Distribution, pinned: Array) -> tuple[Array, Array]:
         lifetime, (after, by) = time_to_failure(distribution), self.query.window(name)
-        start = lifetime.split(np.array([after])) if math.isfinite(after) else Split(np.zeros(1), np.ones(1))
-        end = lifetime.split(np.array([by])) if math.isfinite(by) else Split(np.ones(1), np.zeros(1))
+        start = lifetime.cdf_sf(np.array([after])) if math.isfinite(after) else CdfSf(np.zeros(1), np.ones(1))
+        end = lifetime.cdf_sf(np.array([by])) if math.isfinite(by) else CdfSf(np.ones(1), np.zeros(1))
         mass, times = between(start, end), lifetime.quantile(within(start, end, len(pinned), self.random))
         times = np.where(mass > 0, times, by).clip(math.nextafter(after, math.inf), by)
         if not pinned.any():
@@ -261,5 +261,5 @@ class _Simulator:
                 cases, drawn = values[name]
                 failed[name] = np.empty(len(drawn), dtype=bool)
                 for _, rows, _, distribution in cases:
-                    failed[name][rows] = drawn[rows] < time_to_failure(distribution).split(np.array([time])).below
+                    failed[name][rows] = drawn[rows] < time_to_failure(distribution).cdf_sf(np.array([time])).cdf
         return failed[order[-1]]

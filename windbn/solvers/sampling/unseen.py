@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from windbn.arrays import Split
+from windbn.base.arrays import CdfSf
 from windbn.inference.engine import Query
 from windbn.model.blends import blend
 from windbn.model.dynamic.rules import Order, Rule
@@ -16,7 +16,7 @@ from windbn.network.variables import BandVariable, EventVariable, GateVariable, 
 
 def longest_life(query: Query, samples: float) -> float:
     """The node's life if every event had its best case, and lasted as long as one in so many does."""
-    rare = Split(np.array([1 - 1 / max(samples, 2)]), np.array([1 / max(samples, 2)]))
+    rare = CdfSf(np.array([1 - 1 / max(samples, 2)]), np.array([1 / max(samples, 2)]))
     lives: dict[str, float] = {}
     for name, variable in query.network.items():
         if name in query.without_times or not isinstance(variable, EventVariable | GateVariable | RuleVariable):
@@ -29,7 +29,7 @@ def longest_life(query: Query, samples: float) -> float:
             cases = [blend(recipe, variable.lifetimes) for recipe in variable.recipes] or variable.lifetimes
             with np.errstate(all="ignore"):
                 life = max(
-                    math.inf if each.split(np.array([math.inf])).above > 0 else min(each.quantile(rare).item(), 1e290)
+                    math.inf if each.cdf_sf(np.array([math.inf])).sf > 0 else min(each.quantile(rare).item(), 1e290)
                     for each in map(time_to_failure, cases)
                 )
         after, by = query.window(name)

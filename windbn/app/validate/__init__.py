@@ -1,0 +1,1 @@
+"""``validate``: check a model of any kind without solving it."""

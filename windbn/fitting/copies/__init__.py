@@ -1,0 +1,1 @@
+"""Copies of a model file that a fit is written into."""

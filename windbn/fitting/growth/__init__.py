@@ -1,0 +1,1 @@
+"""``fit_growth``: a failure rate that changes with age."""

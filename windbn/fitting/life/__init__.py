@@ -1,0 +1,1 @@
+"""``fit_life``: lifetime distributions from failures and survivors."""

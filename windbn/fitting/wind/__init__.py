@@ -1,0 +1,1 @@
+"""``fit_wind``: a Weibull distribution for a site's wind."""

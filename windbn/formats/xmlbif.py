@@ -1,0 +1,44 @@
+"""XMLBIF 0.3. Names stay as they are, and every probability is written with all of its digits."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from xml.sax.saxutils import escape
+
+from windbn.base.checks import Names
+from windbn.base.units import exact
+from windbn.network.tables import Table
+
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator[str]]:
+    """The name of each variable in the file, and the file's lines."""
+    names = _legal([table.name for table in tables])
+    return names, _lines(title, tables, names)
+
+
+def _legal(names: Sequence[str]) -> dict[str, str]:
+    fresh = Names(names)
+    return {name: fresh(NOT_IN_XML.sub("_", name)) if NOT_IN_XML.search(name) else name for name in names}
+
+
+def _elements(tag: str, texts: Iterable[str]) -> Iterator[str]:
+    return (f"  <{tag}>{escape(text, {chr(13): '&#13;'})}</{tag}>\n" for text in texts)
+
+
+def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<BIF VERSION="0.3">\n<NETWORK>\n'
+    yield from _elements("NAME", _legal([title]).values())
+    for table in tables:
+        yield '<VARIABLE TYPE="nature">\n'
+        yield from _elements("NAME", [names[table.name]])
+        yield from _elements("OUTCOME", _legal(table.states).values())
+        yield "</VARIABLE>\n"
+    for table in tables:
+        yield "<DEFINITION>\n"
+        yield from _elements("FOR", [names[table.name]])
+        yield from _elements("GIVEN", (names[parent] for parent in table.parents))
+        yield "  <TABLE>\n"
+        yield from (f"{' '.join(map(exact, column))}\n" for column in table.columns())
+        yield "  </TABLE>\n</DEFINITION>\n"
+    yield "</NETWORK>\n</BIF>\n"

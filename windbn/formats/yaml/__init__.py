@@ -1,0 +1,1 @@
+"""windbn's own model file, in YAML or JSON."""

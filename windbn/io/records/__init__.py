@@ -1,1 +1,0 @@
-"""What the rows of a table mean: wind speeds, failure histories and lives."""

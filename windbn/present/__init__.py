@@ -1,0 +1,1 @@
+"""Text tables, HTML and chart helpers. Nothing here knows a type of result."""

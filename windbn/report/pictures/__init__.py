@@ -1,1 +1,0 @@
-"""Pictures. matplotlib takes long to import, so each module imports it on use."""

@@ -1,0 +1,1 @@
+"""``collapse``: the yearly probability that the structure collapses."""

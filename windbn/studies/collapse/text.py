@@ -1,0 +1,76 @@
+"""A collapse calculation as plain text."""
+
+from windbn.present import numbers
+from windbn.present.text import Paragraphs, checks, paragraphs, table
+from windbn.studies.collapse.model import SITUATIONS
+from windbn.studies.collapse.result import Collapse
+
+_WORDS = {"demand": "yes", "no_demand": "no", "safety_works": "works", "safety_fails": "fails"}
+
+
+def collapse(result: Collapse) -> Paragraphs:
+    """The four situations, the limits, and what would help."""
+    heading = f"probability of collapse in a year: {numbers.rate(result.probability)}"
+    return paragraphs(
+        [f"{result.model}, {heading}" if result.model else heading.capitalize()],
+        _situations(result),
+        _limits(result),
+        _improvements(result),
+        _measures(result),
+        [
+            "Method: closed form",
+            f"Error: at most {numbers.error(result.error)}, for the given inputs",
+            *(f"Note: {note}" for note in result.notes),
+        ],
+        checks(result.checks),
+    )
+
+
+def _situations(result: Collapse) -> list[str]:
+    rows = [["situation", "demand", "chance", "safety system", "chance", "collapse, given both", "product"]]
+    for number, ((condition, safety), chance) in enumerate(zip(SITUATIONS, result.situations, strict=True), start=1):
+        demand, fails = result.demand, result.safety_fails[condition]
+        rows.append(
+            [
+                str(number),
+                *(_WORDS[condition], numbers.quantity(demand if condition == "demand" else 1 - demand)),
+                *(_WORDS[safety], numbers.quantity(fails if safety == "safety_fails" else 1 - fails)),
+                numbers.quantity(result.collapse[condition][safety]),
+                numbers.rate(chance),
+            ]
+        )
+    diagnosis = numbers.quantity(result.safety_failed_given_collapse, 4)
+    return [
+        *table(rows, names=1),
+        f"Given a collapse, the probability that the safety system had failed is {diagnosis}.",
+    ]
+
+
+def _limits(result: Collapse) -> list[str]:
+    limits = [f"situation 3 is {numbers.rate(result.situations[2])} against {result.limit:g}"]
+    if result.total_limit is not None:
+        limits.append(f"the total is {numbers.rate(result.probability)} against {result.total_limit:g}")
+    return [f"Limits {'met' if result.limit_met else 'not met'}: {', and '.join(limits)}."]
+
+
+def _improvements(result: Collapse) -> list[str]:
+    rows = [
+        [name, numbers.rate(each.probability), numbers.ratio(each.factor), "met" if each.limit_met else "not met"]
+        for name, each in sorted(result.improvements.items(), key=lambda item: item[1].probability)
+    ]
+    return table([[f"term times {result.improve:g}", "collapse", "times lower", "limits"], *rows], names=1)
+
+
+def _measures(result: Collapse) -> list[str]:
+    design = result.cheapest
+    if not result.measures:
+        return []
+    if design is None:
+        return ["No set of the model's measures meets the limits."]
+    if not design.measures:
+        return ["No measure is needed."]
+    return [
+        f"Cheapest measures that meet the limits: {', '.join(design.measures)}",
+        f"  cost {numbers.quantity(design.cost, 12)}; collapse {numbers.rate(design.probability)}; "
+        f"situation 3 {numbers.rate(design.situations[2])}",
+    ]

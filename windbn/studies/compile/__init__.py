@@ -1,0 +1,1 @@
+"""``compile``: the Bayesian network itself, for inspection and for pgmpy."""

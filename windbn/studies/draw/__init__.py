@@ -1,0 +1,1 @@
+"""``draw``: pictures of a fault tree and of its Bayesian network."""

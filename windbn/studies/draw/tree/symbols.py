@@ -1,0 +1,85 @@
+"""The symbols of a fault tree. Each is centred on the origin, and ``SIZE`` high."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from windbn.base.arrays import Array
+from windbn.model.gates import Gate
+from windbn.present.charts import lettering
+from windbn.present.charts.drawing import INK, Drawing, arc, curve, rectangle, tint
+from windbn.present.charts.style import COLOURS
+
+SIZE = 30.0
+
+_TEXT_SIZE = 7.0
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """An outline, further lines, and the place and width of the text in it. Inputs join it at the height ``foot``."""
+
+    outline: Array
+    lines: tuple[Array, ...] = ()
+    text_y: float = 0
+    room: float = 22
+    foot: float = SIZE / 2
+
+    def draw(self, drawing: Drawing, x: float, y: float, fill: str, text: str = "", scale: float = 1) -> None:
+        drawing.shape(self.outline * scale + (x, y), fill, role="symbol")
+        for line in self.lines:
+            drawing.shape(line * scale + (x, y))
+        if text:
+            size = min(_TEXT_SIZE, self.room * scale / lettering.width(text, 1))
+            drawing.label(text, x, y + self.text_y * scale, size, INK)
+
+
+def _shield(bottom: float) -> Array:
+    side = curve((0, -15), (9, -11), (15, -3), (15, bottom))
+    return np.vstack([side, curve((15, bottom), (0, bottom - 11), (-15, bottom)), side[::-1] * (-1, 1)])
+
+
+_OR = Symbol(_shield(15), text_y=1, foot=9.5)
+_AND = Symbol(np.vstack([arc(0, -1, 14, 180, 360), [(14, 15), (-14, 15)]]), text_y=3)
+_XOR = Symbol(_shield(11), (curve((15, 15), (0, 4), (-15, 15)),), text_y=-1, room=17, foot=9.5)
+_NOT = Symbol(np.vstack([arc(0, -12, 3, 90, 450), [(17, 15), (-17, 15)]]), text_y=9.5, room=16)
+_PAND = Symbol(_AND.outline, (np.array([(-14, 10), (14, 10)]),), text_y=1)
+_SPARE = Symbol(  # a place for the primary at the left, and places for the spares
+    rectangle(0, 0, 38, SIZE),
+    (
+        np.array([(-19, 2), (19, 2)]),
+        np.array([(-7, 2), (-7, 15)]),
+        *(rectangle(x, 8.5, 7, 7)[[0, 1, 2, 3, 0, 1]] for x in (1, 11)),
+    ),
+    text_y=-6,
+    room=32,
+)
+_OTHER = Symbol(rectangle(0, 0, 46, SIZE), room=40)
+
+GATES: dict[str, tuple[Symbol, Callable[[Gate], str]]] = {
+    "or": (_OR, lambda gate: "OR"),
+    "and": (_AND, lambda gate: "AND"),
+    "atleast": (_OR, lambda gate: f"{gate.votes}/{len(gate.inputs)}"),
+    "not": (_NOT, lambda gate: "NOT"),
+    "xor": (_XOR, lambda gate: "XOR"),
+    "pand": (_PAND, lambda gate: "PAND"),
+    "spare": (_SPARE, lambda gate: "SPARE"),
+}
+"""Each kind's symbol, and the text in it. Any other kind is a box with its name."""
+
+BASIC = Symbol(arc(0, -2, 13), room=19, text_y=-2, foot=11)
+SHARED = Symbol(BASIC.outline, (arc(0, -2, 10.5, end=361),), room=15, text_y=-2, foot=11)
+HOUSE = Symbol(np.array([(0, -15), (14, -5), (14, 11), (-14, 11), (-14, -5)]), text_y=2, foot=11)
+TRANSFER = Symbol(np.array([(0, -15), (15, 11), (-15, 11)]), text_y=4, room=14, foot=11)
+TRIGGERED = Symbol(np.array([(-9, -2), (1, -2), (1, -5), (9, 0), (1, 5), (1, 2), (-9, 2)]))
+TRIGGER = Symbol(np.array([(4, -11), (-6, 2), (-1, 2), (-4, 11), (6, -2), (1, -2)]))
+
+GATE_FILL, REPEATED_FILL, SHARED_FILL = tint(COLOURS[5], 0.35), tint(COLOURS[4], 0.5), tint(COLOURS[2], 0.35)
+PLAIN_FILL, FOLDED_FILL, TRIGGER_FILL = "#ffffff", "#cccccc", COLOURS[1]
+
+
+def of_gate(gate: Gate) -> tuple[Symbol, str]:
+    """A gate's symbol, and the text in it."""
+    symbol, text = GATES.get(gate.kind, (_OTHER, lambda gate: gate.kind.upper()))
+    return symbol, text(gate)

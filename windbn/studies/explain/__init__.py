@@ -1,0 +1,1 @@
+"""``explain``: minimal cut sets, importance measures and a diagnosis."""

@@ -1,0 +1,1 @@
+"""Plots of reliability, density, hazard and the partition of time."""

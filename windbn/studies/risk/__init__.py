@@ -1,0 +1,1 @@
+"""``risk``: the distribution of the failures, downtime or cost in a period."""

@@ -1,0 +1,1 @@
+"""``sensitivity``: which parameters and factors move the reliability most."""

@@ -1,0 +1,1 @@
+"""``sweep``: a model at many values of its numbers."""

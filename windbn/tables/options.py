@@ -1,0 +1,33 @@
+"""What a user says about a data file, where the file does not show it by itself."""
+
+from dataclasses import dataclass
+
+from windbn.base.errors import ArgumentError, shown
+from windbn.tables.dates import checked_order
+from windbn.tables.roles import Chosen
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """The arguments that say how to read a data file. Each is None where the reader is to tell by itself.
+
+    Attributes:
+        sheet: The sheet of a workbook.
+        encoding: The encoding of a text file.
+        decimal: The decimal mark, a point or a comma.
+        date_order: The order of day, month and year.
+        column: The columns that the user chose, by name or number, with or without their roles.
+    """
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    column: Chosen = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise ArgumentError(f"the decimal mark must be '.' or ',', not {shown(self.decimal)}.")
+        if not isinstance(self.encoding, str | None):
+            raise ArgumentError(f"the encoding must be a name such as 'cp1251', not {shown(self.encoding)}.")
+        object.__setattr__(self, "date_order", checked_order(self.date_order))

@@ -1,1 +1,0 @@
-"""The public functions that read data files, and write fits into models."""
