@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
@@ -15,10 +15,12 @@ from windbn.base.limits import check_nodes
 from windbn.model.derived import share_of
 from windbn.model.events import Event
 from windbn.model.gates import Gate
+from windbn.model.shapes import DESCRIPTION_FIELD, Choice, ListOf, Name, Number, as_key
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 SPLITS = ("hazard", "probability")
 
+_FACTORS = ListOf(Number(PROBABILITY))
 _SUM_TOLERANCE = {"alpha": 0.1, "phi": 0.01}  # published factors are rounded, and the alphas' formula rescales them
 
 
@@ -34,13 +36,25 @@ class CommonCause:
     {1: 0.8, 2: 0.07500000000000001, 3: 0.05}
     """
 
-    members: Sequence[str]
-    beta: float | None = None
-    mgl: Sequence[float] | None = None
-    alpha: Sequence[float] | None = None
-    phi: Sequence[float] | None = None
-    split: str | None = None
-    description: str | None = None
+    members: Sequence[str] = field(
+        metadata=as_key(ListOf(Name(), fewest=2, unique=True), "Events with the same lifetime or probability.")
+    )
+    beta: float | None = field(
+        default=None, metadata=as_key(Number(PROBABILITY), "The share of failures that take all members.")
+    )
+    mgl: Sequence[float] | None = field(
+        default=None, metadata=as_key(_FACTORS, "The multiple Greek letters, from beta on.")
+    )
+    alpha: Sequence[float] | None = field(
+        default=None, metadata=as_key(_FACTORS, "The shares of incidents with one failure, two, and so on.")
+    )
+    phi: Sequence[float] | None = field(
+        default=None, metadata=as_key(_FACTORS, "The share of a combination of one, of two, and so on.")
+    )
+    split: str | None = field(
+        default=None, metadata=as_key(Choice(SPLITS), "What the shares are of. By default the hazard.")
+    )
+    description: str | None = field(default=None, metadata=DESCRIPTION_FIELD)
 
     def __post_init__(self) -> None:
         problems = Problems()

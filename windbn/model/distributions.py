@@ -27,6 +27,8 @@ class Family:
     """Named, checked parameters that a model file can hold. They are positive unless ``ranges`` says otherwise."""
 
     key: ClassVar[str]
+    summary: ClassVar[str] = ""
+    exactly_one_of: ClassVar[tuple[str, ...]] = ()
     ranges: ClassVar[Mapping[str, Range]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -43,6 +45,11 @@ class Family:
     def written(self) -> dict[str, float]:
         """The parameters as the user gave them."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def described(description: str) -> dict[str, str]:
+    """Return the ``metadata`` of a family's field: one line about the parameter, for the JSON Schema."""
+    return {"description": description}
 
 
 class Distribution(ABC):

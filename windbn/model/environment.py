@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,7 @@ from windbn.base.arrays import Array
 from windbn.base.checks import ANY, PROBABILITY, Problems, Range, composed, is_list
 from windbn.base.errors import Place, shown
 from windbn.model.scipy_distributions import as_distribution
+from windbn.model.shapes import DESCRIPTION_FIELD, NAMES, AnyDistribution, Choice, ListOf, Number, Text, as_key
 
 EXPOSURES = ("fixed", "time_share")
 
@@ -32,13 +33,17 @@ class Factor:
     array([0.8643, 0.1357])
     """
 
-    bands: Sequence[str] = ()
-    distribution: Any = None
-    edges: Sequence[float] | None = None
-    probabilities: Sequence[float] | None = None
-    exposure: str | None = None
-    unit: str | None = None
-    description: str | None = None
+    bands: Sequence[str] = field(default=(), metadata=as_key(NAMES, "The bands' names. A band is (edge, next edge]."))
+    distribution: Any = field(default=None, metadata=as_key(AnyDistribution(), "The law of the factor's value."))
+    edges: Sequence[float] | None = field(
+        default=None, metadata=as_key(ListOf(Number()), "The rising values between the bands.")
+    )
+    probabilities: Sequence[float] | None = field(
+        default=None, metadata=as_key(ListOf(Number(PROBABILITY)), "Each band's share. They sum to 1.")
+    )
+    exposure: str | None = field(default=None, metadata=as_key(Choice(EXPOSURES), "This factor's own exposure."))
+    unit: str | None = field(default=None, metadata=as_key(Text(), "The unit of the values, for tables and pictures."))
+    description: str | None = field(default=None, metadata=DESCRIPTION_FIELD)
 
     def __post_init__(self) -> None:
         problems = Problems()

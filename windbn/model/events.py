@@ -15,6 +15,19 @@ from windbn.model.environment import Factor
 from windbn.model.families import NEVER_NEGATIVE
 from windbn.model.lifetimes import Constant, as_lifetime
 from windbn.model.scaling import Scaling, read_scalings
+from windbn.model.shapes import (
+    AnyDistribution,
+    Either,
+    Formula,
+    Key,
+    ListOf,
+    MappingOf,
+    Name,
+    Number,
+    Record,
+    Time,
+    as_key,
+)
 from windbn.model.unavailability import Unavailability
 from windbn.model.uncertainty import Source, read_sources
 
@@ -22,7 +35,14 @@ LAW_KEYS = ("lifetime", "probability", "unavailability")
 NODE_KEYS = ("dormancy", "triggers", "description")
 """Those that a gate may have too."""
 EVENT_KEYS = (*LAW_KEYS, "house", "cases", "scaling", "regulation", "uncertainty", "consequences", *NODE_KEYS)
-STATE_KEYS = ("failed_by", "working_at")
+STATE = Record(
+    "state",
+    "A condition on a node's time to failure.",
+    (Key("failed_by", Time(), "It has failed by then."), Key("working_at", Time(), "It still works then.")),
+    fewest=1,
+)
+STATE_KEYS = STATE.names
+_WHEN = MappingOf(Either(if_mapping=STATE, otherwise=ListOf(Name(), may_be_bare=True)))
 
 
 @dataclass(frozen=True)
@@ -36,10 +56,15 @@ class Case:
     >>> case = Case(when={"wind": "high", "safety": {"failed_by": 1000}}, lifetime=Normal(mean=28_000, sd=663))
     """
 
-    when: Mapping[str, Any]
-    lifetime: Any = None
-    probability: float | None = None
-    unavailability: str | None = None
+    when: Mapping[str, Any] = field(metadata=as_key(_WHEN, "A factor's band or bands, or a node's state."))
+    lifetime: Any = field(default=None, metadata=as_key(AnyDistribution(), "The law of the time to failure."))
+    probability: float | None = field(
+        default=None,
+        metadata=as_key(Number(PROBABILITY), "The chance that it has failed at time 0. Otherwise it never fails."),
+    )
+    unavailability: str | None = field(
+        default=None, metadata=as_key(Formula(), "The chance of being failed, as an expression in the time t.")
+    )
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from windbn.model.distributions import (
     MANY_VALUES,
     ByHazard,
     ClosedForm,
+    described,
     from_cumulative_hazard,
     normal_density,
     normal_split,
@@ -34,11 +35,13 @@ class Exponential(ClosedForm):
     Exponential(mean=45000.0)
     """
 
-    rate: float | None = None
-    mean: float | None = None
+    rate: float | None = field(default=None, metadata=described("Failures in a unit of time."))
+    mean: float | None = field(default=None, metadata=described("The inverse of the rate."))
     key = "exponential"
+    summary = "R(t) = exp(-rate t)."
     light_tailed = True
     aliases: ClassVar = {"mean": "rate"}
+    exactly_one_of = ("rate", "mean")
     regulated = "rate"
 
     def __post_init__(self) -> None:
@@ -91,6 +94,7 @@ class Weibull(ClosedForm):
     scale: float
     shape: float
     key = "weibull"
+    summary = "R(t) = exp(-(t / scale)^shape)."
     light_tailed = True
 
     def cdf_sf(self, x: Array) -> CdfSf:
@@ -120,8 +124,9 @@ class Normal(ClosedForm):
     """The normal distribution. As a lifetime it is truncated at 0 and renormalised."""
 
     mean: float
-    sd: float
+    sd: float = field(metadata=described("The standard deviation."))
     key = "normal"
+    summary = "As a lifetime it is truncated at 0."
     light_tailed = True
     ranges: ClassVar = {"mean": ANY}  # a temperature may be negative; a lifetime's mean is checked where it is used
     may_be_negative = True
@@ -148,9 +153,10 @@ class Normal(ClosedForm):
 class Lognormal(ClosedForm):
     """A quantity whose natural logarithm is normal, with mean ``mu`` and standard deviation ``sigma``."""
 
-    mu: float
-    sigma: float
+    mu: float = field(metadata=described("The logarithm's mean."))
+    sigma: float = field(metadata=described("The logarithm's standard deviation."))
     key = "lognormal"
+    summary = "Its natural logarithm is normal."
     light_tailed = True
     ranges: ClassVar = {"mu": Range("a number between -200 and 200 (the mean of the logarithm)", -200, 200)}
     aliases: ClassVar = {"mu": "median"}
@@ -191,6 +197,7 @@ class Gamma(ClosedForm):
     shape: float
     scale: float
     key = "gamma"
+    summary = "Its mean is shape times scale."
     light_tailed = True
 
     def cdf_sf(self, x: Array) -> CdfSf:
@@ -227,10 +234,11 @@ class PowerLaw(ClosedForm, ByHazard):
     array([4.])
     """
 
-    rho: float
-    beta: float
-    age: float = 0.0
+    rho: float = field(metadata=described("The expected failures by age 1."))
+    beta: float = field(metadata=described("Below 1 the rate falls, and above 1 it rises."))
+    age: float = field(default=0.0, metadata=described("The age at time 0. By default 0."))
     key = "power_law"
+    summary = "The time to the next failure, of rho t^beta expected by age t."
     ranges: ClassVar = {"age": NOT_NEGATIVE}
     regulated = "rho"
     light_tailed = False  # as beta nears 0, the reliability falls as a power of time

@@ -49,6 +49,7 @@ class Kind:
     inputs: int | None = None
     rule: Callable[[Sequence[str], Step], Gate | Rule] | None = None
     has_spares: bool = False
+    description: str = ""
 
     @property
     def is_dynamic(self) -> bool:
@@ -74,11 +75,18 @@ def _priority_and(inputs: Sequence[str], step: Step) -> Gate | Rule:
 
 
 KINDS = {
-    "or": Kind(lambda inputs: 1),
-    "and": Kind(lambda inputs: inputs),
-    "atleast": Kind(None),
-    "not": Kind(lambda inputs: 0, most=0, inputs=1),
-    "xor": Kind(lambda inputs: 1, most=1, inputs=2),  # of three inputs, some mean one and others an odd number
-    "pand": Kind(lambda inputs: inputs, rule=_priority_and),
-    "spare": Kind(lambda inputs: inputs, has_spares=True),
+    "or": Kind(lambda inputs: 1, description="Fails when the first input does."),
+    "and": Kind(lambda inputs: inputs, description="Fails when all inputs have."),
+    "atleast": Kind(None, description="Fails when so many of the inputs under 'of' have."),
+    "not": Kind(lambda inputs: 0, most=0, inputs=1, description="Is failed while its input works."),
+    # Of three inputs, some tools mean exactly one and others an odd number, so only two are taken.
+    "xor": Kind(lambda inputs: 1, most=1, inputs=2, description="Is failed while exactly one of two inputs is."),
+    "pand": Kind(
+        lambda inputs: inputs,
+        rule=_priority_and,
+        description="Fails when the last input does, if they failed in this order.",
+    ),
+    "spare": Kind(
+        lambda inputs: inputs, has_spares=True, description="A primary and its spares. Fails when none is left."
+    ),
 }

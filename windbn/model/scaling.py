@@ -1,7 +1,7 @@
 """A lifetime that depends smoothly on a factor's value, such as the wind speed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
 from windbn.model.lifetimes import Constant
 from windbn.model.scipy_distributions import as_distribution
+from windbn.model.shapes import Choice, Number, as_key
 
 TARGETS = ("life", "hazard")
 
@@ -30,10 +31,12 @@ class Scaling:
     (1.0, array([4.]))
     """
 
-    of: str
-    reference: float
-    power: float | None = None
-    exponential: float | None = None
+    of: str = field(metadata=as_key(Choice(TARGETS), "What the law multiplies."))
+    reference: float = field(metadata=as_key(Number(), "The value at which the event has its given lifetime."))
+    power: float | None = field(default=None, metadata=as_key(Number(), "The law is (v / reference) to this power."))
+    exponential: float | None = field(
+        default=None, metadata=as_key(Number(), "The law is exp(exponential * (v - reference)).")
+    )
 
     def __post_init__(self) -> None:
         problems = Problems()

@@ -4,7 +4,7 @@ import math
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf
 from windbn.base.checks import ANY, Problems, Range
 from windbn.base.errors import ModelError, Problem, shown
-from windbn.model.distributions import Distribution, Family
+from windbn.model.distributions import Distribution, Family, described
 from windbn.model.families import Exponential, Gamma, Lognormal, Normal, Weibull
 
 
@@ -156,9 +156,10 @@ class _Named(Family, ABC):
 class Uniform(_Named):
     """Every value from ``low`` to ``high`` is equally likely."""
 
-    low: float
-    high: float
+    low: float = field(metadata=described("The lowest value."))
+    high: float = field(metadata=described("The highest value."))
     key = "uniform"
+    summary = "Every value in a range is equally likely."
     ranges: ClassVar = {"low": ANY, "high": ANY}
 
     def __post_init__(self) -> None:
@@ -174,10 +175,11 @@ class Uniform(_Named):
 class Triangular(_Named):
     """The density rises in a line from ``low`` to ``mode``, and falls to ``high``."""
 
-    low: float
-    mode: float
-    high: float
+    low: float = field(metadata=described("The lowest value."))
+    mode: float = field(metadata=described("The likeliest value."))
+    high: float = field(metadata=described("The highest value."))
     key = "triangular"
+    summary = "The density rises in a line to the mode, and then falls."
     ranges: ClassVar = {"low": ANY, "mode": ANY, "high": ANY}
 
     def __post_init__(self) -> None:
@@ -193,9 +195,10 @@ class Triangular(_Named):
 class Beta(_Named):
     """The beta distribution on 0 to 1, whose mean is alpha / (alpha + beta)."""
 
-    alpha: float
-    beta: float
+    alpha: float = field(metadata=described("The first shape."))
+    beta: float = field(metadata=described("The second shape."))
     key = "beta"
+    summary = "On 0 to 1, with the mean alpha / (alpha + beta)."
 
     def frozen(self, stats: Any) -> Any:
         return stats.beta(self.alpha, self.beta)

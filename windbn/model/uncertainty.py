@@ -20,7 +20,7 @@ from windbn.model.lifetimes import Constant, Truncated, parameter_range
 from windbn.model.regulation import Regulation, regulate
 from windbn.model.scipy_distributions import as_distribution
 
-_FACTOR = Range("a number from 0 up to but not including 1", low=0, high=1, has_low=True)
+REGULATION_FACTOR = Range("a number from 0 up to but not including 1", low=0, high=1, has_low=True)
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def read_sources(
     if regulation is not None:
         for name, factor in regulation.items() if isinstance(regulation, Mapping) else [(None, regulation)]:
             here = (*place, "regulation") if name is None else (*place, "regulation", str(name))
-            if problems.number(here, factor, _FACTOR) and lifetimes:
+            if problems.number(here, factor, REGULATION_FACTOR) and lifetimes:
                 with problems.within(here):
                     sources += claims.regulation(here, name, float(factor))
 

@@ -9,6 +9,7 @@ from windbn.base.checks import Names, Problems, as_name, is_list
 from windbn.base.errors import ArgumentError, shown
 from windbn.base.limits import check_nodes
 from windbn.base.units import HOURS, parse_time
+from windbn.model import keys
 from windbn.model.common_cause import expand, read_groups
 from windbn.model.dynamic.declared import ORDER, Declared, check_dynamics, read_declared
 from windbn.model.dynamic.standby import Standby
@@ -20,8 +21,8 @@ from windbn.model.nodes import read_names, read_nodes
 from windbn.model.ordering import causal_order, causes
 from windbn.model.tree import FaultTree, without_times
 
-SECTIONS = ("environment", "common_cause")
-GRAPH_KEYS = ("name", "description", "notes", "time_unit", "top", "mission_time", "exposure", *SECTIONS)
+SECTIONS = keys.SECTIONS
+GRAPH_KEYS = keys.GRAPH.names
 
 
 def read_tree(graph: nx.DiGraph) -> FaultTree:
