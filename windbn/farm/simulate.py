@@ -10,11 +10,13 @@ from typing import Any
 from windbn.base.arguments import check_count
 from windbn.base.arrays import frozen
 from windbn.base.cross_check import verdict
-from windbn.base.errors import ArgumentError, LimitError, shown
+from windbn.base.errors import ArgumentError, shown
 from windbn.base.parallel import check_workers, spread
 from windbn.farm.checks import farm_checks
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.plan import Plan, read_farm
+from windbn.farm.options import DEFAULT_RUNS as DEFAULT_RUNS
+from windbn.farm.options import SimulationOptions
 from windbn.farm.result import Simulation, Year
 from windbn.farm.simulator.accounts import Totals
 from windbn.farm.simulator.setting import Setting
@@ -24,10 +26,8 @@ from windbn.farm.weather_file import read_weather
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import read_table
 
-DEFAULT_RUNS = 30
 FOR_A_FARM = ("runs", "weather", "column", "sheet", "encoding", "decimal", "date_order")
 """The arguments of ``sweep`` and ``report`` that only a farm takes."""
-MOST_RUNS = 100_000
 METHOD = "discrete-event simulation"
 
 _LOG_COLUMNS = ["run", "time_h", "turbine", "event", "task", "vessel"]
@@ -67,10 +67,28 @@ def simulate(
     >>> round(simulate(farm, runs=3).time_availability.mean, 2)  # 1 / (1 + 0.1)
     0.91
     """
-    plan, runs = read_farm(model), count_runs(runs)
+    options = SimulationOptions(runs, weather, TableOptions(sheet, encoding, decimal, date_order, column))
+    return simulation_of(model, options, seed=seed, repair=repair, log=log, check=check, jobs=jobs, scheduler=scheduler)
+
+
+def simulation_of(
+    model: Farm,
+    options: SimulationOptions,
+    *,
+    seed: int,
+    repair: bool = True,
+    log: bool = False,
+    check: bool = False,
+    jobs: int = 1,
+    scheduler: Any = None,
+) -> Simulation:
+    """Simulate a farm. This is ``simulate`` for a caller that already holds the options as one value."""
+    plan, runs = read_farm(model), options.run_count()
     check_workers(jobs, scheduler)
-    record = load_weather(plan, weather, column, TableOptions(sheet, encoding, decimal, date_order))
-    setting = Setting(plan if repair else _unrepaired(plan), record, not is_none(weather), check_count("seed", seed, 0))
+    record = load_weather(plan, options)
+    setting = Setting(
+        plan if repair else _unrepaired(plan), record, options.has_weather_limits, check_count("seed", seed, 0)
+    )
     made = spread(partial(setting.simulate, log=bool(log)), range(runs), jobs, scheduler)
     summary = summarise(setting, [totals for totals, _ in made])
     tree = model.turbine.get("model") if isinstance(model.turbine, Mapping) else model.turbine
@@ -111,19 +129,10 @@ def farm_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
     return {key: arguments[key] for key in FOR_A_FARM}
 
 
-def count_runs(runs: object) -> int:
-    if (count := check_count("runs", DEFAULT_RUNS if runs is None else runs)) > MOST_RUNS:
-        raise LimitError(f"{count:,} runs were asked for, and the limit is {MOST_RUNS:,}.")
-    return count
-
-
-def is_none(weather: object) -> bool:
-    return isinstance(weather, str) and weather.lower() == "none"
-
-
-def load_weather(plan: Plan, given: Any, column: Any, reading: TableOptions) -> Record | None:
+def load_weather(plan: Plan, options: SimulationOptions) -> Record | None:
     """The record that was given, or else the farm's own, if it has one."""
-    if given is not None and not is_none(given):
+    given, column, reading = options.weather, options.table.column, replace(options.table, column=None)
+    if given is not None and options.has_weather_limits:
         if not isinstance(given, str | os.PathLike) and not hasattr(given, "columns"):
             raise ArgumentError(f"weather must be a file, a data frame or 'none', not {shown(given)}.")
         return read_weather(read_table(given, reading), column)

@@ -12,34 +12,23 @@ from windbn.base.units import exact
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.paths import FarmPaths
 from windbn.farm.model.plan import read_farm
+from windbn.farm.options import MOST_RUNS, SimulationOptions
 from windbn.farm.result import FarmPoint, FarmSweep
-from windbn.farm.simulate import METHOD, MOST_RUNS, cautions, count_runs, is_none, load_weather, summarise
+from windbn.farm.simulate import METHOD, cautions, load_weather, summarise
 from windbn.farm.simulator.accounts import Totals
 from windbn.farm.simulator.setting import Setting
 from windbn.farm.summary import HEADLINES, LEVEL, Summary, changes
 from windbn.studies.sweep.tree_sweep import read_axes, read_values
-from windbn.tables.options import TableOptions
 
 
-def sweep_farm(
-    farm: Farm,
-    vary: Any,
-    seed: int,
-    jobs: int,
-    scheduler: Any,
-    *,
-    runs: int | None,
-    weather: Any,
-    column: Any,
-    **reading: str | None,
-) -> FarmSweep:
-    paths, runs, seed = FarmPaths(farm), count_runs(runs), check_count("seed", seed, 0)
+def sweep_farm(farm: Farm, vary: Any, options: SimulationOptions, seed: int, jobs: int, scheduler: Any) -> FarmSweep:
+    paths, runs, seed = FarmPaths(farm), options.run_count(), check_count("seed", seed, 0)
     axes = read_axes(vary, paths.find)
     names = [name for name, _ in axes.values()]
     values = [read_values(name, given, None).tolist() for name, given in axes.values()]
     if (total := math.prod(map(len, values)) * runs) > MOST_RUNS:
         raise LimitError(f"the sweep needs {total:,} runs, and the limit is {MOST_RUNS:,}.")
-    record = load_weather(paths.plan, weather, column, TableOptions(**reading))
+    record = load_weather(paths.plan, options)
     if record and (unused := [name for place, (name, _) in axes.items() if place[0] == "weather"]):
         raise ArgumentError(f"{unused[0]} would have no effect, because the weather comes from a file.")
     settings, points = [], list(product(*values))
@@ -49,7 +38,7 @@ def sweep_farm(
         except ModelError as error:
             words = ", ".join(f"{name}={exact(value)}" for name, value in zip(names, point, strict=True))
             raise ArgumentError(f"{words} is out of range: {error}") from None
-        settings.append(Setting(plan, record, not is_none(weather), seed))
+        settings.append(Setting(plan, record, options.has_weather_limits, seed))
 
     made = spread(_run, list(product(settings, range(runs))), jobs, scheduler)
     summaries = [summarise(each, made[at * runs : (at + 1) * runs]) for at, each in enumerate(settings)]

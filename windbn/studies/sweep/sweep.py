@@ -8,12 +8,14 @@ import networkx as nx
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.parallel import check_workers
 from windbn.farm.model.farm import Farm
+from windbn.farm.options import SimulationOptions
 from windbn.farm.simulate import check_arguments, farm_arguments
 from windbn.farm.sweep import sweep_farm
 from windbn.model.evidence import Bands, Names, Time, Times
 from windbn.solvers.options import DEFAULT_ITERATIONS
 from windbn.studies.sweep.tree_sweep import sweep_tree
 from windbn.studies.sweep.varying import portable
+from windbn.tables.options import TableOptions
 
 
 def sweep(
@@ -66,5 +68,6 @@ def sweep(
     check_arguments(sweep, model, arguments | for_a_farm)
     check_workers(jobs, scheduler)
     if isinstance(model, Farm):
-        return sweep_farm(model, vary, seed, jobs, scheduler, **for_a_farm)
+        options = SimulationOptions(runs, weather, TableOptions(sheet, encoding, decimal, date_order, column))
+        return sweep_farm(model, vary, options, seed, jobs, scheduler)
     return sweep_tree(model, vary, arguments, jobs, scheduler)
