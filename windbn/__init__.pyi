@@ -1,7 +1,7 @@
 # The public names. `__init__.py` imports each from here when it is first used.
 from . import plot, results
-from .app.export import export, save
-from .app.files import init, load, models
+from .app.export import export
+from .app.files import init, load, models, save
 from .app.page.report import report
 from .app.validate.result import Validation
 from .app.validate.validate import validate

@@ -1,104 +1,122 @@
-"""Loading models, and the models that come with windbn. Another tool's reader is imported only for its files."""
+"""Loading and saving models, and the models that come with windbn."""
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-import networkx as nx
+from windbn.app.kinds import KINDS, Model
+from windbn.base.arguments import argument
+from windbn.base.errors import ArgumentError, FileError
+from windbn.base.files import FilePath, as_path, read_text, write_text
+from windbn.formats.files import bundled_models, load_model, save_model
 
-from windbn.base.errors import ArgumentError, FileError, choices
-from windbn.base.files import FilePath, as_path, read_text, suffix_of, write_text
-from windbn.formats.galileo.statements import is_galileo
-from windbn.formats.open_psa.document import is_xml
-from windbn.formats.yaml.reader import LoadTree, read_model
-
-_PACKAGE = Path(__file__).parent.parent
-_BUNDLED = _PACKAGE / "_models" if (_PACKAGE / "_models").is_dir() else _PACKAGE.parent / "models"  # wheel or checkout
 _STARTER = "starter"
 
 
-def _bundled() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_BUNDLED.glob("*.yaml"))}
+def load(path: FilePath | Sequence[FilePath], *more: FilePath) -> Any:
+    """Read a model from a file, or a bundled model by its name, and check it.
+
+    The file may be in windbn's own YAML or JSON, in Open-PSA XML, or in the Galileo format. The format is told from
+    what the file holds, so its name need not have the usual suffix.
+
+    Args:
+        path: The file, or the name of a bundled model. A file of the same name comes first. An Open-PSA model that is
+            spread over several files may be given as a list of them.
+        *more: Further files of the same Open-PSA model.
+
+    Returns:
+        A ``networkx.DiGraph`` for a fault tree, a ``CollapseModel`` for a file of ``kind: collapse``, or a ``Farm``
+        for one of ``kind: farm``.
+
+    Raises:
+        FileError: If there is no such file or bundled model, or the file is not text.
+        ModelError: If the model is not valid. It lists every problem, each with its file and line.
+        LimitError: If the model has too many nodes.
+        ArgumentError: If a path is no path, or several files are given that are not all Open-PSA XML.
+
+    Examples:
+        >>> load("geared_turbine").nodes["gearbox"]["lifetime"]
+        Weibull(scale=123000.0, shape=1.05)
+    """
+    first: Sequence[Any] = path if isinstance(path, list | tuple) and path else [path]
+    return load_model([*first, *more], KINDS)
+
+
+def save(model: Model, path: FilePath) -> None:
+    """Check a model and write it in windbn's own format, from which ``load`` gives the same model back.
+
+    A fault tree that is part of a farm or of a collapse model is written in place, so that the file stands alone.
+    An older file of the same name is replaced, but only once the new one is complete.
+
+    Args:
+        model: A fault tree, a ``CollapseModel`` or a ``Farm``.
+        path: The file to write. It gets JSON if its name ends in ``.json``, and otherwise YAML.
+
+    Raises:
+        ModelError: If the model is not valid, or has a distribution of the user's own, which no file can name.
+        ArgumentError: If the file's suffix is that of another tool's format. ``export`` writes those.
+        FileError: If the file cannot be written.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     save(load("geared_turbine"), pathlib.Path(folder, "copy.yaml"))
+        ...     load(pathlib.Path(folder, "copy.yaml")).nodes["gearbox"]["lifetime"]
+        Weibull(scale=123000.0, shape=1.05)
+    """
+    from windbn.app.export import format_of  # on use, since it brings in the compiler, which loading does not need
+
+    target = as_path(path)
+    named_format = format_of(target)
+    if named_format is not None and not named_format.is_own:
+        raise ArgumentError(f"save writes windbn's own model files. For {named_format.name}, use export.")
+    save_model(model, target, KINDS)
 
 
 def models() -> dict[str, str]:
-    """The name and description of each bundled model. ``load`` takes the name.
+    """List the models that come with windbn.
 
-    >>> "geared_turbine" in models()
-    True
+    Returns:
+        Each bundled model's description, by its name. ``load`` and every command take the name in place of a file.
+
+    Examples:
+        >>> "geared_turbine" in models()
+        True
     """
-    loaded = {name: load(path) for name, path in _bundled().items()}
-    return {
-        name: each.graph["description"] if isinstance(each, nx.DiGraph) else each.description
-        for name, each in loaded.items()
-    }
-
-
-def load(path: FilePath | Sequence[FilePath], *more: FilePath) -> Any:
-    """Read and check a model file, or a bundled model by its name. A file of the same name comes first.
-
-    A fault tree is a ``networkx.DiGraph``, and the other kinds are a ``CollapseModel`` and a ``Farm``. Galileo and
-    Open-PSA files load too. An Open-PSA model may be spread over several, given one after another or as a list.
-
-    >>> load("geared_turbine").nodes["gearbox"]["lifetime"]
-    Weibull(scale=123000.0, shape=1.05)
-    """
-    paths = [*(path if isinstance(path, list | tuple) and path else [path]), *more]
-    files = [_find(as_path(each), os.fspath(each)) for each in paths]
-
-    return _read(files, tree_loader(files[0][1].parent))
-
-
-def tree_loader(folder: Path) -> LoadTree:
-    """For the fault trees that a model in this folder names."""
-    return lambda names: _read([_find(folder / as_path(each), each) for each in names], None)
-
-
-def _read(files: list[tuple[str, Path]], load_tree: LoadTree | None) -> Any:
-    texts = [(name, path, read_text(path)) for name, path in files]
-    others = [(name, text) for name, path, text in texts if not is_xml(text) and not _is_meant_as_xml(path, text)]
-    if not others:
-        from windbn.formats.open_psa import reader as open_psa_reader
-
-        return open_psa_reader.read(texts)
-    if len(files) > 1:
-        raise ArgumentError(
-            f"{others[0][0]}: is not Open-PSA XML, and only such a model can be given as several files."
-        )
-    name, path, text = texts[0]
-    if is_galileo(text, suffix_of(path)):
-        from windbn.formats.galileo import reader as galileo_reader
-
-        return galileo_reader.read(text, name)
-    return read_model(text, name, load_tree, path.parent)
-
-
-def _is_meant_as_xml(path: Path, text: str) -> bool:
-    return suffix_of(path) == "xml" and "windbn" not in text
-
-
-def _find(path: Path, name: str) -> tuple[str, Path]:
-    """What to call a file or a bundled model in messages, and where it is."""
-    if not os.path.isfile(path) and name in _bundled():
-        return name, _bundled()[name]
-    if not os.path.lexists(path):
-        patterns = ("*.y*ml", "*.json", "*.xml", "*.dft")
-        nearby = [str(each) for pattern in patterns for each in sorted(path.parent.glob(pattern))]
-        raise FileError(f"{path}: there is no such file or bundled model.{choices(name, [*_bundled(), *nearby])}")
-    return str(path), path
-
-
-def model_text(source: FilePath) -> tuple[str | None, Path]:
-    """A model file's own text, or None if it is in another tool's format; and its folder."""
-    path = _find(as_path(source), os.fspath(source))[1]
-    text = read_text(path)
-    return None if is_xml(text) or is_galileo(text, suffix_of(path)) else text, path.parent
+    descriptions = {}
+    for name, path in bundled_models().items():
+        model = load(path)
+        descriptions[name] = KINDS.of(model).describe(model) or ""
+    return descriptions
 
 
 def init(path: FilePath = "model.yaml", *, overwrite: bool = False) -> None:
-    """Write a commented starter model."""
+    """Write a small fault tree to start from, with comments that explain each of its keys.
+
+    Args:
+        path: The file to write.
+        overwrite: Whether to replace a file that is already there.
+
+    Raises:
+        FileError: If the file is already there and ``overwrite`` is not set, or if it cannot be written.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     init(pathlib.Path(folder, "model.yaml"))
+        ...     "top" in load(pathlib.Path(folder, "model.yaml")).graph
+        True
+    """
     target = as_path(path)
     if os.path.exists(target) and not overwrite:
-        raise FileError(f"{target}: is already there. Choose another name, or replace it with --overwrite.")
-    write_text(target, [read_text(_bundled()[_STARTER])])
+        raise FileError(
+            f"{target}: is already there. Choose another name, or replace it with {argument('overwrite', True)}."
+        )
+    write_text(target, [read_text(bundled_models()[_STARTER])])
+
+
+from windbn.formats.files import model_text as model_text  # noqa: E402  # TEMPORARY
+
+
+def tree_loader(folder: object) -> None:  # TEMPORARY
+    return None

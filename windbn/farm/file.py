@@ -1,76 +1,142 @@
-"""A file of ``kind: farm``."""
+"""Reads and writes a model file of ``kind: farm``.
+
+The reader only turns text into numbers, distributions, trees and tables. What they mean is checked by ``read_farm``.
+"""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from windbn.base.checks import Problems
+import networkx as nx
+
 from windbn.base.errors import DataError, FileError, ModelError, Place
-from windbn.base.files import as_path
+from windbn.base.files import as_path, relative
 from windbn.farm.model.farm import Farm
+from windbn.farm.model.intensities import as_written
 from windbn.farm.model.plan import read_farm
 from windbn.farm.model.sections import Vessel
-from windbn.farm.weather_file import read_power_curve
 from windbn.formats.yaml.distributions import read_distribution
 from windbn.formats.yaml.document import Map, number
-from windbn.formats.yaml.keys import check_commas, read_keys, read_truth
-from windbn.studies.collapse.file import ReadTree
-from windbn.tables.reading import read_table
+from windbn.formats.yaml.keys import check_commas, field_names, read_keys, read_truth
+from windbn.formats.yaml.kinds import HEADER_KEYS, ModelKind, Reading
+from windbn.formats.yaml.writer import model_document
 
-_KEYS = ("windbn", "kind", *(field.name for field in fields(Farm)))
-_TEXTS = {
+_KEYS = field_names(Farm)
+_TEXT_KEYS = {
     *("name", "description", "notes", "currency", "vessel", "bands", "follows_wind", "repair_h_from", "cost_from"),
     *("file", "columns", "sheet", "encoding", "decimal"),
 }
+"""The keys whose values stay text, even if they look like numbers."""
 _VESSEL_TRUTHS = {field.name for field in fields(Vessel) if field.type is bool}
-_USERS_NAMES = {("failures",), ("services",), ("vessels",), ("turbine", "events")}
 
 
-def read_farm_file(document: Map, read_tree: ReadTree, folder: Path, problems: Problems) -> Farm:
-    """The farm. What cannot be read is added to ``problems``, and what means nothing is raised."""
-
-    def plain(place: Place, value: Any) -> Any:
-        match place:
-            case ("turbine", "model"):
-                return attempt(place, read_tree, value)
-            case ("turbine",) if not isinstance(value, Map):
-                return {"model": attempt(place, read_tree, value)}
-            case ("weather", "wind" | "waves", "distribution"):
-                return read_distribution(place, value, problems)
-            case ("weather",) | ("weather", "file") if isinstance(value, str) and value:
-                return os.path.abspath(folder / as_path(value))
-            case ("vessels", _, key) if key in _VESSEL_TRUTHS and isinstance(truth := read_truth(value), bool):
-                return truth
-            case ("power_curve",) if isinstance(value, str) and value:
-                return attempt(place, lambda name: read_power_curve(read_table(folder / as_path(name))), value)
-        is_key = place[:-1] not in _USERS_NAMES and not (place[0] == "failures" and place[-2:-1] == ("wind",))
-        if is_key and place[-1] in _TEXTS:
-            return dict(value) if isinstance(value, Map) else list(value) if isinstance(value, list) else value
-        if isinstance(value, Map):
-            check_commas(place, value, problems)
-            for key in (key for key, item in value.items() if item is None and isinstance(number(key), str)):
-                problems.add((*place, key), "has no value. Give one, or remove the key.")
-            return {key: plain((*place, key), item) for key, item in value.items() if item is not None}
-        return (
-            [plain((*place, at), item) for at, item in enumerate(value)] if isinstance(value, list) else number(value)
-        )
-
-    def attempt(place: Place, read: Callable[[Any], Any], value: Any) -> Any:
-        with problems.within(place):
-            try:
-                return read(value)
-            except (DataError, FileError) as error:
-                raise ModelError(str(error)) from None
-        return None
-
-    given = read_keys((), document, _KEYS, problems, homes=False)
-    values = {key: plain((key,), given[key]) for key in _KEYS[2:] if key in given}
-    farm = Farm(**{"turbines": None, "years": None, **values})  # type: ignore[arg-type]
+def _read(document: Map, reading: Reading) -> Farm:
+    given = read_keys((), document, (*HEADER_KEYS, *_KEYS), reading.problems, homes=None)
+    values: dict[str, Any] = {"turbines": None, "years": None}  # so that the checks say if these are missing
+    values |= {key: _read_value((key,), given[key], reading) for key in _KEYS if key in given}
+    farm = Farm(**values)
     try:
         read_farm(farm)
-    except ModelError as error:  # a tree that could not be read has its own problem, and is not missing too
-        is_unread = isinstance(farm.turbine, dict) and farm.turbine.get("model", "") is None
-        raise ModelError(each for each in error.problems if not (is_unread and each.place == ("turbine",))) from None
+    except ModelError as error:
+        is_tree_unread = isinstance(farm.turbine, dict) and farm.turbine.get("model", "") is None
+        if not is_tree_unread:
+            raise
+        # A tree that could not be read has its own problem already, and is not missing too.
+        raise ModelError(problem for problem in error.problems if problem.place != ("turbine",)) from None
     return farm
+
+
+def _read_value(place: Place, value: Any, reading: Reading) -> Any:
+    """Return the value at a place as ``Farm`` takes it."""
+    match place:
+        case ("turbine", "model"):
+            return _read_named_file(place, reading.read_tree, value, reading)
+        case ("turbine",) if not isinstance(value, Map):
+            return {"model": _read_named_file(place, reading.read_tree, value, reading)}
+        case ("weather", "wind" | "waves", "distribution"):
+            return read_distribution(place, value, reading.problems)
+        case ("weather",) | ("weather", "file") if isinstance(value, str) and value:
+            return os.path.abspath(reading.folder / as_path(value))
+        case ("vessels", _, key) if key in _VESSEL_TRUTHS and isinstance(read_truth(value), bool):
+            return read_truth(value)
+        case ("power_curve",) if isinstance(value, str) and value:
+            return _read_named_file(place, lambda name: _power_curve(reading.folder / as_path(name)), value, reading)
+    if place[-1] in _TEXT_KEYS and not _ends_in_users_name(place):
+        return _as_text(value)
+    if isinstance(value, Map):
+        return _read_mapping(place, value, reading)
+    if isinstance(value, list):
+        return [_read_value((*place, position), item, reading) for position, item in enumerate(value)]
+    return number(value)
+
+
+def _ends_in_users_name(place: Place) -> bool:
+    """Return whether a place ends in a name that the user chose, which may happen to be spelt like a key."""
+    match place:
+        case ("failures" | "services" | "vessels", _) | ("turbine", "events", _) | ("failures", *_, "wind", _):
+            return True
+    return False
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, Map):
+        return dict(value)
+    if isinstance(value, list):
+        return list(value)
+    return value
+
+
+def _read_mapping(place: Place, mapping: Map, reading: Reading) -> dict[str, Any]:
+    check_commas(place, mapping, reading.problems)
+    for key, item in mapping.items():
+        if item is None and isinstance(number(key), str):
+            reading.problems.add((*place, key), "has no value. Give one, or remove the key.")
+    return {key: _read_value((*place, key), item, reading) for key, item in mapping.items() if item is not None}
+
+
+def _read_named_file(place: Place, read: Callable[[Any], Any], value: Any, reading: Reading) -> Any:
+    """Return what ``read`` makes of a value. If it fails, record that as a problem at the place, and return None."""
+    with reading.problems.within(place):
+        try:
+            return read(value)
+        except (DataError, FileError) as error:
+            raise ModelError(str(error)) from None
+    return None
+
+
+def _power_curve(path: Path) -> Mapping[str, Any]:
+    # The table reader is imported on use, since most farms name no table.
+    from windbn.farm.weather_file import read_power_curve
+    from windbn.tables.reading import read_table
+
+    return read_power_curve(read_table(path))
+
+
+def _write(farm: Farm, folder: Path) -> dict[str, Any]:
+    weather = read_farm(farm).weather
+    values = farm.written()
+    if farm.failures:
+        values["failures"] = {
+            name: {**failure, "intensity": as_written(failure["intensity"])} for name, failure in farm.failures.items()
+        }
+    if isinstance(farm.turbine, nx.DiGraph):
+        values["turbine"] = {"model": farm.turbine}
+    if farm.vessels:  # one that is only named keeps its entry
+        values["vessels"] = {name: vessel or {} for name, vessel in farm.vessels.items()}
+    if weather and weather.file:
+        how_to_read = farm.weather if isinstance(farm.weather, Mapping) else {}
+        values["weather"] = {**how_to_read, "file": relative(weather.file, folder)}
+    return model_document(Farm.kind, values)
+
+
+FARM = ModelKind(
+    name=Farm.kind,
+    noun="a farm",
+    type=Farm,
+    read=_read,
+    write=_write,
+    describe=lambda farm: farm.description,
+    telltale_keys=("turbines", "years", "failures", "vessels"),
+)

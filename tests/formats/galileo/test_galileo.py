@@ -7,8 +7,8 @@ import windbn as wb
 from tests.support.damage import damaged
 from tests.support.dynamic import random_tree, tree
 from tests.support.markov import mean_life
-from windbn.app.files import model_text
 from windbn.base.errors import ArgumentError, ModelError
+from windbn.formats.files import model_text
 from windbn.model.validation import read_tree
 
 pytestmark = pytest.mark.usefixtures("folder")

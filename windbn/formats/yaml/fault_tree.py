@@ -1,5 +1,6 @@
 """A fault tree in a model file, as a NetworkX graph. What its values mean is checked on the graph."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
@@ -17,11 +18,14 @@ from windbn.formats.yaml.keys import (
     SCALING_KEYS,
     TOP_KEYS,
     gate_keys,
+    home_in_tree,
     new_problems,
     read_keys,
     read_numbers,
     read_truth,
 )
+from windbn.formats.yaml.kinds import Kinds, ModelKind, Reading
+from windbn.formats.yaml.writer import tree_document
 from windbn.model.common_cause import MODELS, CommonCause
 from windbn.model.dynamic.declared import ORDER
 from windbn.model.environment import Factor
@@ -32,9 +36,9 @@ from windbn.model.tree import TreeGraph
 from windbn.model.validation import GRAPH_KEYS, read_tree
 
 
-def read_graph(document: Map, problems: Problems) -> nx.DiGraph:
+def _read(document: Map, reading: Reading) -> nx.DiGraph:
     """The graph. What cannot be read is added to ``problems``, and what means nothing is raised."""
-    graph = _Reader(problems).model(document)
+    graph = _Reader(reading).model(document)
     read_tree(graph)
     return graph
 
@@ -48,11 +52,18 @@ def _dynamic(given: dict[str, Any]) -> dict[str, Any]:
 
 
 class _Reader:
-    def __init__(self, problems: Problems) -> None:
-        self.problems = problems
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.problems = reading.problems
+
+    def _home(self, key: str, accepted: Collection[str]) -> str | None:
+        if home := home_in_tree(key, accepted):
+            return home
+        kind = self.reading.kind_with_key(key)
+        return f"to a model of 'kind: {kind}'" if kind else None
 
     def model(self, document: Any) -> nx.DiGraph:
-        given = read_keys((), document, TOP_KEYS, self.problems)
+        given = read_keys((), document, TOP_KEYS, self.problems, homes=self._home)
         gates, events, factors = (
             self.problems.mapping((key,), given.get(key), "{name: {...}}") for key in ("gates", "events", "environment")
         )
@@ -188,3 +199,14 @@ class _Reader:
         if "probability" in given:
             given["probability"] = number(given["probability"])
         return given
+
+
+FAULT_TREE = ModelKind(
+    name="fault_tree",
+    noun="a fault tree",
+    type=nx.DiGraph,
+    read=_read,
+    write=lambda graph, folder: tree_document(graph),
+    describe=lambda graph: graph.graph.get("description"),
+)
+TREES_ONLY = Kinds.only(FAULT_TREE)

@@ -1,6 +1,6 @@
 """The keys of a model file, and what to say about one that is misspelt or in the wrong place."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -34,6 +34,11 @@ _MAY_BE_EMPTY = (
 _COMMA = "a comma splits this number in two. Write a decimal point, and no separator for thousands."
 
 
+def field_names(record: type) -> tuple[str, ...]:
+    """Return the names of a dataclass's fields, which are its keys in a file."""
+    return tuple(field.name for field in fields(record))
+
+
 def gate_keys() -> tuple[str, ...]:
     """The keys of a gate."""
     return (*KINDS, "of", *NODE_KEYS)
@@ -44,7 +49,7 @@ def family_keys() -> tuple[str, ...]:
     return (*FAMILIES, "scipy")
 
 
-def _home(key: str, accepted: Collection[str]) -> str | None:
+def home_in_tree(key: str, accepted: Collection[str]) -> str | None:
     """Where a key belongs that is not accepted here. Another family's parameter is unknown, and not misplaced."""
     parameters = {field.name for family in FAMILIES.values() for field in fields(family)}
     if key in parameters and parameters.intersection(accepted):
@@ -59,14 +64,17 @@ def _home(key: str, accepted: Collection[str]) -> str | None:
         (parameters, "inside a family, as in {weibull: {scale: ...}}"),
         (GROUP_KEYS, "to a group, under 'common_cause'"),
         (SCALING_KEYS, "to a factor's entry under an event's 'scaling'"),
-        (("turbines", "years", "failures", "vessels"), "to a model of 'kind: farm'"),
-        (("demands", "safety_fails", "collapse"), "to a model of 'kind: collapse'"),
     )
     return next((home for keys, home in homes if key in keys), None)
 
 
 def read_keys(
-    place: Place, value: Any, accepted: Collection[str], problems: Problems, *, homes: bool = True
+    place: Place,
+    value: Any,
+    accepted: Collection[str],
+    problems: Problems,
+    *,
+    homes: Callable[[str, Collection[str]], str | None] | None = home_in_tree,
 ) -> dict[str, Any]:
     """The accepted keys of a mapping that have values. Any other is a problem, told with ``homes`` where it belongs."""
     given = problems.mapping(place, value, f"{{{next(iter(accepted))}: ...}}")
@@ -75,7 +83,7 @@ def read_keys(
         if key in accepted:
             if item is None and key not in _MAY_BE_EMPTY:
                 problems.add(here, "has no value. Give one, indented under it, or remove the key.")
-        elif homes and (home := _home(key, accepted)):
+        elif homes and (home := homes(key, accepted)):
             problems.add(here, f"misplaced key {key!r}. It belongs {home}.")
         elif item is None and number(key) in ANY:
             problems.add(here, _COMMA)
