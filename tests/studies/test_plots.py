@@ -14,7 +14,12 @@ import windbn as wb
 from tests.support.pictures import blank, faults, sensitive, swept, texts
 from tests.support.trees import one_gate, tree
 from windbn import plot
-from windbn.app import figures
+from windbn.studies.collapse import plots as collapse_plots
+from windbn.studies.explain import plots as explain_plots
+from windbn.studies.reliability.plots.figure import figure as reliability_figure
+from windbn.studies.risk import plots as risk_plots
+from windbn.studies.sensitivity import plots as sensitivity_plots
+from windbn.studies.sweep import plots as sweep_plots
 
 AWKWARD = ["</script>", "$a_{$", "_x", "=1+1", "W" * 200]
 
@@ -22,6 +27,19 @@ AWKWARD = ["</script>", "$a_{$", "_x", "=1+1", "W" * 200]
 @cache
 def geared(**options):
     return wb.analyze(wb.load("geared_turbine"), **options)
+
+
+def whole_figure(result, **options):
+    """The figure that the result's command draws."""
+    figures = {
+        wb.Analysis: reliability_figure,
+        wb.Collapse: collapse_plots.figure,
+        wb.Explanation: explain_plots.figure,
+        wb.Risk: risk_plots.figure,
+        wb.Sensitivity: sensitivity_plots.figure,
+        wb.Sweep: sweep_plots.figure,
+    }
+    return figures[type(result)](result, **options)
 
 
 def alone(lifetime, *at, **options):
@@ -137,7 +155,7 @@ def test_sampling_has_intervals_and_no_density():
 
 def test_a_node_with_no_life_has_points_only():
     result = wb.analyze(tree({"top": ("not", "a")}, a=wb.Exponential(rate=1e-3)), [100, 1000])
-    (ax,) = figures.figure(result, history=True).axes
+    (ax,) = whole_figure(result, history=True).axes
     assert drawn(ax.lines[0])[1] == pytest.approx(-np.expm1([-0.1, -1]))
     for chart in (plot.density, plot.hazard, plot.partition):
         with pytest.raises(wb.ArgumentError, match="no time to failure"):
@@ -194,7 +212,7 @@ def test_importance_shows_infinite_ratios_and_errors():
 
 def test_a_risk_has_the_reference_values():
     result = wb.risk(wb.load("lwk_subassemblies"), of="downtime_h", at_least=72)
-    whole = figures.figure(result)
+    whole = whole_figure(result)
     steps, ratios = whole.axes
     totals, chances = drawn(steps.lines[0])
     assert steps.lines[0].get_drawstyle() == "steps-pre"
@@ -215,7 +233,7 @@ def test_exceedance_shows_independence_and_rounding(turbine):
 
 
 def test_collapse_has_the_published_situations():
-    whole = figures.figure(wb.collapse(wb.load("safety_system")))
+    whole = whole_figure(wb.collapse(wb.load("safety_system")))
     (ax,) = whole.axes
     assert ends(ax) == pytest.approx([3.35e-5, 2.01e-4, 3.68e-4, 3.35e-4, 9.375e-4], rel=1e-4)
     assert ax.lines[0].get_xydata().mean(axis=0) == pytest.approx([2e-4, 2])
@@ -238,12 +256,12 @@ def test_collapse_has_the_published_situations():
     ],
 )
 def test_odd_results_have_a_clean_figure(result, panels):
-    whole = figures.figure(result())
+    whole = whole_figure(result())
     assert (len(whole.axes), faults(whole)) == (panels, [])
 
 
 def test_a_figure_with_evidence_has_the_baseline_and_the_partition(turbine):
-    whole = figures.figure(wb.analyze(turbine, failed_by={"safety": 1000}), history=True, baseline=geared())
+    whole = whole_figure(wb.analyze(turbine, failed_by={"safety": 1000}), history=True, baseline=geared())
     assert [legend(ax) for ax in whole.axes[:3]] == [["with evidence", "no evidence"]] * 3
     assert all("safety failed by 1000 h" in ax.get_title() for ax in whole.axes[:4])
     assert not faults(whole)

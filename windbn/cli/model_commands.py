@@ -1,6 +1,7 @@
 """The commands that list, start, check and convert models."""
 
 import shlex
+import textwrap
 from typing import Annotated
 
 import typer
@@ -26,7 +27,10 @@ def models(json: flags.Json = False) -> None:
     if json:
         print_json({"models": wb.models()})
     else:
-        print(text.models(wb.models()))
+        descriptions = wb.models()
+        indent = max(map(len, descriptions)) + 3
+        for name, description in descriptions.items():
+            print(textwrap.fill(description, 100, initial_indent=name.ljust(indent), subsequent_indent=" " * indent))
 
 
 def init(

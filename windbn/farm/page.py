@@ -1,6 +1,5 @@
 """The page about a farm."""
 
-from windbn.app import notebook
 from windbn.app.page.sections import Page, Section, chart_of
 from windbn.farm.model.farm import Farm
 from windbn.farm.plots import breakdown, by_year
@@ -29,7 +28,7 @@ def farm_page(farm: Farm, result: Simulation) -> Page:
     sections = [
         Section("Results", body=markup.paragraphs(simulation(result))),
         Section("Pictures", charts=tuple(each for chart in charts for each in chart)),
-        Section("Model", body=notebook.as_html(farm) or ""),
+        Section("Model", body=farm._repr_html_() or ""),
         Section("Assumptions", points=_ASSUMPTIONS),
     ]
     return Page(farm.name or "Wind farm", [farm.description or ""], sections, result.agree)

@@ -5,12 +5,12 @@ import pytest
 import windbn as wb
 from tests.support import dynamic
 from tests.support.diagrams import assert_tidy, new_axes, texts
-from windbn.app.summaries import SUMMARIES
 from windbn.formats.dot import tree_dot
 from windbn.studies.compile.compile import STAGES
 from windbn.studies.draw import text as model_text
 from windbn.studies.draw.network.picture import network, network_size
 from windbn.studies.draw.tree.picture import tree, tree_size
+from windbn.studies.explain.text import explanation
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_the_pitch_system_is_not_sampled(pitch):
 
 def test_explain_does_not_call_a_discretized_answer_exact(pitch):
     result = wb.explain(pitch)
-    assert "Method: decision diagrams, over dynamic modules" in str(SUMMARIES[type(result)](result))
+    assert "Method: decision diagrams, over dynamic modules" in explanation(result)
 
 
 def test_the_page(folder):

@@ -10,7 +10,6 @@ from typing import Any
 
 import networkx as nx
 
-from windbn.app import notebook
 from windbn.app.page import assumptions
 from windbn.app.summaries import SUMMARIES
 from windbn.base.errors import ArgumentError, LimitError
@@ -86,7 +85,7 @@ def collapse_page(model: CollapseModel) -> Page:
             body=_summary(result),
             charts=chart_of(collapse.collapse, result, "The four situations", (7.5, 3.8)),
         ),
-        Section("Model", body=notebook.as_html(model) or ""),
+        Section("Model", body=model._repr_html_() or ""),
         Section("Assumptions", points=assumptions.OF_COLLAPSE),
     ]
     return Page(model.name or "Collapse", [model.description or ""], sections, result.agree)

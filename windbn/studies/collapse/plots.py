@@ -1,16 +1,19 @@
 """The four situations that end in collapse, beside their limits."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windbn.present.charts import chart, rows, scales
+from windbn.present.charts.panels import lay_out
 from windbn.present.charts.style import COLOURS
 from windbn.studies.collapse.model import SITUATIONS
 from windbn.studies.collapse.result import Collapse
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _LIMITED, _TOTAL = 2, 4  # the rows of situation 3 and of the total
 
@@ -42,3 +45,8 @@ def collapse(result: Collapse, ax: "Axes | None" = None) -> "Axes":
     ax.set_xlabel("probability of collapse in a year")
     verdict = f"The limit{'s are' if len(limits) > 1 else ' is'} {'met' if result.limit_met else 'not met'}"
     return chart.finish(ax, [*chart.heading("collapse, by situation", {"": result}), verdict], key, grid="x")
+
+
+def figure(result: Collapse) -> "Figure":
+    """Draw the four situations, as a whole figure."""
+    return lay_out([partial(collapse, result)])

@@ -1,8 +1,11 @@
-"""A collapse calculation as plain text."""
+"""A collapse model and its results as plain text."""
 
+from dataclasses import fields
+
+from windbn.model.words import words
 from windbn.present import numbers
 from windbn.present.text import Paragraphs, checks, paragraphs, table
-from windbn.studies.collapse.model import SITUATIONS
+from windbn.studies.collapse.model import SITUATIONS, CollapseModel, Exceedance, NodeFailure
 from windbn.studies.collapse.result import Collapse
 
 _WORDS = {"demand": "yes", "no_demand": "no", "safety_works": "works", "safety_fails": "fails"}
@@ -24,6 +27,27 @@ def collapse(result: Collapse) -> Paragraphs:
         ],
         checks(result.checks),
     )
+
+
+def collapse_model(model: CollapseModel) -> Paragraphs:
+    """Return a table of the model's keys that have a value."""
+    given = {field.name: getattr(model, field.name) for field in fields(model)}
+    rows = [[key, _in_words(value)] for key, value in given.items() if value is not None]
+    return paragraphs(table([["collapse model", ""], *rows], names=2))
+
+
+def _in_words(value: object) -> str:
+    """Return one of a collapse model's values as text. A mapping within a mapping stands in brackets."""
+    if isinstance(value, NodeFailure):
+        return f"failure of {value.node} by {value.at}"
+    if isinstance(value, Exceedance):
+        return words(vars(value))
+    if not isinstance(value, dict):
+        return words(value)
+    parts = []
+    for key, item in value.items():
+        parts.append(f"{key} ({_in_words(item)})" if isinstance(item, dict) else f"{key} {_in_words(item)}")
+    return ", ".join(parts)
 
 
 def _situations(result: Collapse) -> list[str]:

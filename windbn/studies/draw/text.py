@@ -6,13 +6,12 @@ from typing import Any
 import networkx as nx
 
 from windbn.base.checks import is_list
-from windbn.model.distributions import Family
 from windbn.model.gates import Gate
-from windbn.model.scipy_distributions import Scipy
 from windbn.model.validation import read_tree
-from windbn.present import numbers, text
+from windbn.model.words import words
+from windbn.present import text
 
-_MOST_ROWS, _MOST_NAMED = 200, 12
+_MOST_ROWS = 200
 
 
 def model(graph: nx.DiGraph) -> text.Paragraphs:
@@ -79,21 +78,6 @@ def _table(header: list[str], rows: list[list[str]]) -> list[str]:
     )
     more = [f"... and {len(rows) - _MOST_ROWS:,} more"] * (len(rows) > _MOST_ROWS)
     return text.table([header, *rows[:_MOST_ROWS]], names=len(header)) + more if rows else []
-
-
-def words(value: Any) -> str:
-    """A distribution, a number, or a list or mapping of those."""
-    if isinstance(value, Family):
-        return f"{value.key}({words(value.written())})"
-    if hasattr(value, "dist"):
-        return f"{value.dist.name}({words(Scipy.of(value).arguments)})"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} {words(item)}" for key, item in value.items())
-    if is_list(value):
-        return ", ".join(map(words, list(value)[:_MOST_NAMED])) + f" and {len(value) - _MOST_NAMED:,} more" * (
-            len(value) > _MOST_NAMED
-        )
-    return value if isinstance(value, str) else numbers.quantity(float(value))
 
 
 def _inputs(gate: Gate) -> str:

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windbn.present import numbers
 from windbn.present.charts import chart, rows
+from windbn.present.charts.panels import lay_out
 from windbn.present.charts.style import COLOURS, literal
 from windbn.studies.explain.result import Explanation
 from windbn.studies.risk.result import Risk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MEASURES = {
     "criticality": "criticality",
@@ -45,6 +48,11 @@ def importance(
     what = f"importance for {chart.cut(result.node)} at {chart.when(result.time, result.time_unit)}"
     title = chart.heading(what, {"": result})
     return _bars(ax, values, errors, most, MEASURES[of], title, is_ratio=of in ("raw", "rrw"))
+
+
+def figure(result: Explanation) -> "Figure":
+    """Draw the events' criticality beside their risk achievement worth."""
+    return lay_out([partial(importance, result, of=measure) for measure in ("criticality", "raw")])
 
 
 def _of_risk(result: Risk, ax: "Axes | None", of: str | None, most: int) -> "Axes":

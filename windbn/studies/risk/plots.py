@@ -1,6 +1,7 @@
 """The chance that a total reaches each level."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,11 +10,14 @@ from windbn.base.arrays import Array
 from windbn.base.units import HOURS
 from windbn.present import numbers
 from windbn.present.charts import chart, scales
+from windbn.present.charts.panels import lay_out
 from windbn.present.charts.style import GREY, literal
+from windbn.studies.explain.plots import importance
 from windbn.studies.risk.result import Risk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _FLOORS = {True: 1e-6, False: 2e-3}  # of the chance of any loss, on a logarithmic axis and on a linear one
 _CELLS = 2000
@@ -72,6 +76,11 @@ def exceedance(result: Risk | Mapping[str, Risk], ax: "Axes | None" = None, *, l
     ax.set(yscale="log" if log else "linear", ylabel="probability of at least this")
     ax.set_xlabel(literal(" or ".join(dict.fromkeys(_what(each.of) for each in risks.values()))))
     return chart.finish(ax, _title(risks), key | legend)
+
+
+def figure(result: Risk) -> "Figure":
+    """Draw the exceedance curve beside the events' importance."""
+    return lay_out([partial(exceedance, result), partial(importance, result)])
 
 
 def _what(of: str) -> str:

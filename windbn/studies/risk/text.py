@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from windbn.present import numbers
-from windbn.present.text import Paragraphs, checks, paragraphs, table
+from windbn.present.text import Paragraphs, checks, left_out, paragraphs, table
 from windbn.studies.risk.result import Ranking, Risk
 
 _MOST_EVENTS = 12
@@ -93,7 +93,7 @@ def _importance(result: Risk) -> list[str]:
         for event in events[:_MOST_EVENTS]
     ]
     header = ["event", *(cell for each in result.rankings for cell in (_label(each), "rank"))]
-    more = [f"... and {len(events) - _MOST_EVENTS:,} more, which --json lists"] if len(events) > _MOST_EVENTS else []
+    more = [left_out(f"... and {len(events) - _MOST_EVENTS:,} more")] if len(events) > _MOST_EVENTS else []
     return [
         "Importance: the probability, divided by what it would be if the event never failed",
         *table([header, *rows], 1),

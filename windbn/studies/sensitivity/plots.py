@@ -1,17 +1,21 @@
 """A tornado chart: how far each parameter and factor moves the answer."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windbn.present import numbers
 from windbn.present.charts import chart, rows
+from windbn.present.charts.panels import Panel, lay_out
 from windbn.present.charts.style import COLOURS
+from windbn.studies.reliability.plots.reliability import reliability
 from windbn.studies.sensitivity.result import Influence, Sensitivity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _WORDS = {"parameter": ("lower value", "higher value"), "factor": ("best band", "worst band")}
 _STYLES = {
@@ -59,6 +63,16 @@ def sensitivity(result: Sensitivity, ax: "Axes | None" = None, *, of: str = "rel
     ax.set_xlabel(f"mean life ({unit})" if of == "mttf" else f"{of} at {chart.when(result.time, unit)}")
     title += rows.first(len(shown), len(result.ranking)) if shown else ["There is nothing to vary"]
     return chart.finish(ax, title, key, grid="x")
+
+
+def figure(result: Sensitivity) -> "Figure":
+    """Draw a tornado chart for the reliability and one for the mean life, and the credible band if there is one."""
+    panels: list[Panel] = [partial(sensitivity, result, of="reliability")]
+    if not math.isnan(result.mttf):
+        panels.append(partial(sensitivity, result, of="mttf"))
+    if result.band:
+        panels.append(partial(reliability, result))
+    return lay_out(panels)
 
 
 def _settings(influence: Influence) -> str:

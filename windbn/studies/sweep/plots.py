@@ -1,6 +1,7 @@
 """A node's reliability or mean life against the numbers that were varied."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,14 +10,17 @@ from windbn.base.arrays import Array
 from windbn.base.errors import ArgumentError
 from windbn.base.units import parse_time
 from windbn.farm.plots import farm_sweep
+from windbn.farm.plots import panels as farm_panels
 from windbn.farm.result import FarmSweep
 from windbn.present import numbers
 from windbn.present.charts import chart, scales
+from windbn.present.charts.panels import MEDIUM, Panel, lay_out
 from windbn.present.charts.style import COLOURS, GREY, literal
 from windbn.studies.sweep.result import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_LINES = len(COLOURS)
 _MOST_MARKS = 25
@@ -75,6 +79,19 @@ def sweep(
     for word, count in (("Infinite", np.isinf(table).sum()), ("Undefined", np.isnan(table).sum())):
         title += [f"{word} at {count:,} of {table.size:,} points"] if count else []
     return chart.finish(ax, title, key)
+
+
+def figure(result: Sweep | FarmSweep) -> "Figure":
+    """Draw the reliability and the mean life against the first path, or a farm's availability and cost."""
+    if isinstance(result, FarmSweep):
+        return lay_out(farm_panels(result))
+    panels: list[Panel] = []
+    if len(result.times):
+        is_rare = 0 < result.unreliability.max(initial=0) < chart.TINY
+        panels.append(partial(sweep, result, of="unreliability" if is_rare else "reliability"))
+    if not panels or not np.isnan(result.mttf).all():
+        panels.append(partial(sweep, result, of="mttf"))
+    return lay_out(panels, panel_width=MEDIUM)
 
 
 def _columns(result: Sweep, at: float | str | None, paths: int) -> list[int]:
