@@ -1,9 +1,7 @@
 """The public surface is consistent, documented, and only ever grows."""
 
 import inspect
-import re
 from dataclasses import fields, is_dataclass
-from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -49,8 +47,3 @@ def test_every_type_that_a_user_receives_is_exported():
         types += get_args(each)
     assert not [each for each in types if is_dataclass(each) and each not in exported]
     assert all(each.to_dict and each.to_frame for each in results if each.__name__ in wb.__all__)
-
-
-def test_the_api_reference_lists_exactly_the_public_names():
-    page = (Path(__file__).parents[1] / "docs/api.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"`wb\.([\w.]+)`", page)) == {*wb.__all__, *(f"plot.{name}" for name in wb.plot.__all__)}

@@ -8,7 +8,7 @@ import windbn as wb
 from tests.reference.test_guo import TABLE_4, TEN_YEARS
 from windbn.fitting.growth.process import intensity
 
-PAGE = Path(__file__).parents[2] / "docs/validation.md"
+PAGE = Path(__file__).parents[2] / "docs/methods/validation.md"
 
 
 def turbine_figures():
