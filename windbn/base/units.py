@@ -7,16 +7,21 @@ from windbn.base.arrays import as_float
 from windbn.base.errors import ArgumentError, shown
 
 HOURS = {"h": 1.0, "day": 24.0, "year": 8760.0}
-"""The length of each unit that a model may use."""
+"""The length in hours of each unit of time that a model may use."""
 
-_SUFFIXES = {
+_HOURS_BY_SUFFIX = {
     **dict.fromkeys(("min", "minute", "minutes"), 1 / 60),
     **dict.fromkeys(("h", "hr", "hour", "hours"), HOURS["h"]),
     **dict.fromkeys(("d", "day", "days"), HOURS["day"]),
     **dict.fromkeys(("y", "yr", "year", "years"), HOURS["year"]),
 }
 _TIME = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
+_SHORTEST_TIME = 1e-90
+_LONGEST_TIME = 1e200
+
 METRES_PER_SECOND = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704, "ft/s": 0.3048, "cm/s": 0.01}
+"""The size in m/s of each unit of speed."""
+
 SPEED_UNITS = {
     "m/s": r"m ?[/_.]? ?s(?:ec|ek)?|m[ .·*_]?s ?(?:\^|\*\*)?[-−⁻][1¹]|mps|m[ _]per[ _]s(?:ec(?:ond)?)?|м/с"
     r"|met(?:er|re)s?(?:[ _]?per[ _]?| ?/ ?)s(?:ec(?:ond)?)?",
@@ -27,45 +32,71 @@ SPEED_UNITS = {
     "ft/s": r"ft ?[/_] ?s(?:ec)?|fps",
     "cm/s": r"cm ?[/_] ?s(?:ec)?",
 }
-"""The usual spellings of each."""
-_SHORTEST, _LONGEST = 1e-90, 1e200
+"""A regular expression for the usual spellings of each unit of speed."""
+
+_TENTHS = re.compile(r"(?:0[.,]1|1/10) ?(.+)")  # weather services often count in tenths of a unit
 
 
-def parse_time(value: object, unit: str) -> float:
-    """A time in ``unit``, from a number in that unit or from text with a suffix.
+def parse_time(value: object, unit: str | None) -> float:
+    """Return a time in ``unit``, from a number in that unit or from text with a suffix.
 
-    >>> parse_time("20y", "h"), parse_time(12, "day")
-    (175200.0, 12.0)
+    Args:
+        value: The time as a user gave it.
+        unit: One of ``HOURS``. None is for data that name no unit: a suffix is then converted to hours.
+
+    Raises:
+        ArgumentError: If it is no time, or is negative, or is too small or too large to compute with.
+
+    Examples:
+        >>> parse_time("20y", "h"), parse_time(12, "day")
+        (175200.0, 12.0)
     """
-    time = as_float(value)
-    if isinstance(value, str) and (match := _TIME.fullmatch(value.strip().lower())):
-        hours = _SUFFIXES.get(match[2], math.nan) if match[2] else HOURS[unit]
-        time = float(match[1]) if hours == HOURS[unit] else float(match[1]) * hours / HOURS[unit]
+    time = _time_from_text(value, unit or "h") if isinstance(value, str) else as_float(value)
     if not 0 <= time < math.inf:
+        unit_words = unit or "the data's unit"
         raise ArgumentError(
-            f"{shown(value)} is not a time. Give a finite number from 0 up, alone (in {unit}) or with "
+            f"{shown(value)} is not a time. Give a finite number from 0 up, alone (in {unit_words}) or with "
             "min, h, d or y after it, as in 1000h or 20y."
         )
-    if time and not _SHORTEST <= time <= _LONGEST:
-        raise ArgumentError(f"the time {shown(value)} is outside the range from {_SHORTEST:g} to {_LONGEST:g}.")
+    if time and not _SHORTEST_TIME <= time <= _LONGEST_TIME:
+        raise ArgumentError(
+            f"the time {shown(value)} is outside the range from {_SHORTEST_TIME:g} to {_LONGEST_TIME:g}."
+        )
     return time + 0.0  # turns -0.0 into 0.0
 
 
+def _time_from_text(text: str, unit: str) -> float:
+    """Return the time that the text spells, in ``unit``, or NaN if it spells none."""
+    match = _TIME.fullmatch(text.strip().lower())
+    if not match:
+        return math.nan
+    number, suffix = float(match[1]), match[2]
+    hours = _HOURS_BY_SUFFIX.get(suffix, math.nan) if suffix else HOURS[unit]
+    if hours == HOURS[unit]:  # there and back could change the last digit
+        return number
+    return number * hours / HOURS[unit]
+
+
 def speed_unit(text: str) -> tuple[str, float] | None:
-    """A unit's usual name and its size in m/s, or None if it is no unit of speed.
+    """Return the usual name of a unit of speed and its size in m/s, or None if the text is no such unit.
 
     >>> speed_unit("Metres/Second"), speed_unit("0.1 mps"), speed_unit("deg")
     (('m/s', 1.0), ('0.1 m/s', 0.1), None)
     """
     text = text.strip().removeprefix("in ")
-    if (tenths := re.fullmatch(r"(?:0[.,]1|1/10) ?(.+)", text)) and (whole := speed_unit(tenths[1])):
-        return f"0.1 {whole[0]}", whole[1] / 10
-    found = (name for name, spellings in SPEED_UNITS.items() if re.fullmatch(spellings, text, re.IGNORECASE))
-    return (name, METRES_PER_SECOND[name]) if (name := next(found, None)) else None
+    tenths = _TENTHS.fullmatch(text)
+    whole_unit = speed_unit(tenths[1]) if tenths else None
+    if whole_unit:
+        name, size = whole_unit
+        return f"0.1 {name}", size / 10
+    for name, spellings in SPEED_UNITS.items():
+        if re.fullmatch(spellings, text, re.IGNORECASE):
+            return name, METRES_PER_SECOND[name]
+    return None
 
 
 def exact(number: float) -> str:
-    """The shortest text that reads back as ``number``.
+    """Return the shortest text that reads back as ``number``.
 
     >>> exact(1000.0), exact(0.25)
     ('1000', '0.25')

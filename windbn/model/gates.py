@@ -1,16 +1,34 @@
-"""Gates. A new kind is one entry in ``KINDS``, as docs/extending.md shows."""
+"""Gates, and the table of their kinds. A new kind is one entry in ``KINDS``, as docs/extending.md shows.
+
+A static gate's time to failure is an order statistic of its inputs' times T_1, ..., T_n::
+
+    or:        T = min(T_1, ..., T_n)
+    and:       T = max(T_1, ..., T_n)
+    atleast k: T = the k-th smallest of T_1, ..., T_n
+
+The first two are equations 9 and 8 of Su and Fu (2014). ``not`` and ``xor`` may work again after they have failed, so
+they have a state at each time and no time to failure. ``pand`` and ``spare`` are dynamic: the order of the failures
+matters to them. ``model.dynamic_gates`` rewrites those as static gates and rules.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from windbn.model.dynamic.rules import Order, Rule
 
+ORDER = "order"
+"""The edge attribute that puts a gate's inputs in order."""
+
 
 @dataclass(frozen=True)
 class Gate:
-    """A static gate fails at the ``votes``-th smallest of its inputs' times (Su and Fu 2014, equations 8 and 9).
+    """A checked gate.
 
-    One with a ``most`` may work again later. It has a state at each time, and no time to failure.
+    Attributes:
+        kind: Its key in ``KINDS``.
+        inputs: The names of its inputs, in order.
+        votes: The fewest failed inputs that fail it. A static gate fails at the ``votes``-th smallest of their times.
+        most: The most failed inputs with which it is failed, if more of them make it work again.
     """
 
     kind: str
@@ -20,28 +38,35 @@ class Gate:
 
     @property
     def is_dynamic(self) -> bool:
-        """Whether the order of failures matters to it, and not their number."""
+        """Whether the order of its inputs' failures matters to it, and not only their number."""
+        # While a graph is being checked, a gate of an unknown kind stands in it with no kind.
         return self.kind in KINDS and KINDS[self.kind].is_dynamic
 
     @property
     def spares(self) -> tuple[str, ...]:
         """The inputs that wait until the gate calls for them."""
-        return self.inputs[1:] if self.kind in KINDS and KINDS[self.kind].has_spares else ()
+        if self.kind in KINDS and KINDS[self.kind].has_spares:
+            return self.inputs[1:]
+        return ()
 
 
 Step = Callable[[str, Gate | Rule], str]
-"""Adds an intermediate time, and returns its name, which is made from the gate's and the given word."""
+"""Adds an intermediate time, and returns its name, which is made from the gate's name and the given word."""
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A static gate is failed when the number of its failed inputs is in a range.
+    """What a kind of gate means. A static gate is failed while the number of its failed inputs is in a range.
 
-    ``votes`` gives the fewest failed inputs that fail the gate, from their number. It is None where the user gives
-    ``k``. More than ``most`` failed inputs make the gate work again. ``inputs`` is their number, if the kind fixes it.
-
-    The inputs of a dynamic gate are in order. Its ``rule`` gives its time from theirs. A gate that ``has_spares`` needs
-    none: it acts on its inputs and on its rivals, so ``dynamic.wiring`` writes all such gates together.
+    Attributes:
+        votes: Gives the fewest failed inputs that fail the gate, from the number of its inputs. It is None for a kind
+            whose user gives that number as ``k``.
+        most: The most failed inputs with which the gate is failed, if more of them make it work again.
+        inputs: The number of inputs, if the kind fixes it.
+        rule: For a gate that depends on order: writes its time from its inputs' times, as a static gate or a rule.
+        has_spares: Whether all inputs but the first wait until they are called for. Such a gate needs no ``rule``. It
+            acts on its inputs and on other gates that list them, so ``model.dynamic_gates`` writes them all together.
+        description: One line about the kind, for the JSON Schema.
     """
 
     votes: Callable[[int], int] | None
@@ -53,25 +78,30 @@ class Kind:
 
     @property
     def is_dynamic(self) -> bool:
+        """Whether the order of the inputs matters."""
         return self.has_spares or self.rule is not None
 
 
 def first_of(names: Sequence[str]) -> Gate:
-    """The earliest of these times."""
+    """Return the gate whose time is the earliest of these nodes' times."""
     return Gate("or", tuple(names), 1)
 
 
 def last_of(names: Sequence[str]) -> Gate:
-    """The latest of these times."""
+    """Return the gate whose time is the latest of these nodes' times."""
     return Gate("and", tuple(names), len(names))
 
 
 def _priority_and(inputs: Sequence[str], step: Step) -> Gate | Rule:
-    """The last input's time, if each input fails no later than the next."""
-    result: Gate | Rule = last_of(inputs[:1])
-    for position, each in enumerate(inputs[1:], start=1):
-        result = Order((step(f"first_{position}", result), each), kept=1)
-    return result
+    """Write a priority-and: the last input's time, if each input fails no later than the next, and otherwise never.
+
+    With P_1 = T_1, each further input gives P_i = T_i if P_(i-1) <= T_i. The gate's time is P_n.
+    """
+    in_order: Gate | Rule = last_of(inputs[:1])
+    for position, following in enumerate(inputs[1:], start=1):
+        so_far = step(f"first_{position}", in_order)
+        in_order = Order((so_far, following), kept=1)
+    return in_order
 
 
 KINDS = {
@@ -90,3 +120,4 @@ KINDS = {
         lambda inputs: inputs, has_spares=True, description="A primary and its spares. Fails when none is left."
     ),
 }
+"""Each kind of gate under the name that a user gives it."""

@@ -50,7 +50,7 @@ GRAPH = Record(
     (
         Key("name", Text(), "The model's name, for headings.", may_be_empty=True),
         DESCRIPTION,
-        Key("notes", ListOf(Text(), may_be_bare=True), "Texts that every result repeats.", may_be_empty=True),
+        Key("notes", ListOf(Text()), "Texts that every result repeats.", may_be_empty=True),
         Key(
             "time_unit",
             Choice(tuple(HOURS)),

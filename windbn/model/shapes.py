@@ -29,6 +29,11 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class FileName:
+    """The path of a file, named from the model's folder."""
+
+
+@dataclass(frozen=True)
 class Time:
     """A time: a number in the model's unit, or text with a suffix, such as ``20y``."""
 
@@ -56,6 +61,11 @@ class Choice:
 @dataclass(frozen=True)
 class AnyDistribution:
     """One family and its parameters. ``model.keys.distribution_record`` lists the families that exist now."""
+
+
+@dataclass(frozen=True)
+class AnyFaultTree:
+    """A fault tree inside another model: written in place, or named by its files or as a bundled model."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +104,13 @@ class Either:
 
 
 @dataclass(frozen=True)
+class AnyOf:
+    """A value that has any one of several shapes."""
+
+    options: tuple["Shape", ...]
+
+
+@dataclass(frozen=True)
 class Key:
     """One key of a record.
 
@@ -123,6 +140,7 @@ class Record:
         exactly_one_of: Keys of which the record must have one, and no more.
         fewest: The least number of keys that it must have.
         builds: The class that takes the keys as keyword arguments. Without one, the record is a plain dictionary.
+        needs_any_of: Groups of keys. The record must have all the keys of at least one group.
     """
 
     name: str
@@ -131,6 +149,7 @@ class Record:
     exactly_one_of: tuple[str, ...] = ()
     fewest: int = 0
     builds: type | None = None
+    needs_any_of: tuple[tuple[str, ...], ...] = ()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -144,7 +163,21 @@ class Record:
 
 
 Shape: TypeAlias = (
-    Text | Name | Formula | Time | Truth | Number | Choice | AnyDistribution | ListOf | MappingOf | Either | Record
+    Text
+    | Name
+    | Formula
+    | FileName
+    | Time
+    | Truth
+    | Number
+    | Choice
+    | AnyDistribution
+    | AnyFaultTree
+    | ListOf
+    | MappingOf
+    | Either
+    | AnyOf
+    | Record
 )
 
 NAMES = ListOf(Name(), fewest=1, unique=True)

@@ -10,8 +10,7 @@ from windbn.base.checks import Names, find_name
 from windbn.base.display import Displayed
 from windbn.base.errors import ArgumentError, choices, shown
 from windbn.model.common_cause import CommonCause
-from windbn.model.dynamic.loops import unroll
-from windbn.model.dynamic.wiring import Wiring
+from windbn.model.dynamic_gates import Wiring, unroll
 from windbn.model.environment import Factor
 from windbn.model.events import Event
 from windbn.model.gates import Gate
@@ -19,18 +18,30 @@ from windbn.model.ordering import needed
 
 
 class TreeGraph(Displayed, nx.DiGraph):
-    """What ``load`` gives: an ordinary graph, which a notebook shows as a picture."""
+    """What ``load`` returns for a fault tree: an ordinary NetworkX graph, which a notebook shows as a picture."""
 
 
 @dataclass(frozen=True)
 class FaultTree:
-    """A valid model. ``nodes`` lists causes before their effects.
+    """A valid model, as ``validation.read_tree`` makes it from a user's graph.
 
-    In ``nodes``, each member of a common-cause group is a gate over events for its causes. ``notes`` go into results.
-    ``consequences`` are those of each event as it was written.
-
-    A model with dynamic gates or ``triggers`` has its meaning in ``wiring``, where an event's lifetime may have another
-    name, whose ``owners`` entry is the event. ``dormancy`` is that of each node that waits as a spare, or in one.
+    Attributes:
+        name: The model's name, or empty text.
+        top: The node whose failure is the system's.
+        time_unit: The unit of all times and of the lifetimes' parameters.
+        mission_time: The time to report when none is asked, if the model has one.
+        environment: The factors, by name.
+        nodes: The gates and events, with causes before their effects. Each member of a common-cause group is here a
+            gate over one event for each of its causes.
+        common_cause: The common-cause groups, by name.
+        time_shared: The factors whose exposure is by time share.
+        notes: What every result should repeat: the model's own notes, and remarks on how it was understood.
+        consequences: The consequences of each event that the user wrote, members of groups included.
+        triggers: For each trigger, the nodes that fail when it does.
+        dormancy: For each node that waits as a spare, or inside one, the pace at which it ages meanwhile.
+        wiring: The tree with its dynamic gates and triggers rewritten (see ``model.dynamic_gates``). It is empty for a
+            static tree, and may have loops. Solvers read ``wired``.
+        owners: For each lifetime that has another name in ``wiring``, the event that it belongs to.
     """
 
     name: str
@@ -50,27 +61,29 @@ class FaultTree:
 
     @cached_property
     def wired(self) -> Wiring:
-        """The nodes as static gates and rules, with causes before their effects."""
+        """The tree as events, static gates and rules alone, with causes before their effects."""
         if not self.wiring:
             return self.nodes
-        wired = unroll(self.wiring, self.owners, Names([*self.wiring, *self.environment]))
-        kept = needed(wired, [*self.nodes, *self.owners])
-        return {name: node for name, node in wired.items() if name in kept}
+        unrolled = unroll(self.wiring, self.owners, Names([*self.wiring, *self.environment]))
+        kept = needed(unrolled, [*self.nodes, *self.owners])
+        return {name: node for name, node in unrolled.items() if name in kept}
 
     @cached_property
     def timeless(self) -> dict[str, str]:
-        """See ``without_times``."""
+        """The nodes that have no time to failure, each with the reason in words."""
         return without_times(self.nodes)
 
     def why_dynamic(self) -> str | None:
-        """The first dynamic gate or trigger, in words."""
-        gates = (name for name, node in self.nodes.items() if isinstance(node, Gate) and node.is_dynamic)
-        if name := next(gates, None):
-            return f"{name!r} is a {getattr(self.nodes[name], 'kind', '')!r} gate"
-        return next((f"{name!r} has 'triggers'" for name in self.triggers), None)
+        """Return the first dynamic gate or trigger, in words for a message, or None for a static tree."""
+        for name, node in self.nodes.items():
+            if isinstance(node, Gate) and node.is_dynamic:
+                return f"{name!r} is a {node.kind!r} gate"
+        if self.triggers:
+            return f"{next(iter(self.triggers))!r} has 'triggers'"
+        return None
 
     def node(self, given: object) -> str:
-        """The name of the gate or event that a user asked for."""
+        """Return the name of the gate or event that a user asked for, or raise ``ArgumentError``."""
         if name := find_name(given, self.nodes):
             return name
         if name := find_name(given, self.environment):
@@ -79,15 +92,22 @@ class FaultTree:
 
 
 def without_times(nodes: Mapping[str, Gate | Event]) -> dict[str, str]:
-    """The nodes that may work again after failing, each with the reason in words. Causes must come first."""
+    """Return the nodes that have no time to failure, each with the reason in words.
+
+    Those are the nodes that may work again after failing: an event with an unavailability, a gate such as ``not``, and
+    every gate above one of those. ``nodes`` must list causes before their effects.
+    """
     reasons: dict[str, str] = {}
     for name, node in nodes.items():
         if isinstance(node, Event):
             for lifetime in node.lifetimes:
                 if not lifetime.is_lifetime:
                     reasons[name] = f"the event {name!r} has an unavailability, not a lifetime"
-        elif reasons and (inherited := [reasons[each] for each in node.inputs if each in reasons]):
-            reasons[name] = inherited[0]
-        elif node.most is not None:
+            continue
+        if node.most is not None:
             reasons[name] = f"{name!r} is a {node.kind!r} gate"
+        if reasons:  # most trees have none, and need not look at their inputs
+            inherited = [reasons[cause] for cause in node.inputs if cause in reasons]
+            if inherited:
+                reasons[name] = inherited[0]
     return reasons
