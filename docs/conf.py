@@ -25,10 +25,8 @@ release = wb.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 3  # links to headings then work as they do on a code host
-smartquotes = False  # it would turn the two hyphens of a flag into a dash
 
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
 autosummary_generate = False
