@@ -3,6 +3,7 @@
 import pytest
 
 import windbn as wb
+from windbn.base.arguments import named_as_flags
 
 WIND, GROWTH, LIFE = wb.fit_wind, wb.fit_growth, wb.fit_life
 
@@ -11,7 +12,8 @@ WIND, GROWTH, LIFE = wb.fit_wind, wb.fit_growth, wb.fit_life
 def fitted(folder):
     def run(fit, text, **options):
         (folder / "data.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return fit("data.csv", **options)
+        with named_as_flags():
+            return fit("data.csv", **options)
 
     return run
 

@@ -5,9 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windbn as wb
+from windbn.base.arguments import named_as_flags
 from windbn.tables.dates import parse_date
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import read_table
+from windbn.tables.timestamps import row_times
 
 
 @pytest.mark.parametrize(
@@ -48,12 +50,11 @@ def test_what_strftime_writes_comes_back(times, pattern):
 
 
 def test_the_whole_column_settles_day_and_month():
-    assert str(read_table(["3/4/2016", "13/4/2016"]).timestamps()[0]) == "2016-04-03T00:00:00"
-    assert str(read_table(["3/4/2016", "4/13/2016"]).timestamps()[0]) == "2016-03-04T00:00:00"
-    with pytest.raises(
-        wb.DataError, match=r"row 2.*2016-04-03 \(--date-order dmy\) or 2016-03-04 \(--date-order mdy\)"
-    ):
-        read_table(["3/3/2016", "3/4/2016"]).timestamps()
+    assert str(row_times(read_table(["3/4/2016", "13/4/2016"]))[0]) == "2016-04-03T00:00:00"
+    assert str(row_times(read_table(["3/4/2016", "4/13/2016"]))[0]) == "2016-03-04T00:00:00"
+    question = r"row 2.*2016-04-03 \(--date-order dmy\) or 2016-03-04 \(--date-order mdy\)"
+    with named_as_flags(), pytest.raises(wb.DataError, match=question):
+        row_times(read_table(["3/3/2016", "3/4/2016"]))
 
 
 @pytest.mark.parametrize(
@@ -67,4 +68,4 @@ def test_the_whole_column_settles_day_and_month():
 )
 def test_times_over_several_columns(folder, content):
     (folder / "t.txt").write_text(content)
-    assert read_table("t.txt").timestamps().tolist() == [datetime.datetime(2016, 3, 14, 19, 30)]
+    assert row_times(read_table("t.txt")).tolist() == [datetime.datetime(2016, 3, 14, 19, 30)]

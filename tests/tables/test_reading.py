@@ -12,9 +12,11 @@ from hypothesis import strategies as st
 
 import windbn as wb
 from windbn.base import limits
+from windbn.base.arguments import named_as_flags
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import read_cells, read_table
 from windbn.tables.table import Role
+from windbn.tables.timestamps import row_times
 
 TIME, COUNT = Role("time", ("time", "age")), Role("failures", ("failures", "n"))
 PLAIN = "part,time\nhub,1.5\ngear box,1200\nyaw,30\n"
@@ -107,7 +109,7 @@ def test_rows_that_are_no_data_are_reported(read):
     ids=range(12),
 )
 def test_an_error_names_the_place(read, content, message):
-    with pytest.raises(wb.DataError, match=message):  # noqa: PT012
+    with named_as_flags(), pytest.raises(wb.DataError, match=message):  # noqa: PT012
         table = read(content)
         table.numbers(table.columns[-1])
 
@@ -144,14 +146,14 @@ def test_roles(read):
         "failures": table.columns[0],
     }
     assert table.columns[1].unit == "h"
-    with pytest.raises(wb.DataError, match=r"'time_hours', 'Age'\. Choose one, as in --column time=time_hours"):
+    with pytest.raises(wb.DataError, match=r"'time_hours', 'Age'\. Choose one, as in `column='time=time_hours'`"):
         read("time_hours,Age\n1,2\n").assign([TIME], None)
 
 
 def test_frames_and_lists():
     times = pd.date_range("2020-01-01", periods=2, freq="h", tz="Europe/Berlin")
     table = read_table(pd.DataFrame({"x": [1.234, None], "y": ["4,5", 1.234]}, index=times))
-    assert table.timestamps().tolist() == [datetime.datetime(2019, 12, 31, 23), datetime.datetime(2020, 1, 1)]
+    assert row_times(table).tolist() == [datetime.datetime(2019, 12, 31, 23), datetime.datetime(2020, 1, 1)]
     assert table.numbers(table.columns[2]).tolist() == [4.5, 1.234]
     table = read_table([1, "x"])
     with pytest.raises(wb.DataError, match="row 2"):
@@ -194,7 +196,7 @@ def test_any_text_is_a_table_or_an_error(tmp_path_factory, text):
     (path := tmp_path_factory.getbasetemp() / "any.csv").write_text(text)
     try:
         table = read_table(path)
-        table.timestamps()
+        row_times(table)
         assert all(len(table.numbers(each)) == len(table) > 0 for each in table.columns)
     except wb.DataError as error:
         assert "any.csv" in str(error)  # noqa: PT017

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from windbn.tables.date_spellings import clock_spelling, date_spelling
+from windbn.tables.dates import clock_spelling, date_spelling
 from windbn.tables.names import is_unit
 from windbn.tables.numbers import is_number
 from windbn.tables.shapes import is_missing, shape_of

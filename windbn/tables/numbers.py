@@ -55,7 +55,7 @@ def _own_mark(group: Group) -> str | None:
     return None if is_grouped else marks.pop()
 
 
-def votes(found: list[Group]) -> Counter[str]:
+def count_marks(found: list[Group]) -> Counter[str]:
     """How many cells show each decimal mark."""
     counts: Counter[str] = Counter()
     for group in found:
@@ -64,14 +64,14 @@ def votes(found: list[Group]) -> Counter[str]:
     return counts
 
 
-def winner(counts: Counter[str]) -> str | None:
+def clear_winner(counts: Counter[str]) -> str | None:
     return next((mark for mark, other in (".,", ",.") if counts[mark] > _OUTVOTES * counts[other]), None)
 
 
 def read_numbers(cells: Packed, given: str | None, elsewhere: Callable[[], str | None], separator: str) -> Numbers:
     """1,234 and 1.234 follow the ``given`` decimal mark, or the column's other cells, or those ``elsewhere``."""
     found = list(groups(cells))
-    mark = given or winner(counts := votes(found))
+    mark = given or clear_winner(counts := count_marks(found))
     if not mark and not counts and any(_own_mark(each) is None for each in found):
         mark = elsewhere() or _usual_mark(found, separator)
     values, is_text, is_unsure = np.full(len(cells), np.nan), np.zeros(len(cells), bool), np.zeros(len(cells), bool)
@@ -100,7 +100,7 @@ def _usual_mark(found: list[Group], separator: str) -> str | None:
 def _values(group: Group, match: re.Match[str]) -> Array:
     sign, decimals = -1.0 if match["sign"] == "-" else 1.0, len(match["fraction"] or "")
     if not match["power"] and len(group.digits) <= _EXACT_DIGITS:  # one division of exact numbers rounds correctly
-        return sign * group.whole(0, len(group.shape)) / 10.0**decimals
+        return sign * group.integers(0, len(group.shape)) / 10.0**decimals
     plain = f"{'0' * match['whole'].count('0')}.{'0' * decimals}e{match['power'] or '+0'}".encode()
     codes = np.tile(np.frombuffer(plain, dtype=np.uint8), (len(group.rows), 1))
     codes[:, np.flatnonzero(codes[0] == ord("0"))[: len(group.digits)]] += group.digits.T

@@ -11,11 +11,14 @@ from windbn.tables.roles import Chosen
 class TableOptions:
     """The arguments that say how to read a data file. Each is None where the reader is to tell by itself.
 
+    A public function builds this value once and gives it to ``read_table``. The table keeps it as ``options``, so the
+    code that interprets the rows needs no further arguments.
+
     Attributes:
         sheet: The sheet of a workbook.
         encoding: The encoding of a text file.
         decimal: The decimal mark, a point or a comma.
-        date_order: The order of day, month and year.
+        date_order: The order of day, month and year: ``"dmy"``, ``"mdy"`` or ``"ymd"``.
         column: The columns that the user chose, by name or number, with or without their roles.
     """
 

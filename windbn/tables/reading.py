@@ -44,7 +44,7 @@ def read_table(source: "FilePath | pd.DataFrame", reading: TableOptions = _UNAID
         cells = GridCells(grid, body.rows, index, body.has_remarks and index == body.width - 1)
         if own or not cells.is_empty():
             found.append((own or "", unit, alias or "", cells))
-    table = Table(name, _named(found), grid.lines[body.rows], separator, reading.decimal, reading.date_order)
+    table = Table(name, _named(found), grid.lines[body.rows], separator, reading)
     for reason, lines in body.left_out.items():
         table.leave_out(lines, reason)
     return table
@@ -122,4 +122,4 @@ def _from_frame(frame: "pd.DataFrame", reading: TableOptions) -> Table:
     if frame.empty:
         raise DataError("the data: is empty, so it has no rows.")
     found = [(name, None, "", SeriesCells(frame.iloc[:, index])) for index, name in enumerate(_frame_names(frame))]
-    return Table("the data", _named(found), np.arange(len(frame)) + 1, None, reading.decimal, reading.date_order)
+    return Table("the data", _named(found), np.arange(len(frame)) + 1, None, reading)

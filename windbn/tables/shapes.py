@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from windbn.base.arrays import Indices
 
 Packed = NDArray[np.bytes_]
-Whole = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 WIDEST = 64
 """No number or date has more bytes than this, so longer cells are cut."""
@@ -58,7 +58,7 @@ class Group:
     rows: Indices
     digits: NDArray[np.uint8]
 
-    def whole(self, start: int, end: int) -> Whole:
+    def integers(self, start: int, end: int) -> Integers:
         """The number that the digits make in this part of the shape."""
         before = self.shape.count("0", 0, start)
         total = np.zeros(len(self.rows), dtype=np.int64)

@@ -2,137 +2,197 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import DataError, shown
-from windbn.tables import kinds, numbers, timestamps
+from windbn.tables import kinds, numbers
 from windbn.tables.cells import Cells
 from windbn.tables.dates import EXAMPLE, SERIAL_HINT, SERIALS, DateOrderError, Times, read_dates
 from windbn.tables.dropped import Dropped
-from windbn.tables.roles import Chosen, Column, Role, assign, flag, listed
+from windbn.tables.options import TableOptions
+from windbn.tables.roles import Chosen, Column, Role, assign, choose, column_argument, listed, table_error
 from windbn.tables.shapes import groups
 
 __all__ = ["Column", "Role", "Table"]
 
 _LINES_SHOWN = 5
-_SAMPLE = 500
+_SAMPLE_ROWS = 500
+_FIVE_DIGIT_NUMBER = re.compile(r"\d{5}([.,]\d+)?")
 
 
 class Table:
-    """``lines`` has each row's line in the file, and ``dropped`` the rows that were left out.
+    """The rows of data in a file or a data frame, without their header and footer.
 
-    A table that came from no file has no ``separator``, and counts its rows from 1.
+    A cell becomes a number or a date only when its column is asked for. So a column that no fit uses costs no time and
+    raises no error. Rows are counted from 0, and keep their places when they are dropped.
+
+    Attributes:
+        name: What messages call the table: its file, or "the data".
+        cells: Each column's cells.
+        columns: The columns, from left to right.
+        lines: Each row's line in the file. The rows of a data frame are counted from 1.
+        separator: What parts the cells in the file, or None if the table came from no file.
+        options: What the user said about how to read the table.
+        dropped: The rows that have been left out so far, by reason.
     """
 
     def __init__(
-        self,
-        name: str,
-        cells: Mapping[Column, Cells],
-        lines: Indices,
-        separator: str | None,
-        decimal: str | None,
-        date_order: str | None,
+        self, name: str, cells: Mapping[Column, Cells], lines: Indices, separator: str | None, options: TableOptions
     ) -> None:
-        self.name, self.cells, self.columns, self.lines = name, cells, tuple(cells), lines
-        self.separator, self.decimal, self.date_order = separator, decimal, date_order
+        self.name = name
+        self.cells = cells
+        self.columns = tuple(cells)
+        self.lines = lines
+        self.separator = separator
+        self.options = options
         self.dropped: list[Dropped] = []
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    def with_date_order(self, order: str) -> Self:
+        """Return the same table, with its dates read in another order of day, month and year."""
+        other = copy(self)
+        other.options = replace(self.options, date_order=order)
+        return other
+
+    def chosen_columns(self, roles: Sequence[Role]) -> dict[str, Column]:
+        """Return the columns that the user chose for these roles. A name without a role is for the first."""
+        return choose(self.name, self.columns, roles, self.options.column)
+
     def assign(self, roles: Sequence[Role], chosen: Chosen) -> dict[str, Column]:
-        """The column of each role that has one. ``chosen`` has "NAME" for the first role, or "ROLE=NAME"."""
+        """Return the column of each role that has one: as it is settled in ``chosen``, or else by its heading."""
         return assign(self.name, self.columns, roles, chosen)
 
-    def missing(self, what: str, role: Role) -> DataError:
-        return DataError(
-            f"{self.name}: has no column of {what}. Its columns are {listed(self.columns)}. "
-            f"Call one {role.names[0]!r}, or choose it with {flag('NAME', role.name)}."
-        )
-
     def numbers(self, column: Column) -> Array:
-        """NaN where a cell is empty, or a word for that."""
+        """Return a column's numbers, with NaN where a cell is missing. Any other text is an error."""
         values, is_text = self.numbers_and_strays(column)
         if is_text.any():
             raise self.not_a_number(int(is_text.argmax()), column)
         return values
 
     def numbers_and_strays(self, column: Column) -> tuple[Array, Mask]:
-        """``numbers``, with NaN for other text as well, and where that is."""
-        if (typed := self.cells[column].typed()) is not None and typed.dtype.kind == "f":
+        """Return a column's numbers, and which of its cells hold stray text. Those are NaN, as missing cells are."""
+        typed = self.cells[column].typed()
+        if typed is not None and typed.dtype.kind == "f":
             return typed, np.zeros(len(self), dtype=bool)
-        found = numbers.read_numbers(self.cells[column].packed(), self.decimal, self._mark, self.separator or ",")
+        found = numbers.read_numbers(
+            self.cells[column].packed(), self.options.decimal, self._decimal_mark, self.separator or ","
+        )
         if found.is_unsure.any():
-            text = self.text(row := int(found.is_unsure.argmax()), column)
-            mark, other = ",." if "," in text else ".,"
-            readings = f"{text.replace(',', '.')} (--decimal {mark}) or {text.replace(mark, '')} (--decimal {other})"
-            raise self.error(row, column, f"{text!r} could be {readings}. Say which.")
+            raise self._unsure_number(int(found.is_unsure.argmax()), column)
         return found.values, found.is_text
 
-    def not_a_number(self, row: int, column: Column) -> DataError:
-        text = self.text(row, column)
-        return self.error(row, column, f"{shown(text)} is not a number.{kinds.unit_hint(text)}")
-
     def texts(self, column: Column) -> list[str]:
+        """Return a column's cells as stripped text."""
         return self.cells[column].texts()
 
     def text(self, row: int, column: Column) -> str:
+        """Return one cell as stripped text."""
         return self.cells[column].texts(slice(row, row + 1))[0]
 
     def sample(self, column: Column) -> list[str]:
-        """Some cells that are not missing, from all over the column."""
-        texts = self.cells[column].texts(self._spread())
-        return [each for each in texts if kinds.kind(each) != kinds.EMPTY]
+        """Return up to a few hundred cells that are not missing, from all over a column."""
+        texts = self.cells[column].texts(self._sampled_rows())
+        return [text for text in texts if kinds.kind(text) != kinds.EMPTY]
 
     def holds_dates(self, column: Column) -> bool:
-        """Whether most of its filled cells are dates."""
-        for rows in (self._spread(), slice(None)):
+        """Return whether at least half of a column's filled cells are dates."""
+        # A sample decides, unless it is all empty, as it may be in a column of rare removal dates.
+        for rows in (self._sampled_rows(), slice(None)):
             found = read_dates(self.cells[column].packed(rows), None)
-            if (dates := np.count_nonzero(~np.isnat(found.values))) or found.is_bad.any():
-                return bool(dates and dates >= found.is_bad.sum())
+            dates = np.count_nonzero(~np.isnat(found.values))
+            others = np.count_nonzero(found.is_bad)
+            if dates or others:
+                return bool(dates >= others)
         return False
 
     def dates(self, column: Column) -> Times:
-        """In UTC, which a time with no zone is taken to be. NaT where a cell is empty."""
-        if (typed := self.cells[column].typed()) is not None and typed.dtype.kind == "M":
+        """Return a column's dates in UTC, with NaT where a cell is missing. A time with no zone is taken as UTC.
+
+        Raises:
+            DateOrderError: The day and the month could be either way round.
+            DataError: A cell is not a date.
+        """
+        typed = self.cells[column].typed()
+        if typed is not None and typed.dtype.kind == "M":
             return typed
-        found = read_dates(self.cells[column].packed(), self.date_order)
+        found = read_dates(self.cells[column].packed(), self.options.date_order)
         if found.is_bad.any():
-            text = self.text(row := int(found.is_bad.argmax()), column)
-            is_open = kinds.kind(text) == kinds.DATE and not text[:4].isdecimal()
-            order = f" in the order {found.order}" * is_open
-            is_serial = re.fullmatch(r"\d{5}([.,]\d+)?", text) and SERIALS[0] <= int(text[:5]) <= SERIALS[1]
-            raise self.error(
-                row, column, f"{shown(text)} is not a date{order}. {SERIAL_HINT if is_serial else EXAMPLE}."
-            )
+            raise self._not_a_date(int(found.is_bad.argmax()), column, found.order)
         if found.others:
-            row, message = found.doubt()
-            raise DateOrderError(*self.error(row, column, f"{shown(self.text(row, column))} {message}").args)
+            row, question = found.doubt()
+            raise DateOrderError.like(self.error(row, column, f"{shown(self.text(row, column))} {question}"))
         return found.values
 
-    def timestamps(self, chosen: str | None = None) -> Times | None:
-        """The rows' times: from one column, from a date and a time, or from a year, month, day, hour and minute."""
-        return timestamps.of(self, chosen)
+    def timestamps(self, chosen: str | None = None) -> Times | None:  # TRANSITION
+        from windbn.tables import roles, timestamps
 
-    def error(self, row: int, column: Column | None, message: str) -> DataError:
-        place = f"{'row' if self.separator is None else 'line'} {self.lines[row]}"
-        return DataError(f"{self.name}, {place}{f', column {column.name!r}' if column else ''}: {message}")
+        return timestamps.row_times(self, None if chosen is None else roles.find(self.name, self.columns, chosen))
 
     def drop(self, mask: ArrayLike, reason: str) -> None:
-        """Record that these rows are not used. They stay in the arrays."""
+        """Record that the rows in a mask are not used. They stay in every column's array."""
         self.leave_out(self.lines[np.asarray(mask, dtype=bool)], reason)
 
     def leave_out(self, lines: Indices, reason: str) -> None:
+        """Record that these lines of the file are not used, whether or not they are rows of the table."""
         if len(lines):
             self.dropped.append(Dropped(reason, len(lines), tuple(lines[:_LINES_SHOWN].tolist())))
 
-    def _spread(self) -> slice:
-        return slice(None, None, len(self) // _SAMPLE + 1)
+    def error(self, row: int, column: Column | None, message: str) -> DataError:
+        """Return an error about one cell, or about a whole row if ``column`` is None."""
+        word = "row" if self.separator is None else "line"
+        place = f"{word} {self.lines[row]}"
+        if column:
+            place += f", column {column.name!r}"
+        return table_error(self.name, message, place)
 
-    def _mark(self) -> str | None:
-        """The decimal mark of the whole table."""
-        found = [group for each in self.cells.values() for group in groups(each.packed(self._spread()))]
-        return numbers.winner(numbers.votes(found))
+    def column_error(self, column: Column, message: str) -> DataError:
+        """Return an error about a whole column."""
+        return table_error(self.name, message, f"column {column.name!r}")
+
+    def missing(self, what: str, role: Role) -> DataError:
+        """Return the error that the table has no column of ``what``, with both ways to supply one."""
+        return table_error(
+            self.name,
+            f"has no column of {what}. Its columns are {listed(self.columns)}. "
+            f"Call one {role.names[0]!r}, or choose it with {column_argument('NAME', role.name)}.",
+        )
+
+    def not_a_number(self, row: int, column: Column, remark: str = "") -> DataError:
+        """Return the error that a cell is not a number. ``remark`` is a further sentence for its end."""
+        text = self.text(row, column)
+        message = f"{shown(text)} is not a number.{kinds.unit_hint(text)}"
+        return self.error(row, column, f"{message} {remark}" if remark else message)
+
+    def _unsure_number(self, row: int, column: Column) -> DataError:
+        """Return the error that asks whether the mark in a cell such as 1,234 is a decimal one."""
+        text = self.text(row, column)
+        mark, other_mark = (",", ".") if "," in text else (".", ",")
+        as_fraction = f"{text.replace(',', '.')} ({argument('decimal', mark)})"
+        as_thousands = f"{text.replace(mark, '')} ({argument('decimal', other_mark)})"
+        return self.error(row, column, f"{text!r} could be {as_fraction} or {as_thousands}. Say which.")
+
+    def _not_a_date(self, row: int, column: Column, order: str) -> DataError:
+        text = self.text(row, column)
+        message = f"{shown(text)} is not a date"
+        if kinds.kind(text) == kinds.DATE and not text[:4].isdecimal():  # 3/14/2016, among dates with the day first
+            message += f" in the order {order}"
+        is_serial = _FIVE_DIGIT_NUMBER.fullmatch(text) and SERIALS[0] <= int(text[:5]) <= SERIALS[1]
+        return self.error(row, column, f"{message}. {SERIAL_HINT if is_serial else EXAMPLE}.")
+
+    def _sampled_rows(self) -> slice:
+        return slice(None, None, len(self) // _SAMPLE_ROWS + 1)
+
+    def _decimal_mark(self) -> str | None:
+        """Return the decimal mark that a sample of all columns shows, if it shows one clearly."""
+        rows = self._sampled_rows()
+        found = [group for cells in self.cells.values() for group in groups(cells.packed(rows))]
+        return numbers.clear_winner(numbers.count_marks(found))

@@ -1,18 +1,22 @@
-"""The time of each row, from however many columns it is spread over."""
+"""The time of each row, from however many columns it is spread over.
 
-from typing import TYPE_CHECKING
+Three layouts are common::
+
+    timestamp                one column holds the date and the time
+    Datum; Uhrzeit           the date and the time of day have a column each
+    YY MM DD hh mm           each part has a column, as in the files of NDBC's buoys
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from windbn.base.arrays import Array
 from windbn.base.errors import shown
 from windbn.tables import roles
-from windbn.tables.date_spellings import clock_spelling
-from windbn.tables.dates import DAY, Times, days, read_clocks
-from windbn.tables.roles import Column, Role
+from windbn.tables.dates import DAY, Durations, Times, clock_spelling, days_since_1970, read_clocks
 from windbn.tables.shapes import is_missing, shape_of
-
-if TYPE_CHECKING:
-    from windbn.tables.table import Table
+from windbn.tables.table import Column, Role, Table
 
 TIME = Role("time", ("timestamp", "datetime", "date", "time", "datum", "zeitstempel", "fecha"))
 
@@ -24,92 +28,147 @@ _PARTS = (  # in this order, since MM is the month and then the minute
     Role("minute", ("minute", "mm", "mn", "min", "mi")),
     Role("second", ("second", "ss", "sec")),
 )
+_DATE_PARTS = ("year", "month", "day")
 _HOUR_AND_MINUTE = Role("time", ("time", "hhmm", "hrmn"))
 _CLOCK = Role("time", ("time", "time of day", "failure time", "time of failure", "uhrzeit", "zeit", "heure", "hora"))
-_SECONDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 60)}
 
 
-def of(table: "Table", chosen: str | None) -> Times | None:
-    parts = _parts(table)
-    dated = [each for each in table.columns if table.holds_dates(each)]
+@dataclass(frozen=True)
+class _ClockPart:
+    name: str
+    seconds: int
+    highest: int
+
+
+# Some records count their hours from 1 to 24, and a leap second is number 60.
+_CLOCK_PARTS = (_ClockPart("hour", 3600, 24), _ClockPart("minute", 60, 59), _ClockPart("second", 1, 60))
+
+
+def row_times(table: Table, chosen: Column | None = None) -> Times | None:
+    """Return the time of each row in UTC, or None if the table has no dates.
+
+    Args:
+        table: The table.
+        chosen: The column of dates, if the user chose one.
+
+    Raises:
+        DataError: Several columns could hold the times, or a cell cannot be read.
+    """
+    parts = _part_columns(table)
     if chosen is not None:
-        dated = [roles.find(table.name, table.columns, chosen)]
-    elif len(dated) != 1 and {"year", "month", "day"} <= set(parts):
-        return _from_parts(table, parts) + _time_of_day(table, parts, None)
+        dated = [chosen]
+    else:
+        dated = [column for column in table.columns if table.holds_dates(column)]
+        if len(dated) != 1 and all(name in parts for name in _DATE_PARTS):
+            return _dates_from_parts(table, parts) + _time_of_day(table, parts, None)
     if len(dated) > 1:
-        dated = [each for each in dated if roles.is_named(each, TIME)] or dated
+        dated = [column for column in dated if roles.is_named(column, TIME)] or dated
     if len(dated) > 1:
         raise roles.several(table.name, "time", dated, "time")
     if not dated:
         return None
     dates = table.dates(dated[0])
-    return dates if _has_times(dates) else dates + _time_of_day(table, parts, dated[0])
+    if _has_times_of_day(dates):
+        return dates
+    return dates + _time_of_day(table, parts, dated[0])
 
 
-def of_entries(table: "Table", column: Column) -> Times:
-    """A log's dates, with the times of day of a column that is named for them. Its other hours may be durations."""
+def log_times(table: Table, column: Column) -> Times:
+    """Return the times of a log's entries, from its column of dates and any column of times of day.
+
+    This is stricter than ``row_times``. In a log, "hours" or a cell such as 02:30 may well be the length of a stop, so
+    only a column that is named for the time of day counts. An entry without a time is put at midnight.
+    """
     dates = table.dates(column)
     clocks = [each for each in table.columns if roles.is_named(each, _CLOCK) and _holds_clocks(table, each)]
-    if len(clocks) != 1 or _has_times(dates):
+    if len(clocks) != 1 or _has_times_of_day(dates):
         return dates
-    since = _clocks(table, clocks[0])
-    return np.where(np.isnat(since), dates, dates + since)
+    since_midnight = _read_clock_column(table, clocks[0])
+    return np.where(np.isnat(since_midnight), dates, dates + since_midnight)
 
 
-def _has_times(dates: Times) -> bool:
-    return bool((dates[~np.isnat(dates)].view(np.int64) % DAY).any())
+def _has_times_of_day(dates: Times) -> bool:
+    seconds = dates[~np.isnat(dates)].view(np.int64)
+    return bool((seconds % DAY).any())
 
 
-def _parts(table: "Table") -> dict[str, Column]:
+def _part_columns(table: Table) -> dict[str, Column]:
+    """Return the columns that are named for one part of a time, from the year to the second."""
     found: dict[str, Column] = {}
     for role in _PARTS:
-        free = (each for each in table.columns if each not in found.values() and roles.is_named(each, role))
-        if (role.name != "minute" or "hour" in found) and (column := next(free, None)):
-            found[role.name] = column
+        if role.name == "minute" and "hour" not in found:  # then "min" is a minimum, and "mm" is rain
+            continue
+        for column in table.columns:
+            if column not in found.values() and roles.is_named(column, role):
+                found[role.name] = column
+                break
     return found
 
 
-def _from_parts(table: "Table", parts: dict[str, Column]) -> Times:
-    values = np.array([table.numbers(parts[each]) for each in ("year", "month", "day")])
+def _dates_from_parts(table: Table, parts: dict[str, Column]) -> Times:
+    values = np.array([table.numbers(parts[name]) for name in _DATE_PARTS])
     is_empty = np.isnan(values).any(axis=0)
-    whole = np.nan_to_num(values).clip(-1, 1e4).astype(np.int64)
-    count, is_valid = days(*whole)
-    if (is_bad := ~is_empty & ~(is_valid & (whole == values).all(axis=0))).any():
+    whole = np.nan_to_num(values).clip(-1, 1e4).astype(np.int64)  # a value that this changes is refused below
+    days, is_in_calendar = days_since_1970(*whole)
+    is_bad = ~is_empty & ~(is_in_calendar & (whole == values).all(axis=0))
+    if is_bad.any():
         row = int(is_bad.argmax())
-        raise table.error(row, None, "year {:g}, month {:g} and day {:g} make no date.".format(*values[:, row]))
-    return np.where(is_empty, np.datetime64("NaT", "s"), (count * DAY).view("M8[s]"))
+        year, month, day = values[:, row]
+        raise table.error(row, None, f"year {year:g}, month {month:g} and day {day:g} make no date.")
+    return np.where(is_empty, np.datetime64("NaT", "s"), (days * DAY).view("M8[s]"))
 
 
-def _time_of_day(table: "Table", parts: dict[str, Column], date: Column | None) -> np.ndarray:
-    clocks = [each for each in table.columns if _holds_clocks(table, each)]
-    if len(clocks) > 1:
-        clocks = [each for each in clocks if roles.likeness(each.name, TIME)][:1] or clocks[:1]
-    if clocks:
-        return _clocks(table, clocks[0])
-    seconds = np.zeros(len(table))
+def _time_of_day(table: Table, parts: dict[str, Column], date: Column | None) -> Durations:
+    """Return each row's time since midnight, from the columns other than its ``date``. It is 0 if none gives it."""
+    clocks = [column for column in table.columns if _holds_clocks(table, column)]
+    if clocks:  # a weather station may also list the time of its highest gust
+        named = [column for column in clocks if roles.likeness(column.name, TIME)]
+        return _read_clock_column(table, (named or clocks)[0])
+    numbered = [column for column in table.columns if column != date and roles.is_named(column, _HOUR_AND_MINUTE)]
     if "hour" in parts:
-        for part, (length, most) in _SECONDS.items():
-            if part in parts:
-                values = table.numbers(parts[part])
-                if (is_bad := (values < 0) | (values > most)).any():
-                    raise table.error(int(is_bad.argmax()), parts[part], f"must be from 0 to {most}.")
-                seconds += length * values
-    elif named := [each for each in table.columns if each != date and roles.is_named(each, _HOUR_AND_MINUTE)]:
-        values = table.numbers(named[0])
-        if (is_bad := (values < 0) | (values > 2400) | (np.nan_to_num(values) % 100 >= 60)).any():
-            raise table.error(int(is_bad.argmax()), named[0], "is not a time of day. Write it as 19:00.")
-        seconds = values * 3600 if not (values > 24).any() else values // 100 * 3600 + values % 100 * 60
+        seconds = _seconds_from_parts(table, parts)
+    elif numbered:
+        seconds = _seconds_from_hhmm(table, numbered[0])
+    else:
+        seconds = np.zeros(len(table))
     return seconds.round().astype("m8[s]")
 
 
-def _clocks(table: "Table", column: Column) -> np.ndarray:
-    since = read_clocks(table.cells[column].packed())
-    for row in np.flatnonzero(np.isnat(since)).tolist():
-        if not is_missing(text := table.text(row, column)):
+def _seconds_from_parts(table: Table, parts: dict[str, Column]) -> Array:
+    seconds = np.zeros(len(table))
+    for part in _CLOCK_PARTS:
+        if part.name not in parts:
+            continue
+        values = table.numbers(parts[part.name])
+        is_bad = (values < 0) | (values > part.highest)
+        if is_bad.any():
+            raise table.error(int(is_bad.argmax()), parts[part.name], f"must be from 0 to {part.highest}.")
+        seconds += part.seconds * values
+    return seconds
+
+
+def _seconds_from_hhmm(table: Table, column: Column) -> Array:
+    """Read a column in which 1930 means 19:30. If none of its numbers is above 24, they are hours."""
+    values = table.numbers(column)
+    is_bad = (values < 0) | (values > 2400) | (np.nan_to_num(values) % 100 >= 60)
+    if is_bad.any():
+        raise table.error(int(is_bad.argmax()), column, "is not a time of day. Write it as 19:00.")
+    if (values > 24).any():
+        return values // 100 * 3600 + values % 100 * 60
+    return values * 3600
+
+
+def _read_clock_column(table: Table, column: Column) -> Durations:
+    since_midnight = read_clocks(table.cells[column].packed())
+    for row in np.flatnonzero(np.isnat(since_midnight)).tolist():
+        text = table.text(row, column)
+        if not is_missing(text):
             raise table.error(row, column, f"{shown(text)} is not a time of day. Write it as 19:00.")
-    return since
+    return since_midnight
 
 
-def _holds_clocks(table: "Table", column: Column) -> bool:
+def _holds_clocks(table: Table, column: Column) -> bool:
+    """Return whether most of a column's cells are times of day, such as 19:00 or 7 pm."""
     cells = table.sample(column)
-    return 2 * sum(bool(clock_spelling(shape_of(each))) for each in cells) > len(cells)
+    clocks = sum(clock_spelling(shape_of(cell)) is not None for cell in cells)
+    return 2 * clocks > len(cells)

@@ -74,7 +74,7 @@ def test_heights():
     mast = pd.DataFrame({"ws_10m": SPEEDS, "ws_40m": 2 * SPEEDS})
     assert wb.fit_wind(mast, height=40, hub_height=160, shear=0.5).mean == pytest.approx(4 * SPEEDS.mean())
     assert wb.fit_wind(mast, column=1, hub_height=100).mean == pytest.approx(1.389495 * SPEEDS.mean())
-    with pytest.raises(wb.DataError, match=r"'ws_10m', 'ws_40m'.*--height"):
+    with pytest.raises(wb.DataError, match=r"'ws_10m', 'ws_40m'.*`height`"):
         wb.fit_wind(mast, height=30)
     with pytest.raises(wb.ArgumentError, match="needs --height"):
         wb.fit_wind(SPEEDS, hub_height=100)

@@ -4,6 +4,7 @@ from typing import Any
 
 from windbn.base.errors import ArgumentError, Place
 from windbn.base.files import FilePath, relative
+from windbn.base.notes import Note
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.plan import read_farm
 from windbn.fitting.copies.text_copy import TextCopy, chosen, loaded, words
@@ -46,4 +47,4 @@ class FarmCopy(TextCopy):
         self.set(("failures", name, "intensity"), fitted := PowerLaw(rho / pace**beta, beta, age * pace))
         self.changes.append(f"{name}: intensity {words(fitted)}, in years")
         if self.plan.ages.any():
-            self.notes.append("The farm's own 'age' is added to the age of this process.")
+            self.add_note(Note("farm-age-added", "The farm's own 'age' is added to the age of this process."))

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from windbn.app.export import save
 from windbn.app.files import load, model_text, tree_loader
+from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, Place, choices, shown
 from windbn.base.files import FilePath, as_path, check_writable, write_text
+from windbn.base.notes import Note
 from windbn.base.units import HOURS
 from windbn.formats.yaml.editing import edited
 from windbn.formats.yaml.reader import read_model
@@ -26,6 +29,15 @@ def loaded(model: Any, output: FilePath | None) -> Any:
     return load(model) if isinstance(model, str | os.PathLike) else model
 
 
+@dataclass(frozen=True)
+class SavedCopy:
+    """What a fit did to a model. The default value is that of a fit without a model."""
+
+    changes: tuple[str, ...] = ()
+    output: str | None = None
+    notes: tuple[Note, ...] = ()
+
+
 class TextCopy:
     """``changes`` and ``notes`` say what has been done to it. Nothing is written until ``save``."""
 
@@ -35,11 +47,16 @@ class TextCopy:
         self.path = None if output is None else as_path(output)
         self.output = None if output is None else os.fspath(output)
         self.changes: list[str] = []
-        self.notes: list[str] = []
+        self.notes: list[str] = []  # TRANSITION
+        self._notes: list[Note] = []
         if self.path:
             _check_output(self.path, source)
 
-    def save(self) -> None:
+    def add_note(self, note: Note) -> None:
+        self._notes.append(note)
+        self.notes.append(note.text)  # TRANSITION
+
+    def save(self) -> SavedCopy:
         """Check the changed model, and write it if there is an output."""
         folder = self.path.parent if self.path else self.folder
         changed = read_model(self.text, self.output or "the model with the fit", tree_loader(folder), folder)
@@ -47,6 +64,7 @@ class TextCopy:
             save(changed, self.path)
         elif self.path:
             write_text(self.path, [self.text])
+        return SavedCopy(tuple(self.changes), self.output, tuple(self._notes))
 
     def set(self, place: Place, value: Any) -> None:
         """Put a distribution or plain values at this place, or with None remove what is there."""
@@ -57,8 +75,9 @@ class TextCopy:
         if time_unit is not None:
             return HOURS[time_unit] / HOURS[self.time_unit]
         note = f"The data name no time unit, so they are taken to be in the model's ({self.time_unit}). "
-        note += "If they are not, give --time-unit."
-        self.notes += [note] * (note not in self.notes)
+        note += f"If they are not, give {argument('time_unit')}."
+        if note not in self.notes:
+            self.add_note(Note("time-unit-assumed", note))
         return 1.0
 
 

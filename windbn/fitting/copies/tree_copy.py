@@ -7,6 +7,7 @@ import networkx as nx
 
 from windbn.base.errors import ArgumentError, Place
 from windbn.base.files import FilePath
+from windbn.base.notes import Note
 from windbn.base.units import speed_unit
 from windbn.fitting.copies.text_copy import TextCopy, chosen, loaded, words
 from windbn.model.distributions import Family
@@ -91,11 +92,14 @@ class ModelCopy(TextCopy):
             doubt = "".join(f", with {name} from {words(prior)}" for name, prior in (uncertainty or {}).items())
             self.changes.append(f"{place[1]}: lifetime {words(lifetime)}{doubt}")
         if lost := [key for key in ("regulation", "uncertainty") if written.get(key)]:
-            self.notes.append(f"The {' and '.join(lost)} of {event!r} went with its old lifetime.")
+            self.add_note(Note("keys-removed", f"The {' and '.join(lost)} of {event!r} went with its old lifetime."))
         if kept := [key for key in ("cases", "scaling") if written.get(key)]:
-            self.notes.append(
-                f"The {' and '.join(kept)} of {event!r} stay as written. Check that they suit the new lifetime, which "
-                "already holds what the site's environment did to the parts."
+            self.add_note(
+                Note(
+                    "keys-kept",
+                    f"The {' and '.join(kept)} of {event!r} stay as written. Check that they suit the new lifetime, which "
+                    "already holds what the site's environment did to the parts.",
+                )
             )
 
     def set_growth(self, event: str | None, rho: float, beta: float, age: float, time_unit: str | None) -> None:

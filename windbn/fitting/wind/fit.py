@@ -63,9 +63,9 @@ def fit_wind(
     own = copy.wind_edges(factor) if copy else ()
     bounds = (own or EDGES) if edges is None else tuple(sorted({*own, *_edges(edges)}))
 
-    table = read_table(data, TableOptions(sheet, encoding, decimal, date_order))
-    record = read_wind(table, column, unit, height)
-    notes, speeds, exponent = list(record.notes), record.speeds, None
+    table = read_table(data, TableOptions(sheet, encoding, decimal, date_order, column))
+    record = read_wind(table, unit, height)
+    notes, speeds, exponent = [note.text for note in record.notes], record.speeds, None
     if hub_height is not None:
         exponent = SHEAR if shear is None else float(shear)
         speeds = speeds * _lift(record, hub_height, exponent, shear is None, notes)

@@ -1,1 +1,5 @@
-"""The kinds of column that several fits read: durations, dated logs and wind speeds."""
+"""What a table's rows mean, for the kinds of record that several parts of windbn read.
+
+``times`` reads durations and their units, and ``calendar`` keeps dates from being taken for durations. ``log`` reads a
+dated log of failures. ``wind_columns`` finds the column of wind speeds, and ``wind`` reads it.
+"""

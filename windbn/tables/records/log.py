@@ -1,18 +1,23 @@
-"""A dated log of failures, and the window in which it was kept."""
+"""A dated log of failures, and the window in which it was kept.
+
+A log has a row for each failure. It does not say for how long, or on how many turbines, nothing failed. Those come
+from the user, or else they are assumed from the entries, with a note.
+"""
 
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
-from numbers import Integral
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from windbn.base.arguments import argument, argument_name, check_count
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import ArgumentError, DataError, choices, shown
-from windbn.tables import timestamps
-from windbn.tables.dates import parse_date
+from windbn.base.notes import Note
+from windbn.tables.dates import Times, parse_date
 from windbn.tables.table import Column, Role, Table
+from windbn.tables.timestamps import log_times, row_times
 
 SYSTEM = Role(
     "system",
@@ -42,7 +47,19 @@ HOUR = np.timedelta64(3600, "s")
 
 @dataclass(frozen=True)
 class Log:
-    """A table's ``rows`` in order of time, each so many ``hours`` into a window of this ``length``."""
+    """The failures of a dated log that lie in its window, in the order of time.
+
+    Attributes:
+        rows: Each failure's row in the table.
+        hours: Each failure's time, in hours from the start of the window.
+        systems: Each failure's turbine, or "" if the log names none.
+        components: Each failure's component, or "" if the log names none.
+        length: The length of the window in hours.
+        turbines: How many turbines were watched, with those that never failed.
+        since: The start of the window, as text.
+        until: The end of the window, as text.
+        notes: What was assumed about the window and the fleet.
+    """
 
     rows: Indices
     hours: Array
@@ -52,24 +69,24 @@ class Log:
     turbines: int
     since: str
     until: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def folded(name: str) -> str:
-    """A name without what people vary when they type it again: case, spaces or underscores, and a last full stop."""
+    """Return a name without what people vary when they type it again: case, spaces, underscores and end punctuation."""
     return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip(" .,;")
 
 
 def names_in(table: Table, column: Column | None) -> list[str]:
-    """Each row's name, in the spelling that it first had."""
+    """Return each row's name as it was first spelt, so that "Yaw" and "yaw" are one. With no column, all are empty."""
     if column is None:
         return [""] * len(table)
-    first: dict[str, str] = {}
-    return [first.setdefault(folded(name), name) for name in table.texts(column)]
+    first_spellings: dict[str, str] = {}
+    return [first_spellings.setdefault(folded(name), name) for name in table.texts(column)]
 
 
 def choose_component(table: Table, column: Column | None, wanted: str | None) -> Mask:
-    """The rows of the wanted component, or all. The others are recorded as dropped."""
+    """Return which rows are of the wanted component, and record the others as dropped. None wants them all."""
     if wanted is None:
         return np.ones(len(table), dtype=bool)
     if column is None:
@@ -83,15 +100,16 @@ def choose_component(table: Table, column: Column | None, wanted: str | None) ->
     return is_kept
 
 
-def as_date(flag: str, given: object, date_order: str | None) -> np.datetime64:
-    """A date from a flag, or from one of Python's or pandas' types."""
+def as_date(name: str, given: object, date_order: str | None) -> np.datetime64:
+    """Return the argument ``name`` as a date. It may be text, or a date of Python's, numpy's or pandas'."""
+    name = name.removeprefix("--")  # TRANSITION
     try:
         return parse_date(str(given), date_order)
     except ArgumentError as error:
-        raise ArgumentError(f"{flag}: {error}") from None
+        raise ArgumentError(f"{argument_name(name)}: {error}") from None
 
 
-def read_log(
+def read_dated_log(
     table: Table,
     found: Mapping[str, Column],
     *,
@@ -99,67 +117,122 @@ def read_log(
     until: object = None,
     turbines: int | None = None,
     component: str | None = None,
-    date_order: str | None = None,
 ) -> Log:
-    """The window and the fleet are those of the whole log, whichever component is chosen."""
-    dates = timestamps.of_entries(table, found["date"]) if "date" in found else table.timestamps()
+    """Return the failures in a dated log. The rows that are left out go into the table's ``dropped``.
+
+    The default window and fleet are those of the whole log, whichever component is chosen.
+
+    Args:
+        table: The table.
+        found: Its columns for the roles "date", "system" and "component", as far as it has them.
+        since: The date on which the log began. By default it is the start of the first entry's month.
+        until: The date on which it ended. By default it is the end of the last entry's month.
+        turbines: How many turbines were watched. By default they are those that the log names.
+        component: The only component whose failures are wanted.
+
+    Raises:
+        ArgumentError: The window is empty, or an argument is not valid.
+        DataError: An entry lacks its date or its turbine.
+    """
+    dates = log_times(table, found["date"]) if "date" in found else row_times(table)
     if dates is None:
         raise table.missing("dates", DATE)
-    systems, components = (names_in(table, found.get(role)) for role in ("system", "component"))
-    for row in np.flatnonzero(np.isnat(dates))[:1]:
+    systems = names_in(table, found.get("system"))
+    components = names_in(table, found.get("component"))
+    if np.isnat(dates).any():
+        row = int(np.isnat(dates).argmax())
         raise table.error(row, found.get("date"), "a failure needs a date. Give one, or remove the row.")
     if "system" in found and "" in systems:
         raise table.error(systems.index(""), found["system"], "a failure needs its turbine's name.")
 
-    start = dates.min().astype("datetime64[M]") if since is None else as_date("--since", since, date_order)
-    after_last = dates.max().astype("datetime64[M]") + np.timedelta64(1, "M")
-    end = after_last if until is None else as_date("--until", until, date_order)
-    start, end = start.astype("datetime64[s]"), end.astype("datetime64[s]")
-    ends = [str(each).replace("T", " ").removesuffix(" 00:00:00") for each in (start, end)]
-    if start >= end:
-        raise ArgumentError(f"the window from {ends[0]} until {ends[1]} is empty. Check --since and --until.")
-    notes = []
-    if guessed := [flag for flag, given in (("--since", since), ("--until", until)) if given is None]:
-        notes.append(
-            f"The log is taken to cover {ends[0]} until {ends[1]}, by the months of its entries. If it was kept for "
-            f"longer, failures are rarer than this says: give {' and '.join(guessed)}."
-        )
-    fleet = _fleet(len(set(systems)), turbines, "system" in found, notes)
+    notes: list[Note] = []
+    start, end = _window(dates, since, until, table.options.date_order, notes)
+    fleet = _fleet_size(len(set(systems)), turbines, "system" in found, notes)
 
-    is_kept = choose_component(table, found.get("component"), component)
-    table.drop(is_outside := is_kept & ((dates < start) | (dates > end)), "outside the window")
+    is_wanted = choose_component(table, found.get("component"), component)
+    is_outside = is_wanted & ((dates < start) | (dates > end))
+    table.drop(is_outside, "outside the window")
     if (is_outside & (dates.astype("datetime64[D]") == end)).any():
-        notes.append(f"The window ends as {ends[1]} begins, so that day's failures are left out. Give the next day.")
-    rows = np.flatnonzero(is_kept & ~is_outside)
+        text = f"The window ends as {_date_text(end)} begins, so that day's failures are left out. Give the next day."
+        notes.append(Note("last-day-left-out", text))
+    rows = np.flatnonzero(is_wanted & ~is_outside)
     if "system" in found and "component" in found:  # without both, equal dates may well be two failures
-        firsts = {(systems[row], components[row], dates[row]): row for row in rows[::-1]}
-        is_repeat = np.isin(np.arange(len(table)), np.setdiff1d(rows, list(firsts.values())))
-        table.drop(is_repeat, "the same turbine, component and time as an earlier row")
-        rows = rows[~is_repeat[rows]]
+        rows = _without_repeats(table, rows, systems, components, dates)
     rows = rows[np.argsort(dates[rows], kind="stable")]
     return Log(
-        rows,
-        (dates[rows] - start) / HOUR,
-        [systems[row] for row in rows],
-        [components[row] for row in rows],
-        float((end - start) / HOUR),
-        fleet,
-        ends[0],
-        ends[1],
-        tuple(notes),
+        rows=rows,
+        hours=(dates[rows] - start) / HOUR,
+        systems=[systems[row] for row in rows],
+        components=[components[row] for row in rows],
+        length=float((end - start) / HOUR),
+        turbines=fleet,
+        since=_date_text(start),
+        until=_date_text(end),
+        notes=tuple(notes),
     )
 
 
-def _fleet(seen: int, given: int | None, has_names: bool, notes: list[str]) -> int:
-    if given is None:
-        notes.append(
-            f"The fleet is taken to be the {seen} that the log names. If others never failed, give --turbines."
-            if has_names
-            else "The log names no turbines, so it is taken to be of one. If it is of more, give --turbines."
+def read_log(table, found, *, date_order=None, **options):  # type: ignore  # noqa  # TRANSITION
+    log = read_dated_log(table, found, **options)
+    return replace(log, notes=tuple(note.text for note in log.notes))
+
+
+def _date_text(time: np.datetime64) -> str:
+    """Return a time for a message. Midnight is written as the date alone."""
+    return str(time).replace("T", " ").removesuffix(" 00:00:00")
+
+
+def _window(
+    dates: Times, since: object, until: object, date_order: str | None, notes: list[Note]
+) -> tuple[np.datetime64, np.datetime64]:
+    """Return when the log began and ended. An end that has to be assumed is added to ``notes``."""
+    assumed = []
+    if since is None:
+        start = dates.min().astype("datetime64[M]")
+        assumed.append(argument("since"))
+    else:
+        start = as_date("since", since, date_order)
+    if until is None:
+        end = dates.max().astype("datetime64[M]") + np.timedelta64(1, "M")
+        assumed.append(argument("until"))
+    else:
+        end = as_date("until", until, date_order)
+    start, end = start.astype("datetime64[s]"), end.astype("datetime64[s]")
+
+    span = f"{_date_text(start)} until {_date_text(end)}"
+    if start >= end:
+        raise ArgumentError(f"the window from {span} is empty. Check {argument('since')} and {argument('until')}.")
+    if assumed:
+        text = (
+            f"The log is taken to cover {span}, by the months of its entries. If it was kept for longer, failures "
+            f"are rarer than this says: give {' and '.join(assumed)}."
         )
-        return seen
-    if not isinstance(given, Integral) or isinstance(given, bool) or given < 1:
-        raise ArgumentError(f"--turbines must be a whole number from 1 up, not {shown(given)}.")
-    if given < seen:
-        raise DataError(f"--turbines is {given}, but the log names {seen}.")
-    return int(given)
+        notes.append(Note("window-assumed", text))
+    return start, end
+
+
+def _fleet_size(seen: int, given: int | None, has_names: bool, notes: list[Note]) -> int:
+    """Return how many turbines were watched. If that has to be assumed, it is added to ``notes``."""
+    if given is not None:
+        fleet = check_count("turbines", given)
+        if fleet < seen:
+            raise DataError(f"{argument_name('turbines')} is {given}, but the log names {seen}.")
+        return fleet
+    if has_names:
+        assumption = f"The fleet is taken to be the {seen} that the log names. If others never failed"
+    else:
+        assumption = "The log names no turbines, so it is taken to be of one. If it is of more"
+    notes.append(Note("fleet-assumed", f"{assumption}, give {argument('turbines')}."))
+    return seen
+
+
+def _without_repeats(table: Table, rows: Indices, systems: list[str], components: list[str], dates: Times) -> Indices:
+    """Return the rows without those that enter an earlier failure again, and record those as dropped."""
+    seen = set()
+    is_repeat = np.zeros(len(table), dtype=bool)
+    for row in rows:
+        failure = (systems[row], components[row], dates[row])
+        is_repeat[row] = failure in seen
+        seen.add(failure)
+    table.drop(is_repeat, "the same turbine, component and time as an earlier row")
+    return rows[~is_repeat[rows]]

@@ -1,4 +1,8 @@
-"""Columns of durations, and their units."""
+"""Columns of durations, and their units.
+
+A table states its unit in a heading ("age (months)", "OperatingHours"), or in a column that repeats it in every row.
+Results are in one of a model's units, which are hours, days and years.
+"""
 
 import re
 from collections.abc import Sequence
@@ -12,52 +16,69 @@ from windbn.base.errors import ArgumentError, choices, shown
 from windbn.base.units import HOURS
 from windbn.tables.table import Column, Table
 
-_WORDS = {
-    word: hours
-    for words, hours in (
-        ("s sec secs second seconds", 1 / 3600),
-        ("min mins minute minutes", 1 / 60),
-        ("h hr hrs hour hours std stunden heures horas timer", 1.0),
-        ("d day days tage jours dias dage", 24.0),
-        ("wk week weeks wochen", 168.0),
-        ("month months monate", 730.0),
-        ("a y yr yrs year years jahre ans anos", 8760.0),
-    )
-    for word in words.split()
+STOPS = re.compile("repair|down|outage|wait|lead")
+"""Matches the name of a duration that is the length of a stop, and not an age."""
+
+_WEEK = 168.0
+_UNIT_WORDS = {
+    1 / 3600: "s sec secs second seconds",
+    1 / 60: "min mins minute minutes",
+    1.0: "h hr hrs hour hours std stunden heures horas timer",
+    24.0: "d day days tage jours dias dage",
+    _WEEK: "wk week weeks wochen",
+    730.0: "month months monate",
+    8760.0: "a y yr yrs year years jahre ans anos",
 }
-_SIZES = (1e-30, 1e30)
+_HOURS_IN = {word: hours for hours, words in _UNIT_WORDS.items() for word in words.split()}
+# Within a name, most short words mean something else: "min" a minimum, "std" a deviation, "a" an article.
+_SHORT_UNITS_ANYWHERE = ("hr", "hrs", "yrs", "day")
+_SHORT_UNITS_AT_END = ("h", "d", "y", "yr")
+_KILOHOURS = re.compile(r"(?<![a-z])kh(rs?|ours)?$|000 ?h$")
 _THOUSANDS = re.compile(
     r"(?<![\d.])1[,. ]?000(?!\d)|10\^3|10³|thousand|(?<![a-z])kh(rs?|ours)?(?![a-z])", re.IGNORECASE
 )
-STOPS = re.compile("repair|down|outage|wait|lead")
-"""In the name of a duration that is no age."""
+_SHORTEST, _LONGEST = 1e-30, 1e30
 
 
 def hours_of(column: Column) -> float | None:
-    """The length of the unit that a column's heading names."""
+    """Return the length in hours of the unit that a column's heading names, or None if it names none.
+
+    Thousands of hours count as hours here. ``Clock.read`` applies the factor.
+    """
     unit = (column.unit or "").strip(" .").lower()
-    if unit in _WORDS:
-        return _WORDS[unit]
-    if re.search(r"(?<![a-z])kh(rs?|ours)?$|000 ?h$", unit or column.name.lower()):
+    if unit in _HOURS_IN:
+        return _HOURS_IN[unit]
+    if _KILOHOURS.search(unit or column.name.lower()):
         return 1.0
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name).lower())
-    named = [word for word in words if word in _WORDS and (len(word) > 3 or word in ("hr", "hrs", "yrs", "day"))]
-    named += [word for word in words[1:][-1:] if word in ("h", "d", "y", "yr")]
-    return _WORDS[named[0]] if named else None
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name)  # OperatingHours is two words
+    words = re.findall(r"[^\W\d_]+", spaced.lower())
+    for word in words:
+        if word in _HOURS_IN and (len(word) > 3 or word in _SHORT_UNITS_ANYWHERE):
+            return _HOURS_IN[word]
+    if len(words) > 1 and words[-1] in _SHORT_UNITS_AT_END:
+        return _HOURS_IN[words[-1]]
+    return None
 
 
 def time_unit_of(given: str | None) -> str | None:
-    """The model's name for the unit of ``--time-unit``."""
-    names = {hours: name for name, hours in HOURS.items()}
-    unit = names.get(_WORDS.get(str(given).lower(), 0))
-    if unit is None and given is not None:
-        raise ArgumentError(f"unknown time unit {shown(given)}.{choices(given, HOURS)}")
-    return unit
+    """Return a model's name for the time unit that a user gave, such as "h" for "hours". None stays None."""
+    if given is None:
+        return None
+    for name, hours in HOURS.items():
+        if hours == _HOURS_IN.get(str(given).lower()):
+            return name
+    raise ArgumentError(f"unknown time unit {shown(given)}.{choices(given, HOURS)}")
 
 
 @dataclass(frozen=True)
 class Clock:
-    """How a table's durations are read: results are in ``unit``, and a heading with no unit means so many ``hours``."""
+    """The units in which a table's durations are written and reported.
+
+    Attributes:
+        unit: The unit of the results, or None if neither the table nor the user names one.
+        hours: The length in hours of the table's own unit, which holds for each column that names none.
+        is_given: Whether the user gave ``unit``.
+    """
 
     unit: str | None
     hours: float | None
@@ -65,42 +86,62 @@ class Clock:
 
     @classmethod
     def of(cls, table: Table, columns: Sequence[Column], given: str | None) -> Self:
-        """Columns that name no unit share that of one that does, or else that of a column of units."""
-        hours = next(filter(None, map(hours_of, columns)), None) or _listed_hours(table)
-        return cls(time_unit_of(given) or _suited(hours), hours, given is not None)
+        """Return the units of some columns of durations. ``given`` is the unit that the user asked for, if any."""
+        named = [hours for hours in map(hours_of, columns) if hours]
+        hours = named[0] if named else _listed_hours(table)
+        return cls(time_unit_of(given) or _nearest_model_unit(hours), hours, is_given=given is not None)
 
     @property
     def pace(self) -> float:
-        """From a flag's bare number to ``unit``. It is in the table's own, such as months, unless a unit was given."""
-        return 1.0 if self.is_given or not (self.hours and self.unit) else self.hours / HOURS[self.unit]
+        """The factor that converts a bare number in an argument to ``unit``.
+
+        Such a number is in the table's own unit, such as months, unless the user gave a unit.
+        """
+        if self.is_given or not self.hours or not self.unit:
+            return 1.0
+        return self.hours / HOURS[self.unit]
 
     def read(self, table: Table, column: Column) -> Array:
-        """The column in ``unit``, with NaN where it is empty."""
+        """Return a column's durations in ``unit``, with NaN where a cell is missing."""
         values = table.numbers(column)
-        for row in np.flatnonzero(values < 0)[:1]:
-            raise table.error(row, column, f"a time cannot be negative, and this is {values[row]:g}.")
-        for row in np.flatnonzero((values > 0) & np.isfinite(values) & (values.clip(*_SIZES) != values))[:1]:
-            raise table.error(row, column, f"a time must be 0, or from 1e-30 to 1e30, and this is {values[row]:g}.")
+        is_extreme = (values > 0) & np.isfinite(values) & ((values < _SHORTEST) | (values > _LONGEST))
+        rules = {"a time cannot be negative": values < 0, "a time must be 0, or from 1e-30 to 1e30": is_extreme}
+        for rule, is_broken in rules.items():
+            if is_broken.any():
+                row = int(is_broken.argmax())
+                raise table.error(row, column, f"{rule}, and this is {values[row]:g}.")
         if _THOUSANDS.search(f"{column.name} {column.unit or ''}"):
             values = 1000 * values
         hours = hours_of(column) or self.hours
-        return values * (hours / HOURS[self.unit]) if hours and self.unit else values
+        if hours and self.unit:
+            return values * (hours / HOURS[self.unit])
+        return values
 
 
-def _suited(hours: float | None) -> str | None:
-    return None if hours is None else "h" if hours <= 1 else "day" if hours <= 168 else "year"
+def _nearest_model_unit(hours: float | None) -> str | None:
+    """Return the unit in which to report durations that a table gives in a unit of this length."""
+    if hours is None:
+        return None
+    if hours <= 1:
+        return "h"
+    return "day" if hours <= _WEEK else "year"
 
 
 def _listed_hours(table: Table) -> float | None:
-    """From a column that repeats the unit in each row. Most single letters are more often a status or a name."""
-
-    def length(text: str) -> float | None:
-        return _WORDS.get(text.lower()) if len(text) > 1 or text == "h" else None
-
+    """Return the length of the unit in a column that repeats it in every row. A change of unit is an error."""
     for column in table.columns:
-        if length(table.text(0, column)) and all(map(length, table.sample(column))):
-            texts = table.texts(column)
-            for row in (row for row, each in enumerate(texts) if length(each) not in (None, length(texts[0]))):
-                raise table.error(row, column, f"the unit changes from {texts[0]} to {texts[row]}. Give all in one.")
-            return length(texts[0])
+        hours = _hours_in_cell(table.text(0, column))
+        if not hours or not all(map(_hours_in_cell, table.sample(column))):
+            continue
+        texts = table.texts(column)
+        for row, text in enumerate(texts):
+            if _hours_in_cell(text) not in (None, hours):
+                raise table.error(row, column, f"the unit changes from {texts[0]} to {text}. Give all in one.")
+        return hours
     return None
+
+
+def _hours_in_cell(text: str) -> float | None:
+    if len(text) == 1 and text != "h":  # S, Y or A is more often a status or a name
+        return None
+    return _HOURS_IN.get(text.lower())

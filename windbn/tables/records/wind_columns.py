@@ -1,11 +1,20 @@
-"""Which column holds the mean wind speed, in what unit, and at what height."""
+"""Which column holds the mean wind speed, in what unit, and at what height.
+
+A mast's or a weather station's file has many columns that mention wind or speed: gusts, directions, standard
+deviations, and the same again at other heights. The headings decide which is meant, and a doubt is an error.
+"""
 
 import re
 
+from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, DataError, shown
+from windbn.base.notes import Note
 from windbn.base.units import METRES_PER_SECOND, speed_unit
 from windbn.tables import kinds, names, roles
 from windbn.tables.table import Column, Role, Table
+
+SpeedUnit = tuple[str, float]
+"""A unit's usual name, and its size in m/s."""
 
 SPEED = Role(
     "speed",
@@ -16,10 +25,10 @@ SPEED = Role(
     ),
 )
 
-
 _PLAINEST = Role("speed", ("wind speed",))
+# These count only as a whole heading. The German weather service, for one, calls the speed F.
 _BRIEF = Role("speed", ("wind", "f", "v", "u", "fh", "wg", "vent", "viento", "vind", "v avg", "v mean", "mean wind"))
-_OTHER = Role(
+_OTHER_QUANTITY = Role(
     "other",
     (
         *("gust", "gst", "peak", "max", "maximum", "min", "minimum", "mx", "hi", "high", "lull", "boe", "rafale", "fx"),
@@ -29,103 +38,156 @@ _OTHER = Role(
         *("eastward", "northward", "sound", "chill", "maximale", "maxima", "uncertainty"),
     ),
 )
-_BY_HEIGHT = re.compile(r"v ?\d+( ?m)?( avg| mean)?")
-_METRES = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ _]?(?:m|M|[Mm]et(?:er|re)s?)(?![a-z/]|[ _]s\b)")
-_NUMBER = re.compile(r"(?<![\d.])\d+(?:\.\d+)?(?![\d.]*[ _-]?min)")
+_DEGREES = ("°", "deg", "degrees")
+_OTHER_UNITS = (*_DEGREES, "rpm", "%")
+_AVERAGING_TIME = re.compile(r"(?i)(?<!\d)(10|1|2|5|15|30)[ _-]?min(ute)?s?(?![a-z])")
+_V_AND_HEIGHT = re.compile(r"v ?\d+( ?m)?( avg| mean)?")  # v80, or V_80m_avg
+_METRES = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ _]?(?:m|M|[Mm]et(?:er|re)s?)(?![a-z/]|[ _]s\b)")  # not 0.1 m/s
+_NUMBER = re.compile(r"(?<![\d.])\d+(?:\.\d+)?(?![\d.]*[ _-]?min)")  # not the 10 of "10 min"
 
 
 def speed_column(table: Table, chosen: Column | None, height: float | None) -> Column:
-    """Gusts, directions, deviations and extremes are passed over."""
+    """Return the column of mean wind speeds. Gusts, directions, deviations and extremes are passed over.
+
+    Args:
+        table: The table.
+        chosen: The user's own choice, which is returned as it is.
+        height: A height in metres, which picks one of several anemometers.
+
+    Raises:
+        DataError: No column fits, or several do.
+    """
     if chosen:
         return chosen
-    plain = [each for each in table.columns if not is_other(each)]
-    if len(table.columns) == len(plain) == 1:
-        return plain[0]
-    found = [each for each in plain if roles.likeness(each.name, SPEED) or _is_by_height(each)]
-    found = (
-        found
-        or [each for each in plain if roles.is_named(each, _BRIEF) and each.unit not in ("°", "deg", "degrees")]
-        or [each for each in plain if written_unit(each) or roles.likeness(each.alias, SPEED)]
-    )
-    if not found and all(each.name.startswith("column ") for each in table.columns):
-        numeric = [each for each in plain if not table.holds_dates(each) and _holds_numbers(table, each)]
-        found = numeric if len(numeric) == 1 else []
+    found = _candidates(table)
     if not found:
         raise table.missing("mean wind speeds", SPEED)
+    # Each of these tests narrows the candidates, unless it would leave none.
     if len(found) > 1:
-        found = [each for each in found if _holds_numbers(table, each)] or found
+        found = [column for column in found if _holds_numbers(table, column)] or found
     if len(found) > 1 and height is not None:
-        found = [each for each in found if height_of(each) == height or _numbers(each) == [height]] or found
-    if len(found) > 1 and not any(map(_numbers, found)):  # numbers would show several anemometers
-        found = [each for each in found if roles.is_named(each, _PLAINEST)] or found
+        found = [column for column in found if _is_at(column, height)] or found
+    if len(found) > 1 and not any(map(_numbers_in_name, found)):  # numbers would show several anemometers
+        found = [column for column in found if roles.is_named(column, _PLAINEST)] or found
     if len(found) > 1:
-        error = roles.several(table.name, "wind speed", found)
-        heights = {height_of(each) for each in found} - {None}
-        listed = ", ".join(f"{each:g}" for each in sorted(filter(None, heights)))
-        raise DataError(f"{error} Or give one of the heights {listed} with --height.") if len(heights) > 1 else error
+        raise _several_speeds(table, found)
     return found[0]
 
 
-def doubts(column: Column, is_chosen: bool) -> list[str]:
-    """A note, if the column's name speaks against it."""
-    if is_other(column):
-        return [f"by its name, {column.name!r} is not a mean wind speed."]
-    is_known = roles.likeness(column.name, SPEED) or roles.is_named(column, _BRIEF) or _is_by_height(column)
-    if is_chosen or is_known or written_unit(column) or column.name.startswith("column "):
+def name_notes(column: Column, is_chosen: bool) -> list[Note]:
+    """Return a note if a column's name speaks against its being a mean wind speed.
+
+    An unusual name gets no note if the user chose the column.
+    """
+    if _is_other_quantity(column):
+        return [Note("not-a-mean-speed", f"by its name, {column.name!r} is not a mean wind speed.", column.name)]
+    is_usual = _is_named_for_speed(column) or roles.is_named(column, _BRIEF)
+    if is_chosen or is_usual or written_unit(column) or _has_no_heading(column):
         return []
-    return [f"{column.name!r} is no usual name for a wind speed, but no other column could hold one."]
+    text = f"{column.name!r} is no usual name for a wind speed, but no other column could hold one."
+    return [Note("unusual-speed-name", text, column.name)]
 
 
-def is_other(column: Column) -> bool:
-    """Whether its name says that it is no mean wind speed. In "10 min", min is no minimum."""
-    name = re.sub(r"(?i)(?<!\d)(10|1|2|5|15|30)[ _-]?min(ute)?s?(?![a-z])", " ", column.name)
-    return bool(roles.likeness(name, _OTHER)) or (column.unit or "").lower() in ("rpm", "deg", "degrees", "°", "%")
+def doubts(column: Column, is_chosen: bool) -> list[str]:  # TRANSITION
+    return [note.text for note in name_notes(column, is_chosen)]
 
 
-def _is_by_height(column: Column) -> bool:
-    return bool(_BY_HEIGHT.fullmatch(" ".join(names.words(names.split_unit(column.name)[0]))))
+def height_of(column: Column) -> float | None:
+    """Return the height in metres that a heading gives. A bare number is none, since it could be a sensor's number."""
+    match = _METRES.search(column.name)
+    if not match:
+        return None
+    return float(match[1]) or None
+
+
+def given_unit(unit: object) -> SpeedUnit:
+    """Return the unit of speed that a user gave, or raise ``ArgumentError``."""
+    found = speed_unit(str(unit))
+    if not found:
+        accepted = ", ".join(METRES_PER_SECOND)
+        raise ArgumentError(f"there is no unit of speed {shown(unit)}. Accepted: {accepted}, 0.1m/s.")
+    return found
+
+
+def written_unit(column: Column) -> SpeedUnit | None:
+    """Return the unit of speed in a column's heading. It may stand anywhere in the name, as in wind_kmh_10m."""
+    parts = re.split(r"[\s_,;()\[\]]+", column.name)
+    in_names = [column.alias, *parts, *names.words(column.name)[1:]]
+    in_names = [text for text in in_names if text.lower() != "ms"]  # Spd80mS is the southern anemometer
+    for text in (column.unit or "", *in_names):
+        if unit := speed_unit(text):
+            return unit
+    if "sknt" in parts:  # airport observations call their speed in knots so
+        return "knots", METRES_PER_SECOND["knots"]
+    return None
+
+
+def listed_unit(table: Table) -> SpeedUnit | None:
+    """Return the unit from a column that repeats it in every row. A change of unit is an error."""
+    for column in table.columns:
+        unit = speed_unit(table.text(0, column))
+        if not unit or not all(map(speed_unit, table.sample(column))):
+            continue
+        texts = table.texts(column)
+        for text in dict.fromkeys(texts):
+            if speed_unit(text) not in (None, unit):
+                message = f"the unit changes from {texts[0]} to {text}. Give all speeds in one."
+                raise table.error(texts.index(text), column, message)
+        return unit
+    return None
+
+
+def _candidates(table: Table) -> list[Column]:
+    """Return the columns that show the strongest sign of being a mean speed that any column shows."""
+    possible = [column for column in table.columns if not _is_other_quantity(column)]
+    if len(table.columns) == 1:
+        return possible
+    if named := [column for column in possible if _is_named_for_speed(column)]:
+        return named
+    if brief := [column for column in possible if roles.is_named(column, _BRIEF) and column.unit not in _DEGREES]:
+        return brief
+    if hinted := [column for column in possible if written_unit(column) or roles.likeness(column.alias, SPEED)]:
+        return hinted
+    if all(map(_has_no_heading, table.columns)):  # a file with no header may hold times and one column of numbers
+        numeric = [column for column in possible if not table.holds_dates(column) and _holds_numbers(table, column)]
+        if len(numeric) == 1:
+            return numeric
+    return []
+
+
+def _several_speeds(table: Table, found: list[Column]) -> DataError:
+    heights = sorted({height for height in map(height_of, found) if height})
+    advice = ""
+    if len(heights) > 1:
+        listed = ", ".join(f"{height:g}" for height in heights)
+        advice = f"Or give one of the heights {listed} with {argument('height')}."
+    return roles.several(table.name, "wind speed", found, advice=advice)
+
+
+def _is_other_quantity(column: Column) -> bool:
+    """Return whether a heading says that its column is no mean wind speed."""
+    name = _AVERAGING_TIME.sub(" ", column.name)  # in "10 min", min is no minimum
+    return bool(roles.likeness(name, _OTHER_QUANTITY)) or (column.unit or "").lower() in _OTHER_UNITS
+
+
+def _is_named_for_speed(column: Column) -> bool:
+    name, _ = names.split_unit(column.name)
+    return bool(roles.likeness(column.name, SPEED) or _V_AND_HEIGHT.fullmatch(" ".join(names.words(name))))
+
+
+def _has_no_heading(column: Column) -> bool:
+    return column.name.startswith("column ")
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:
     return kinds.NUMBER in map(kinds.kind, table.sample(column))
 
 
-def _numbers(column: Column) -> list[float]:
-    return [float(each) for each in _NUMBER.findall(names.split_unit(column.name)[0])]
+def _is_at(column: Column, height: float) -> bool:
+    """Return whether a heading gives this height. Here a bare number counts too, as in WS80."""
+    return height_of(column) == height or _numbers_in_name(column) == [height]
 
 
-def height_of(column: Column) -> float | None:
-    """In metres, if the name says so. A bare number could be the anemometer's own."""
-    return float(match[1]) or None if (match := _METRES.search(column.name)) else None
-
-
-def given_unit(unit: object) -> tuple[str, float]:
-    if not (found := speed_unit(str(unit))):
-        raise ArgumentError(
-            f"there is no unit of speed {shown(unit)}. Accepted: {', '.join(METRES_PER_SECOND)}, 0.1m/s."
-        )
-    return found
-
-
-def written_unit(column: Column) -> tuple[str, float] | None:
-    """From the unit, or from anywhere in the name, as in wind_kmh_10m."""
-    parts = re.split(r"[\s_,;()\[\]]+", column.name)
-    spelt = [column.unit or "", column.alias, *parts, *names.words(column.name)[1:]]
-    spelt = [spelt[0], *(each for each in spelt[1:] if each.lower() != "ms")]  # Spd80mS is the southern anemometer
-    return next(
-        filter(None, map(speed_unit, spelt)), ("knots", METRES_PER_SECOND["knots"]) if "sknt" in parts else None
-    )
-
-
-def listed_unit(table: Table) -> tuple[str, float] | None:
-    """From a column that repeats the unit in each row."""
-    for column in table.columns:
-        if speed_unit(table.text(0, column)) and all(map(speed_unit, table.sample(column))):
-            texts = table.texts(column)
-            for other in (
-                each for each in dict.fromkeys(texts) if speed_unit(each) not in (None, speed_unit(texts[0]))
-            ):
-                message = f"the unit changes from {texts[0]} to {other}. Give all speeds in one."
-                raise table.error(texts.index(other), column, message)
-            return speed_unit(texts[0])
-    return None
+def _numbers_in_name(column: Column) -> list[float]:
+    name, _ = names.split_unit(column.name)
+    return [float(number) for number in _NUMBER.findall(name)]
