@@ -9,9 +9,10 @@ from scipy import signal, special, stats
 
 import windbn as wb
 from tests.support import pictures
-from windbn.app.figures import figure
 from windbn.cli.main import main
 from windbn.fitting.wind import weibull as wind
+from windbn.fitting.wind.plots import panels
+from windbn.present.charts.panels import lay_out
 
 SPEEDS = (8 * np.random.default_rng(1).weibull(2, 400)).round(2)
 
@@ -113,7 +114,7 @@ def test_the_command_writes_the_fit_into_a_model(folder, capsys):
 
 
 def test_the_histogram_holds_the_share_that_is_not_calm():
-    whole = figure(wb.fit_wind([*SPEEDS.round(), *[0] * 100]))
+    whole = lay_out(panels(wb.fit_wind([*SPEEDS.round(), *[0] * 100])))
     x, y = whole.axes[0].collections[0].get_paths()[0].vertices.T
     assert abs(np.trapezoid(y, x)) == pytest.approx(np.count_nonzero(SPEEDS.round()) / 500)
     assert not pictures.faults(whole)

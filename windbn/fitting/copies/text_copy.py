@@ -1,37 +1,52 @@
 """A copy of a model file's text, of any kind, that keeps its comments while values are changed."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from windbn.app.export import save
-from windbn.app.files import load, model_text, tree_loader
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, Place, choices, shown
 from windbn.base.files import FilePath, as_path, check_writable, write_text
 from windbn.base.notes import Note
 from windbn.base.units import HOURS
+from windbn.formats.files import load_model, model_as_yaml, model_from_text, model_text, save_model
 from windbn.formats.yaml.editing import edited
-from windbn.formats.yaml.reader import read_model
-from windbn.formats.yaml.writer import to_yaml
+from windbn.formats.yaml.fault_tree import FAULT_TREE
+from windbn.formats.yaml.kinds import Kinds, ModelKind
 from windbn.model.distributions import Family
 from windbn.tables.records.log import folded
 
-_DIGITS = 7
+_DIGITS = 7  # of a number that is written into the model
+_OTHER_FORMATS = (".xml", ".bif", ".xmlbif", ".dot", ".csv", ".xlsx")
 
 
-def loaded(model: Any, output: FilePath | None) -> Any:
-    """The model that a fit goes into, or None if there is none."""
-    if model is None and output is not None:
-        raise ArgumentError("--output writes a copy of a model. Name the model with --model.")
-    return load(model) if isinstance(model, str | os.PathLike) else model
+def _collapse() -> ModelKind[Any]:
+    from windbn.studies.collapse.file import COLLAPSE
+
+    return COLLAPSE
+
+
+def _farm() -> ModelKind[Any]:
+    from windbn.farm.file import FARM
+
+    return FARM
+
+
+# No fit goes into a collapse model. It is read all the same, so that the error can name the command that takes it.
+_KINDS = Kinds({"fault_tree": lambda: FAULT_TREE, "collapse": _collapse, "farm": _farm})
 
 
 @dataclass(frozen=True)
 class SavedCopy:
-    """What a fit did to a model. The default value is that of a fit without a model."""
+    """What a fit did to a model. The default value is that of a fit without a model.
+
+    Attributes:
+        changes: One line for each value that was changed.
+        output: The file that the copy was written to, or None if it was only checked.
+        notes: What the user should know about the changed model.
+    """
 
     changes: tuple[str, ...] = ()
     output: str | None = None
@@ -39,11 +54,27 @@ class SavedCopy:
 
 
 class TextCopy:
-    """``changes`` and ``notes`` say what has been done to it. Nothing is written until ``save``."""
+    """A model's YAML text, with the changes that have been made to it. Nothing is written until ``save``.
 
-    def __init__(self, source: Any, model: Any, output: FilePath | None, time_unit: str) -> None:
-        own, self.folder = model_text(source) if source is not model else (None, Path())
-        self.text, self.time_unit = own or to_yaml(model, self.folder), time_unit
+    Args:
+        source: What the user gave as the model: its file, or the model itself.
+        model: The model that ``source`` holds.
+        output: The file to write the copy to, if any.
+        time_unit: The unit of the model's times.
+
+    Attributes:
+        text: The copy as it now stands.
+        folder: The folder from which the original names other files.
+        path: The output's path, if there is one.
+        output: The output as the user wrote it.
+        changes: One line for each change so far.
+    """
+
+    def __init__(self, source: object, model: object, output: FilePath | None, time_unit: str) -> None:
+        text, self.folder = model_text(source) if isinstance(source, str | os.PathLike) else (None, Path())
+        # A model from Python or from another tool's format has no YAML text to keep, so it is written anew.
+        self.text = text or model_as_yaml(model, self.folder, _KINDS)
+        self.time_unit = time_unit
         self.path = None if output is None else as_path(output)
         self.output = None if output is None else os.fspath(output)
         self.changes: list[str] = []
@@ -52,63 +83,91 @@ class TextCopy:
         if self.path:
             _check_output(self.path, source)
 
+    def set(self, place: Place, value: object) -> None:
+        """Put a distribution or plain values at this place, or with None remove what is there."""
+        self.text = edited(self.text, place, _rounded(value))
+
     def add_note(self, note: Note) -> None:
+        """Record what the user should know about the changed model."""
         self._notes.append(note)
         self.notes.append(note.text)  # TRANSITION
 
+    def pace(self, time_unit: str | None) -> float:
+        """Return how many of the model's time units there are in one of the data's. None is taken as the model's."""
+        if time_unit is not None:
+            return HOURS[time_unit] / HOURS[self.time_unit]
+        note = Note(
+            "time-unit-assumed",
+            f"The data name no time unit, so they are taken to be in the model's ({self.time_unit}). "
+            f"If they are not, give {argument('time_unit')}.",
+        )
+        if note not in self._notes:
+            self.add_note(note)
+        return 1.0
+
     def save(self) -> SavedCopy:
-        """Check the changed model, and write it if there is an output."""
+        """Check the changed model, write it if there is an output, and return what was done to it."""
         folder = self.path.parent if self.path else self.folder
-        changed = read_model(self.text, self.output or "the model with the fit", tree_loader(folder), folder)
+        changed = model_from_text(self.text, self.output or "the model with the fit", folder, _KINDS)
         if self.path and self.path.suffix.lower() == ".json":
-            save(changed, self.path)
+            save_model(changed, self.path, _KINDS)
         elif self.path:
             write_text(self.path, [self.text])
         return SavedCopy(tuple(self.changes), self.output, tuple(self._notes))
 
-    def set(self, place: Place, value: Any) -> None:
-        """Put a distribution or plain values at this place, or with None remove what is there."""
-        self.text = edited(self.text, place, _rounded(value))
 
-    def pace(self, time_unit: str | None) -> float:
-        """How many of the model's time units there are in one of the data's."""
-        if time_unit is not None:
-            return HOURS[time_unit] / HOURS[self.time_unit]
-        note = f"The data name no time unit, so they are taken to be in the model's ({self.time_unit}). "
-        note += f"If they are not, give {argument('time_unit')}."
-        if note not in self.notes:
-            self.add_note(Note("time-unit-assumed", note))
-        return 1.0
+def target_model(model: object, output: FilePath | None) -> Any:
+    """Return the model that a fit goes into, or None if there is none. A path is loaded, whatever its kind."""
+    if model is None and output is not None:
+        raise ArgumentError(f"{argument('output')} writes a copy of a model. Name the model with {argument('model')}.")
+    if isinstance(model, str | os.PathLike):
+        return load_model([model], _KINDS)
+    return model
 
 
-def _check_output(path: Path, model: object) -> None:
-    check_writable(path)
-    if path.suffix.lower() in (".xml", ".bif", ".xmlbif", ".dot", ".csv", ".xlsx"):
-        raise ArgumentError(f"{path}: the output is a model file, so end its name in .yaml or .json.")
-    if isinstance(model, str | os.PathLike) and path.exists() and os.path.exists(model) and path.samefile(model):
-        raise ArgumentError(f"{path}: is the model itself. Choose another file for the copy.")
+def chosen_name(given: object, known: Collection[str], what: str, argument_for_it: str) -> str:
+    """Return the name in a model that takes a fit: the one that the user gave, in any case, or else the only one.
 
-
-def chosen(given: object, known: Mapping[str, Any], what: str, flag: str) -> str:
-    """The name that a user gave, in any case, or else the only one."""
-    alike = [name for name in known if given is None or folded(name) == folded(str(given))]
-    if given in alike or len(alike) == 1:
-        return str(given) if given in alike else alike[0]
+    Args:
+        given: The user's choice, or None.
+        known: The names in the model.
+        what: What they are names of, such as "event".
+        argument_for_it: The Python name of the argument with which a user chooses.
+    """
     if given is None:
-        raise ArgumentError(f"say with {flag} which {what} takes the fit.{choices('', known)}")
+        if len(known) == 1:
+            return next(iter(known))
+        raise ArgumentError(f"say with {argument(argument_for_it)} which {what} takes the fit.{choices('', known)}")
+    alike = [name for name in known if folded(name) == folded(str(given))]
+    if given in alike:
+        return str(given)
+    if len(alike) == 1:
+        return alike[0]
     raise ArgumentError(f"the model has no {what} {shown(given)}.{choices(given, known)}")
 
 
-def _rounded(value: Any) -> Any:
+def described(family: Family) -> str:
+    """Return a distribution as a line of ``changes`` shows it, such as "weibull (scale 1000, shape 1.5)"."""
+    parameters = ", ".join(f"{name} {value:.6g}" for name, value in family.written().items())
+    return f"{family.key} ({parameters})"
+
+
+def _check_output(path: Path, source: object) -> None:
+    check_writable(path)
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise ArgumentError(f"{path}: the output is a model file, so end its name in .yaml or .json.")
+    if isinstance(source, str | os.PathLike) and path.exists() and os.path.exists(source) and path.samefile(source):
+        raise ArgumentError(f"{path}: is the model itself. Choose another file for the copy.")
+
+
+def _rounded(value: object) -> object:
+    """Return a value as plain YAML data, with its numbers short enough to read."""
+    if value is None or isinstance(value, str):
+        return value
     if isinstance(value, Family):
         return _rounded({value.key: value.written()})
     if isinstance(value, Mapping):
         return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_rounded(item) for item in value]
-    return value if value is None or isinstance(value, str) else float(f"{value:.{_DIGITS}g}")
-
-
-def words(family: Family) -> str:
-    """As in weibull (scale 1000, shape 1.5)."""
-    return f"{family.key} ({', '.join(f'{name} {value:.6g}' for name, value in family.written().items())})"
+    return float(f"{value:.{_DIGITS}g}")

@@ -1,107 +1,149 @@
 """A copy of a fault tree that fits are written into."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Self
 
 import networkx as nx
 
+from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, Place
 from windbn.base.files import FilePath
 from windbn.base.notes import Note
 from windbn.base.units import speed_unit
-from windbn.fitting.copies.text_copy import TextCopy, chosen, loaded, words
+from windbn.farm.model.farm import Farm
+from windbn.fitting.copies.text_copy import TextCopy, chosen_name, described, target_model
 from windbn.model.distributions import Family
-from windbn.model.environment import Factor
 from windbn.model.events import LAW_KEYS, Event
 from windbn.model.families import PowerLaw, Weibull
 from windbn.model.validation import read_tree
 from windbn.tables.records.log import folded
 
 
+@dataclass(frozen=True)
+class _WindFactor:
+    """A tree's factor for the wind. Its ``edges`` are in its own unit, which is ``unit_size`` m/s."""
+
+    name: str
+    edges: tuple[float, ...]
+    unit_size: float
+
+
 class ModelCopy(TextCopy):
-    def __init__(self, source: Any, graph: nx.DiGraph, output: FilePath | None) -> None:
-        if getattr(graph, "kind", None) == "farm":
+    """A copy of a fault tree. A wind goes into a factor, and a lifetime or a growth process into an event.
+
+    Attributes:
+        graph: The original model.
+        tree: The original model, checked.
+    """
+
+    def __init__(self, source: object, graph: nx.DiGraph, output: FilePath | None) -> None:
+        if isinstance(graph, Farm):
             raise ArgumentError("a lifetime goes into a fault tree. Give the tree that is the farm's 'turbine'.")
-        self.graph, self.tree = graph, read_tree(graph)
+        self.graph = graph
+        self.tree = read_tree(graph)
         super().__init__(source, graph, output, self.tree.time_unit)
 
     @classmethod
     def open(cls, model: FilePath | nx.DiGraph | None, output: FilePath | None) -> Self | None:
-        return None if (graph := loaded(model, output)) is None else cls(model, graph, output)
+        """Return a copy of the fault tree that a user gave as ``model``, or None if there is no model."""
+        graph = target_model(model, output)
+        return None if graph is None else cls(model, graph, output)
 
     def wind_edges(self, factor: str | None) -> tuple[float, ...]:
-        """In m/s."""
-        _, found, unit = self._wind(factor)
-        return tuple(edge * unit for edge in found.edges or ())
+        """Return the speeds in m/s at which the wind's bands meet, after checking that the factor can take a wind."""
+        wind = self._wind_factor(factor)
+        return tuple(edge * wind.unit_size for edge in wind.edges)
 
     def set_wind(self, factor: str | None, scale: float, shape: float) -> None:
-        name, _, unit = self._wind(factor)
-        self.set(("environment", name, "distribution"), fitted := Weibull(scale / unit, shape))
-        self.changes.append(f"{name}: distribution {words(fitted)}")
+        """Give a factor, by default the wind's, a Weibull distribution. ``scale`` is in m/s."""
+        wind = self._wind_factor(factor)
+        fitted = Weibull(scale / wind.unit_size, shape)
+        self.set(("environment", wind.name, "distribution"), fitted)
+        self.changes.append(f"{wind.name}: distribution {described(fitted)}")
 
-    def _wind(self, given: str | None) -> tuple[str, Factor, float]:
-        """The factor's name, the factor, and its unit in m/s."""
+    def set_growth(self, event: str | None, rho: float, beta: float, age: float, time_unit: str | None) -> None:
+        """Give an event the time to a power-law process's next failure. ``rho`` and ``age`` are in ``time_unit``."""
+        pace = self.pace(time_unit)
+        self.replace(self.event(event), PowerLaw(rho / pace**beta, beta, age * pace))
+
+    def events(self) -> dict[str, Event]:
+        """Return the events as they are written, without what a common-cause group makes of them."""
+        ungrouped = self.graph.copy()
+        ungrouped.graph.pop("common_cause", None)
+        return {name: node for name, node in read_tree(ungrouped).nodes.items() if isinstance(node, Event)}
+
+    def attributes(self, event: str) -> Mapping[str, Any]:
+        """Return an event's keys and values as the user gave them."""
+        return next(given for node, given in self.graph.nodes(data=True) if str(node) == event)
+
+    def event(self, given: str | None) -> str:
+        """Return the name of the event that a user gave, or else of the only one."""
+        return chosen_name(given, self.events(), "event", "event")
+
+    def places(self, event: str) -> list[Place]:
+        """Return the place of an event, or those of its whole common-cause group, whose members must stay alike."""
+        for group in self.tree.common_cause.values():
+            members = [str(member) for member in group.members]
+            if event in members:
+                return [("events", member) for member in members]
+        return [("events", event)]
+
+    def replace(self, event: str, lifetime: Family, uncertainty: Mapping[str, Family] | None = None) -> None:
+        """Give an event another lifetime, and distributions for its uncertain parameters if it has any.
+
+        What was uncertain about the old lifetime goes with it. Cases and scaling stay, with a note.
+        """
+        change = f"lifetime {described(lifetime)}"
+        for parameter, distribution in (uncertainty or {}).items():
+            change += f", with {parameter} from {described(distribution)}"
+        obsolete_keys = [key for key in (*LAW_KEYS, "house", "regulation") if key != "lifetime"]
+        for place in self.places(event):
+            self.set((*place, "lifetime"), lifetime)
+            for key in obsolete_keys:
+                self.set((*place, key), None)
+            self.set((*place, "uncertainty"), uncertainty)
+            self.changes.append(f"{place[1]}: {change}")
+
+        written = self.attributes(event)
+        if lost := [key for key in ("regulation", "uncertainty") if written.get(key)]:
+            text = f"The {' and '.join(lost)} of {event!r} went with its old lifetime."
+            self.add_note(Note("uncertainty-removed", text, event))
+        if kept := [key for key in ("cases", "scaling") if written.get(key)]:
+            text = (
+                f"The {' and '.join(kept)} of {event!r} stay as written. Check that they suit the new lifetime, which "
+                "already holds what the site's environment did to the parts."
+            )
+            self.add_note(Note("cases-kept", text, event))
+
+    def _wind_factor(self, given: str | None) -> _WindFactor:
+        """Return the factor that takes a fitted wind. It must have a distribution, in a unit of speed."""
         factors = self.tree.environment
-        if given is None:
-            fitting = [name for name in factors if folded(name) == "wind"]
-            fitting = fitting or [
-                name for name, each in factors.items() if "wind" in folded(name) and each.distribution
-            ]
-            if len(fitting) != 1:
-                raise ArgumentError(
-                    f"it is not plain which factor is the wind. Choose with --factor: {', '.join(factors)}."
-                    if factors
-                    else "the model has no 'environment', so it has no wind to replace. Add a factor for the wind."
-                )
-            given = fitting[0]
-        name = chosen(given, factors, "factor", "--factor")
-        if (factor := factors[name]).distribution is None:
+        name = self._default_wind() if given is None else chosen_name(given, factors, "factor", "factor")
+        factor = factors[name]
+        if factor.distribution is None:
             raise ArgumentError(
                 f"the factor {name!r} has 'probabilities', and no speeds at which its bands meet. "
                 "Give it a 'distribution' and 'edges'."
             )
-        if (unit := speed_unit(factor.unit or "m/s")) is None:
+        unit = speed_unit(factor.unit or "m/s")
+        if unit is None:
             raise ArgumentError(f"the factor {name!r} is in {factor.unit!r}, which is no unit of speed.")
-        return name, factor, unit[1]
+        _, unit_size = unit
+        return _WindFactor(name, tuple(factor.edges or ()), unit_size)
 
-    def events(self) -> dict[str, Event]:
-        """The events as they are written, without what a common-cause group makes of them."""
-        apart = self.graph.copy()
-        apart.graph.pop("common_cause", None)
-        return {name: node for name, node in read_tree(apart).nodes.items() if isinstance(node, Event)}
-
-    def attributes(self, event: str) -> Mapping[str, Any]:
-        return next(given for node, given in self.graph.nodes(data=True) if str(node) == event)
-
-    def event(self, given: str | None) -> str:
-        """The event that a user named, or the only one."""
-        return chosen(given, self.events(), "event", "--event")
-
-    def places(self, event: str) -> list[Place]:
-        """The event, and the others of its common-cause group, which must stay alike."""
-        groups = [list(map(str, each.members)) for each in self.tree.common_cause.values()]
-        return [("events", name) for name in next((each for each in groups if event in each), [event])]
-
-    def replace(self, event: str, lifetime: Family, uncertainty: Mapping[str, Any] | None = None) -> None:
-        """Give an event another lifetime. What was uncertain about the old one goes with it."""
-        written = self.attributes(event)
-        for place in self.places(event):
-            self.set((*place, "lifetime"), lifetime)
-            for key in (*LAW_KEYS[1:], "house", "regulation", "uncertainty"):
-                self.set((*place, key), uncertainty if key == "uncertainty" else None)
-            doubt = "".join(f", with {name} from {words(prior)}" for name, prior in (uncertainty or {}).items())
-            self.changes.append(f"{place[1]}: lifetime {words(lifetime)}{doubt}")
-        if lost := [key for key in ("regulation", "uncertainty") if written.get(key)]:
-            self.add_note(Note("keys-removed", f"The {' and '.join(lost)} of {event!r} went with its old lifetime."))
-        if kept := [key for key in ("cases", "scaling") if written.get(key)]:
-            self.add_note(
-                Note(
-                    "keys-kept",
-                    f"The {' and '.join(kept)} of {event!r} stay as written. Check that they suit the new lifetime, which "
-                    "already holds what the site's environment did to the parts.",
-                )
+    def _default_wind(self) -> str:
+        """Return the factor that is called "wind", or else the only one with a distribution and "wind" in its name."""
+        factors = self.tree.environment
+        if not factors:
+            raise ArgumentError(
+                "the model has no 'environment', so it has no wind to replace. Add a factor for the wind."
             )
-
-    def set_growth(self, event: str | None, rho: float, beta: float, age: float, time_unit: str | None) -> None:
-        pace = self.pace(time_unit)
-        self.replace(self.event(event), PowerLaw(rho / pace**beta, beta, age * pace))
+        fitting = [name for name in factors if folded(name) == "wind"]
+        if not fitting:
+            fitting = [name for name, factor in factors.items() if "wind" in folded(name) and factor.distribution]
+        if len(fitting) != 1:
+            raise ArgumentError(
+                f"it is not plain which factor is the wind. Choose with {argument('factor')}: {', '.join(factors)}."
+            )
+        return fitting[0]
