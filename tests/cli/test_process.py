@@ -19,14 +19,15 @@ FOREIGN = "windbn: 1\ntop: 齿轮箱\nmission_time: 9\nevents: {齿轮箱: {life
 SLOW_WRITER = """
 import time
 from windbn.cli.process import run
-from windbn.io import files, text_files
+from windbn.app import files
+from windbn.base.files import write_text
 
 def parts():
     yield "the first half"
     print("writing", flush=True)
     time.sleep(600)
 
-files.write_text = lambda path, _: text_files.write_text(path, parts())
+files.write_text = lambda path, _: write_text(path, parts())
 run()
 """
 

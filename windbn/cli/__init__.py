@@ -1,1 +1,1 @@
-"""The command line: parse, call one function, print."""
+"""The command line: the process, the list of commands, and the commands that are no study."""

@@ -1,4 +1,4 @@
-"""One command. Bad input exits 2, with a message and no traceback."""
+"""Runs one command. Bad input exits with the status 2, with a message and no traceback."""
 
 import io
 import sys
@@ -10,12 +10,14 @@ from windbn.cli.commands import make_app
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command that the arguments name, by default those of the process. It ends by raising ``SystemExit``."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name may be in a script that the console lacks
     try:
         with named_as_flags():
-            make_app(next(iter(sys.argv[1:] if arguments is None else arguments), None))(arguments, prog_name="windbn")
+            app = make_app(sys.argv[1:] if arguments is None else arguments)
+            app(arguments, prog_name="windbn")
     except WindbnError as error:
         fail(str(error))
     except MemoryError:
@@ -23,8 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def fail(message: str) -> None:
-    """Say what is wrong, and exit 2."""
+    """Say what is wrong, and exit with the status 2."""
     from windbn.present.text import visible
 
-    print("Error:", "\n".join(map(visible, message.split("\n"))), file=sys.stderr)
+    lines = [visible(line) for line in message.split("\n")]
+    print("Error:", "\n".join(lines), file=sys.stderr)
     raise SystemExit(2) from None

@@ -1,21 +1,39 @@
-"""A result's table as CSV, in which a user's text stays text when a spreadsheet opens it."""
+"""A table as CSV, in which a user's text stays text when a spreadsheet opens it."""
 
 import csv
 import io
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+from windbn.base.files import write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STARTS_OF_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_BYTE_ORDER_MARK = "\ufeff"
 
 
-def to_csv(result: Any) -> str:
-    """The rows of a data frame, or of ``result.to_frame()``. An undefined number is an empty cell."""
-    frame, output = result.to_frame() if hasattr(result, "to_frame") else result, io.StringIO()
-    rows = [frame.columns, *frame.astype(object).where(frame.notna(), "").itertuples(index=False)]
-    csv.writer(output, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+def to_csv(frame: "pd.DataFrame") -> str:
+    """Return the header and the rows of a data frame as CSV. An undefined number is an empty cell."""
+    filled = frame.astype(object).where(frame.notna(), "")
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    for row in [frame.columns, *filled.itertuples(index=False)]:
+        writer.writerow([_cell(value) for value in row])
     return output.getvalue()
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" \n").startswith(_FORMULA) else value
+def write_csv(path: Path, frame: "pd.DataFrame") -> None:
+    """Write a data frame as a CSV file."""
+    text = to_csv(frame)
+    if not text.isascii():
+        text = _BYTE_ORDER_MARK + text  # Excel needs the mark to see UTF-8
+    write_text(path, [text])
+
+
+def _cell(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, str) and value.lstrip(" \n").startswith(_STARTS_OF_A_FORMULA):
+        return f"'{value}"
     return value

@@ -1,14 +1,14 @@
-"""What commands write to the terminal."""
+"""What commands write to the terminal, besides text: JSON, and a line that shows their progress."""
 
 import json
 import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
+    """Print plain data as one line of strict JSON."""
     usual = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # a number of cut sets may have more digits than Python prints unasked
     try:
@@ -19,7 +19,10 @@ def print_json(value: Any) -> None:
 
 @contextmanager
 def progress(task: str) -> Iterator[None]:
-    """On a terminal's standard error, the library's latest message, with a bar if it counts. Nothing stays behind."""
+    """Show the library's latest log message while the block runs, if standard error is a terminal.
+
+    A message that is logged with ``extra={"progress": (done, total)}`` gets a bar too. Nothing stays on the screen.
+    """
     if not sys.stderr.isatty():
         yield
         return
@@ -33,12 +36,13 @@ def progress(task: str) -> Iterator[None]:
 
         class ToDisplay(logging.Handler):
             def emit(self, record: logging.LogRecord) -> None:
-                done, total = getattr(record, "progress", (None, None))
+                done, total = vars(record).get("progress", (None, None))  # logging puts the extras there
                 display.columns = (*words, BarColumn(), TimeRemainingColumn()) if total else words
                 display.update(line, description=f"{task}: {record.getMessage()}", completed=done, total=total)
 
+        handler = ToDisplay()
         log.setLevel(logging.INFO)
-        log.addHandler(handler := ToDisplay())
+        log.addHandler(handler)
         try:
             yield
         finally:
