@@ -1,46 +1,17 @@
 """A gate as a count of its failed inputs, taken one input at a time.
 
-A time variable's state says by which of a few times it has failed. So it is a row of flags, and a gate's flag is set
-where enough of its inputs' flags are. The times are the variable's *marks*, at which evidence or a state variable looks
-at it or at a gate above it, and the *probes*, at which the node is being asked about.
+A time variable's state on its ``Clock`` says by which of a few times it has failed. So it is a row of flags, and a
+gate's flag is set where enough of its inputs' flags are.
 """
 
 import math
-from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
 
-from windbn.base.arrays import Array, Indices, distinct_rows
+from windbn.base.arrays import Indices, distinct_rows
 from windbn.inference.program import Transition
-
-
-@dataclass(frozen=True)
-class Clock:
-    """The states of a time variable: an interval between its marks, and within that an interval between its probes."""
-
-    marks: tuple[float, ...] = ()
-    probes: int = 0
-
-    @property
-    def states(self) -> int:
-        return (len(self.marks) + 1) * (self.probes + 1)
-
-    def within(self, after: float, by: float) -> Array:
-        """1 for each state in ``(after, by]``, whose finite ends must be marks, and otherwise 0."""
-        ends = np.repeat([*self.marks, math.inf], self.probes + 1)
-        return ((after < ends) & (ends <= by)).astype(float)
-
-    def flags(self, gate: "Clock") -> Indices:
-        """For each state, whether it has failed by each of the gate's marks and probes, which are among ours."""
-        segment, phase = np.divmod(np.arange(self.states), self.probes + 1)
-        by_mark = segment[:, None] <= np.searchsorted(self.marks, gate.marks)
-        return np.hstack([by_mark, phase[:, None] <= np.arange(gate.probes)]).astype(np.intp)
-
-    def state(self, flags: Indices) -> Indices:
-        """The inverse of ``flags``."""
-        marks = len(self.marks)
-        return (marks - flags[:, :marks].sum(axis=1)) * (self.probes + 1) + self.probes - flags[:, marks:].sum(axis=1)
+from windbn.network.clocks import Clock
 
 
 def largest_count(gate: Clock, inputs: int, votes: int) -> tuple[int, int]:

@@ -9,7 +9,7 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf
 from windbn.inference.engine import Engine, Query
 from windbn.model.evidence import SeenBand
-from windbn.network.exposure import find_points, open_factors, resolve
+from windbn.network.exposure import open_factors, resolve
 from windbn.network.quadrature import FIRST_LEVEL
 
 Inner = TypeVar("Inner", bound=Engine)
@@ -19,7 +19,7 @@ def held_bands(query: Query) -> dict[str, int]:
     """The band that each open factor was seen in."""
     factors = open_factors(query.network)
     seen = (each for each in query.observations if isinstance(each, SeenBand) and each.name in factors)
-    return {each.name: factors[each.name].states.index(each.band) for each in seen}
+    return {each.name: factors[each.name].factor.bands.index(each.band) for each in seen}
 
 
 def resolved(query: Query, level: int, *, keep_values: bool = False) -> Query:
@@ -59,10 +59,10 @@ class FactorQuadrature(Generic[Inner]):
         held, result = held_bands(self.query), dict(posteriors)
         for name, variable in self.factors.items():
             if name in held:
-                result[name] = np.eye(len(variable.states))[held[name]]
+                result[name] = np.eye(len(variable.factor.bands))[held[name]]
             elif name in posteriors:
-                bands = find_points(variable, level, None).bands
-                result[name] = np.bincount(bands, posteriors[name], len(variable.states)).astype(float)
+                bands = variable.points(level, None).bands
+                result[name] = np.bincount(bands, posteriors[name], len(variable.factor.bands)).astype(float)
         return result
 
     def is_possible(self, level: int) -> bool:

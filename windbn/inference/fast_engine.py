@@ -14,12 +14,13 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf, between
 from windbn.base.errors import LimitError
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
-from windbn.inference.counting import Clock
 from windbn.inference.engine import Query, normalised
 from windbn.inference.folding import fold
 from windbn.inference.planning import Plan, plan
+from windbn.network.clocks import Clock
 from windbn.network.laws import Law
-from windbn.network.variables import BandVariable, EventVariable, event_laws
+from windbn.network.shapes import Shape, check_network
+from windbn.network.variables import event_laws, events_in, unknowns_in
 
 _REMEDY = "Its size comes from events that several gates share, from cases with many conditions, and from votes."
 _FEWEST_COLUMNS = 16  # a network that leaves room for fewer times at once would also take hours
@@ -35,6 +36,7 @@ class FastEngine:
     """See ``Engine``."""
 
     def __init__(self, query: Query) -> None:
+        check_network(query.network, "the fast engine", takes=[Shape.CONDITIONAL_TABLE])
         network, self._folds = fold(query)
         self.query, self._unfolded = replace(query, network=network), query.network
         self._laws = cache(self._find_laws)
@@ -91,18 +93,19 @@ class FastEngine:
         if not self.query.observations:
             return {}
         evidence = self._evidence_plan
+        unknowns, events = unknowns_in(self.query.network), events_in(self.query.network)
         posteriors = {}
         for name, slope in evidence.program.slopes(partial(self._leaf, evidence, level, None)).items():
-            variable = self.query.network[name]
-            if isinstance(variable, BandVariable):
-                posteriors[name] = normalised(variable.shares * slope[:, 0])
-            elif isinstance(variable, EventVariable) and variable.uncertainty:
+            if name in unknowns:
+                with_parents = evidence.tables[name] * slope
+                posteriors[name] = normalised(with_parents.reshape(len(with_parents), -1).sum(axis=1))
+            elif name in events and (uncertainty := events[name].uncertainty):
                 laws, marks = self._laws(level)[name], np.array(evidence.clocks[name].marks)
                 likelihood = np.zeros(len(laws[0].weights))
                 for case, law in enumerate(laws):
                     of_state = slope[:, evidence.selectors[name] == case].reshape(len(slope), -1).sum(axis=1)
                     likelihood += law.masses(marks) @ of_state
-                posteriors[variable.uncertainty] = normalised(laws[0].weights * likelihood)
+                posteriors[uncertainty] = normalised(laws[0].weights * likelihood)
         return posteriors
 
     def is_possible(self, level: int) -> bool:
@@ -125,9 +128,8 @@ class FastEngine:
         return result
 
     def _leaf(self, planned: Plan, level: int, probe: Probe | None, name: str) -> Array:
-        variable = self.query.network[name]
-        if isinstance(variable, BandVariable):
-            return variable.shares[:, None]
+        if name in planned.tables:
+            return planned.tables[name]
         clock, laws = planned.clocks[name], self._laws(level)[name]
         cases = [probe(law, clock) if probe and clock.probes else self._marked(law, clock)[0] for law in laws]
         return (

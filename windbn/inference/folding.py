@@ -17,7 +17,7 @@ from windbn.inference.engine import Query
 from windbn.network.bank import Bank
 from windbn.network.laws import Law
 from windbn.network.order_statistics import earliest, vote
-from windbn.network.variables import EventVariable, GateVariable, ListedEvent, Variable, Variables
+from windbn.network.variables import EventVariable, GateVariable, ListedEvent, Variable, Variables, events_in
 
 _MOST_CONTEXTS, _MOST_VOTES = 16, 3
 _CACHED, _ENTRIES = 2**17, 2**22  # few times at once suit the cache, unless many layers each cost a call for them
@@ -197,7 +197,7 @@ def _replaced(
     network: Variables, plain: Mapping[str, Context], inner: Mapping[str, list[str]]
 ) -> tuple[Variables, dict[str, Fold]]:
     gone = {each for inputs in inner.values() for each in inputs}
-    gone |= {each for name in gone if (each := getattr(network[name], "uncertainty", None))}
+    gone |= {event.uncertainty for name, event in events_in(network).items() if name in gone and event.uncertainty}
     result: dict[str, Variable] = {}
     folds, fresh = {}, Names(network)
     for name, variable in network.items():

@@ -13,7 +13,7 @@ from windbn.model.uncertainty import Draws, Prior
 from windbn.network.bank import Bank, Stack
 from windbn.network.exposure import open_factors, resolve
 from windbn.network.laws import Law
-from windbn.network.variables import Variables, event_laws, quadratures
+from windbn.network.variables import Variables, event_laws, events_in, quadratures
 
 EARLIEST, LATEST = 1e-290, 1e290
 """The time axis goes no nearer than this to the ends of floating point."""
@@ -41,8 +41,9 @@ class LifetimeRanges:
         open_ended = any(each.rule for each in open_factors(network).values())
         network = resolve(network, 0, {})
         uncertain, parts, is_smoothed = quadratures(network), [], []
+        events = events_in(network)
         for name, laws in event_laws(network, 0).items():
-            lifetimes = getattr(network[name], "lifetimes", ())
+            lifetimes = events[name].lifetimes
             if len(laws) == 1 and name not in uncertain and type(laws[0].lifetime) in NEVER_NEGATIVE:
                 parts.append(laws[0])
                 is_smoothed.append(True)

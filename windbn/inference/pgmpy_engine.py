@@ -16,8 +16,9 @@ from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.tables import Table, check_tables, make_tables, state_counts
-from windbn.network.variables import BandVariable, UncertaintyVariable, Variables, ancestral, is_dynamic
+from windbn.network.shapes import check_network
+from windbn.network.tables import TABLE_SHAPES, Table, check_tables, make_tables, state_counts
+from windbn.network.variables import Variables, ancestral, discrete_in, is_dynamic, unknowns_in
 
 _REMEDY = "The default engine needs far less."
 _BATCHES = (32, 16, 8, 4, 2)
@@ -33,6 +34,7 @@ class PgmpyEngine:
     """
 
     def __init__(self, query: Query) -> None:
+        check_network(query.network, "the engine 'pgmpy'", takes=TABLE_SHAPES)
         self.query = query
         self.network = split_wide_gates(query.network)
         self.fixed = query.breakpoints()
@@ -70,7 +72,7 @@ class PgmpyEngine:
             return {}
         network = ancestral(self.network, [seen.name for seen in self.query.observations])
         ask = self._inference(network, Partition(np.array(self.fixed or [0.0])), level)
-        return {name: ask(name) for name in network if isinstance(network[name], BandVariable | UncertaintyVariable)}
+        return {name: ask(name) for name in unknowns_in(network)}
 
     def _masses(self, times: Array, level: int) -> tuple[Partition, Array]:
         partition = Partition(np.union1d(self.fixed, times))
@@ -83,11 +85,11 @@ class PgmpyEngine:
         variable, and pgmpy gives its joint distribution with the asked one, which shows their probability too.
         """
         tables = make_tables(network, partition, level, self.query.max_memory)
-        states, fresh = {table.name: table.states for table in tables}, Names(network)
+        discrete, fresh = discrete_in(network), Names(network)
         so_far: list[str] = []
         for seen in self.query.observations:
             if isinstance(seen, SeenBand):
-                holds = np.array([band == seen.band for band in states[seen.name]], dtype=float)
+                holds = discrete[seen.name].likelihood(seen)
             else:
                 holds = partition.within(seen.after, seen.by)
             holds = np.outer(holds, [1, 0]) if so_far else holds

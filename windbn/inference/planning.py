@@ -4,26 +4,34 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
 from windbn.base.arrays import Array, Indices
-from windbn.inference.counting import Clock, count_inputs, largest_count
+from windbn.inference.counting import count_inputs, largest_count
 from windbn.inference.elimination import eliminate
 from windbn.inference.program import Fixed, Leaf, Product, Program, Push, Scope, Step, Transition
 from windbn.model.evidence import Observation, SeenBand
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, StateVariable, Variables
+from windbn.network.clocks import Clock, find_clocks
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.shapes import Shape, UnsupportedNetwork
+from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variables, discrete_in
 
 _MOST_CONTEXTS = 64  # combinations of bands and states that a push may bring together; elimination orders the rest
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A program whose named leaves are band variables and events, with what is needed to make those events' tables."""
+    """A program whose named leaves are discrete variables and events.
+
+    ``tables`` has those of the discrete variables. ``clocks`` and ``selectors`` are needed to make those of the events.
+    """
 
     program: Program
     clocks: dict[str, Clock]
     selectors: dict[str, Indices]
+    tables: dict[str, Array]
 
 
 def plan(
@@ -38,30 +46,7 @@ def plan(
         planner.add(name, seen[name])
     keep = None if node is None else planner.numbers[node]
     result = eliminate([*planner.shared, *planner.private.values()], planner.states, keep, check)
-    return Plan(Program(result, planner.states), planner.clocks, planner.selectors)
-
-
-def find_clocks(
-    network: Variables, node: str | None, probes: int, observations: Sequence[Observation]
-) -> dict[str, Clock]:
-    """The times that matter to each gate and event: its own, and those of the gates above it."""
-    marks: dict[str, set[float]] = defaultdict(set)
-    asked = {node}
-    for seen in observations:
-        if not isinstance(seen, SeenBand):
-            marks[seen.name].update(seen.times)
-    clocks = {}
-    for name, variable in reversed(list(network.items())):
-        if isinstance(variable, StateVariable):
-            marks[variable.node].add(variable.time)
-        elif isinstance(variable, GateVariable | EventVariable):
-            clocks[name] = Clock(tuple(sorted(marks[name])), probes if name in asked else 0)
-        if isinstance(variable, GateVariable):
-            for parent in variable.parents:
-                marks[parent] |= marks[name]
-            if name in asked:
-                asked.update(variable.parents)
-    return clocks
+    return Plan(Program(result, planner.states), planner.clocks, planner.selectors, planner.tables)
 
 
 class _Planner:
@@ -80,6 +65,8 @@ class _Planner:
         self.states: list[int] = []
         self.numbers: dict[str, int] = {}
         self.selectors: dict[str, Indices] = {}
+        self.discrete = discrete_in(network)
+        self.tables: dict[str, Array] = {}
         self.private: dict[int, Step] = {}
         self.shared: list[Step] = []
 
@@ -87,18 +74,18 @@ class _Planner:
         variable = self.network[name]
         table: Step
         match variable:
-            case BandVariable():
-                table = Leaf((self._variable(len(variable.states)),), name)
-            case StateVariable():
-                failed = self.clocks[variable.node].within(-math.inf, variable.time)
-                scope = (self._variable(len(variable.states)), self.numbers[variable.node])
-                table = Leaf(scope, Fixed(np.stack([failed, 1 - failed])[..., None]))
+            case DiscreteVariable():
+                if variable.quadrature:  # it has one child, in whose table it is summed out at each level
+                    return
+                table = self._discrete(name, variable)
             case EventVariable():
                 table = self._event(name, variable)
             case GateVariable():
                 table = self._gate(name, variable)
-            case _:  # an uncertainty variable has one child, in whose table it is summed out
-                return
+            case RuleVariable():
+                raise UnsupportedNetwork("the fast engine", name, Shape.DYNAMIC_RULE.value)
+            case _:
+                assert_never(variable)
         self.numbers[name] = table.scope[0]
         self._keep(table, observations, read_once=self.readers[name] == 1 and name in self.clocks)
 
@@ -113,10 +100,8 @@ class _Planner:
             self.shared.append(table)
 
     def _likelihood(self, seen: Observation) -> Array:
-        variable = self.network[seen.name]
         if isinstance(seen, SeenBand):
-            assert isinstance(variable, BandVariable)
-            return np.array([band == seen.band for band in variable.states], dtype=float)
+            return self.discrete[seen.name].likelihood(seen)
         return self.clocks[seen.name].within(seen.after, seen.by)
 
     def _variable(self, states: int) -> int:
@@ -125,6 +110,13 @@ class _Planner:
 
     def _size(self, scope: Scope) -> int:
         return math.prod(self.states[variable] for variable in scope)
+
+    def _discrete(self, name: str, variable: DiscreteVariable) -> Step:
+        table = variable.table()
+        if variable.watches:
+            table = variable.table_over(self.clocks[variable.watches.node].within(-math.inf, variable.watches.time))
+        self.tables[name] = table[..., None]  # one column, since it is the same at all times
+        return Leaf((self._variable(variable.size()), *(self.numbers[parent] for parent in variable.parents)), name)
 
     def _event(self, name: str, event: EventVariable) -> Step:
         context = sorted(event.context, key=self.numbers.__getitem__)

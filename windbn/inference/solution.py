@@ -15,9 +15,10 @@ from windbn.inference.density import differenced_density, exact_density
 from windbn.inference.discretization import Discretization, Iteration, Memo, discretize
 from windbn.inference.engine import Engine, Query
 from windbn.inference.lifetime_ranges import LifetimeRanges
+from windbn.network.discrete import DiscreteVariable
 from windbn.network.exposure import refinable
 from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, can_refine
-from windbn.network.variables import UncertaintyVariable, Variable
+from windbn.network.variables import Variable
 
 DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
@@ -210,7 +211,7 @@ def _relative_change(finer: Array, coarser: Array) -> float:
 
 def _posterior_change(variable: Variable, levels: tuple[int, int], finer: Array, coarser: Array) -> float:
     """The change in a band's probability, or in a parameter's mean as a share of its size."""
-    if not isinstance(variable, UncertaintyVariable):
+    if not isinstance(variable, DiscreteVariable) or variable.quadrature is None:
         return float(np.abs(finer - coarser).max())
     new, old = (variable.quadrature.grid(level).parameters() for level in levels)
     change = 0.0

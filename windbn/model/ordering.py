@@ -1,6 +1,6 @@
 """What each node depends on, and an order with causes before their effects."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import networkx as nx
 
@@ -15,13 +15,21 @@ def causes(node: Gate | Event | Rule) -> tuple[str, ...]:
     return tuple(node.watched()) if isinstance(node, Event) else node.inputs
 
 
-def needed(nodes: Mapping[str, Gate | Event | Rule], names: Iterable[str]) -> set[str]:
-    """The named nodes and all that they depend on. Causes must come first."""
+def reachable(names: Iterable[str], step: Callable[[str], Iterable[str]]) -> set[str]:
+    """Return the names and all that repeated steps lead to. If a step gives a node's parents, these are ancestors."""
     found = set(names)
-    for name in reversed(list(nodes)):
-        if name in found:
-            found.update(causes(nodes[name]))
+    waiting = list(found)
+    while waiting:
+        for name in step(waiting.pop()):
+            if name not in found:
+                found.add(name)
+                waiting.append(name)
     return found
+
+
+def needed(nodes: Mapping[str, Gate | Event | Rule], names: Iterable[str]) -> set[str]:
+    """Return the named nodes and all that they depend on."""
+    return reachable(names, lambda name: causes(nodes[name]) if name in nodes else ())
 
 
 def causes_first(causes_of: Mapping[str, Sequence[str]]) -> list[str] | None:

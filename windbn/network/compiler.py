@@ -13,18 +13,10 @@ from windbn.base.units import exact
 from windbn.model.events import Condition, Event
 from windbn.model.gates import Gate
 from windbn.model.tree import FaultTree
+from windbn.network.discrete import FAILED, STATE_NAMES, WORKING, DiscreteVariable, Watch
 from windbn.network.factor_rule import FactorRule
 from windbn.network.quadrature import Quadrature
-from windbn.network.variables import (
-    BandVariable,
-    EventVariable,
-    GateVariable,
-    RuleVariable,
-    StateVariable,
-    UncertaintyVariable,
-    Variable,
-    Variables,
-)
+from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variable, Variables, gates_in
 
 
 def map_gates(tree: FaultTree) -> Variables:
@@ -50,11 +42,11 @@ def map_gates(tree: FaultTree) -> Variables:
 def add_environment(network: Variables, tree: FaultTree) -> Variables:
     """Stage 2 (figures 3c and 8c): the bands and states that cases depend on become their event's parents."""
     result: dict[str, Variable] = {
-        name: BandVariable(factor, name in tree.time_shared, _rule(name, tree))
+        name: DiscreteVariable.of_factor(factor, shared=name in tree.time_shared, rule=_rule(name, tree))
         for name, factor in tree.environment.items()
     }
     fresh = Names([*network, *result])
-    states: dict[StateVariable, str] = {}
+    states: dict[Watch, str] = {}
 
     def allowed(condition: Condition) -> dict[str, frozenset[int]]:
         parents = {
@@ -62,11 +54,11 @@ def add_environment(network: Variables, tree: FaultTree) -> Variables:
             for factor, bands in condition.bands.items()
         }
         for state in condition.states:
-            variable = StateVariable(state.node, state.time)
-            if variable not in states:
-                states[variable] = fresh(f"{state.node}_by_{exact(state.time)}")
-                result[states[variable]] = variable
-            parents[states[variable]] = frozenset({variable.states.index("failed" if state.failed else "working")})
+            watch = Watch(state.node, state.time)
+            if watch not in states:
+                states[watch] = fresh(f"{state.node}_by_{exact(state.time)}")
+                result[states[watch]] = DiscreteVariable.of_state(state.node, state.time)
+            parents[states[watch]] = frozenset({FAILED if state.failed else WORKING})
         return parents
 
     for name, variable in network.items():
@@ -74,7 +66,7 @@ def add_environment(network: Variables, tree: FaultTree) -> Variables:
         if isinstance(node, Event) and (node.conditions or node.scalings):
             conditions = tuple(map(allowed, node.conditions))
             context = {
-                parent: len(tree.environment[parent].bands if parent in tree.environment else StateVariable.states)
+                parent: len(tree.environment[parent].bands if parent in tree.environment else STATE_NAMES)
                 for condition in (*conditions, node.scalings)
                 for parent in condition
             }
@@ -105,8 +97,9 @@ def add_uncertainty(network: Variables, tree: FaultTree) -> Variables:
     for name, variable in network.items():
         node = tree.wired.get(name)
         if isinstance(variable, EventVariable) and isinstance(node, Event) and node.uncertainty:
-            parent = fresh(f"{(owner := tree.owners.get(name, name))}_uncertainty")
-            result[parent] = UncertaintyVariable(name, owner, Quadrature(node.uncertainty, node.lifetimes))
+            owner = tree.owners.get(name, name)
+            parent = fresh(f"{owner}_uncertainty")
+            result[parent] = DiscreteVariable.of_parameters(Quadrature(node.uncertainty, node.lifetimes), owner)
             variable = replace(variable, uncertainty=parent)
         result[name] = variable
     return result
@@ -114,13 +107,13 @@ def add_uncertainty(network: Variables, tree: FaultTree) -> Variables:
 
 def split_wide_gates(network: Variables) -> Variables:
     """Stage 4 (section 2.2): intermediate variables leave every gate two parents, to keep its table small."""
-    gates = [gate for gate in network.values() if isinstance(gate, GateVariable)]
-    check_nodes(len(network) + sum(map(_intermediates, gates)), "the network, with its wide gates split,")
+    gates = gates_in(network)
+    check_nodes(len(network) + sum(map(_intermediates, gates.values())), "the network, with its wide gates split,")
     result: dict[str, Variable] = {}
     fresh = Names(network)
     for name, variable in network.items():
-        if isinstance(variable, GateVariable) and len(variable.parents) > 2:
-            result |= _pairwise(name, variable, fresh)
+        if name in gates and len(variable.parents) > 2:
+            result |= _pairwise(name, gates[name], fresh)
         else:
             result[name] = variable
     return result

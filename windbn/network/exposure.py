@@ -13,9 +13,18 @@ import numpy as np
 
 from windbn.base.errors import LimitError
 from windbn.model.blends import Recipe, Term
-from windbn.network.factor_rule import Points, band_points
+from windbn.network.discrete import DiscreteVariable, Exposure, ProbabilityTable
+from windbn.network.factor_rule import Points
 from windbn.network.quadrature import Refinable
-from windbn.network.variables import BandVariable, EventVariable, Variable, Variables, quadratures
+from windbn.network.shapes import UnsupportedNetwork
+from windbn.network.variables import (
+    EventVariable,
+    Variable,
+    Variables,
+    discrete_in,
+    events_in,
+    uncertainties_in,
+)
 
 MOST_CASES = 50_000
 """That one event may get."""
@@ -25,11 +34,14 @@ _COST_A_CASE, _COST_A_CONTEXT = 30, 74  # in states of an uncertainty node, so t
 Allowed = Mapping[str, frozenset[int]]
 
 
-def open_factors(network: Variables) -> dict[str, BandVariable]:
-    """The factors that ``resolve`` has work to do on."""
-    return {
-        name: each for name, each in network.items() if isinstance(each, BandVariable) and (each.shared or each.rule)
-    }
+def exposures(network: Variables) -> dict[str, Exposure]:
+    """Return the exposure of each factor that has not been resolved."""
+    return {name: each.exposure for name, each in discrete_in(network).items() if each.exposure}
+
+
+def open_factors(network: Variables) -> dict[str, Exposure]:
+    """Return the factors that ``resolve`` has work to do on."""
+    return {name: each for name, each in exposures(network).items() if each.is_open}
 
 
 def resolve(network: Variables, level: int, held: Mapping[str, int], *, keep_values: bool = False) -> Variables:
@@ -38,25 +50,40 @@ def resolve(network: Variables, level: int, held: Mapping[str, int], *, keep_val
     With ``keep_values`` a fixed factor's scalings stay as they are, for a sampler that draws its value.
     """
     factors = {name: each for name, each in open_factors(network).items() if each.shared or not keep_values}
-    factors |= {name: each for name in held if isinstance(each := network[name], BandVariable)}
+    if held:
+        known = exposures(network)
+        for name in held:
+            if name not in known:
+                raise UnsupportedNetwork("a study that holds factors in a band", name, "is no environment factor")
+            factors[name] = known[name]
     if not factors:
         return network
-    points = {name: find_points(each, level, held.get(name)) for name, each in factors.items()}
+    points = {name: each.points(level, held.get(name)) for name, each in factors.items()}
     shared = {name: points.pop(name) for name, each in factors.items() if each.shared}
     result: dict[str, Variable] = {}
     for name, variable in network.items():
         if name in points:
-            variable = BandVariable(factors[name].factor, points=points[name])
+            variable = DiscreteVariable.of_points(factors[name].factor, points[name])
         elif isinstance(variable, EventVariable):
             variable = _at_points(name, _shared_out(name, variable, shared), points)
+        elif isinstance(variable, DiscreteVariable):
+            variable = _table_at_points(name, variable, shared, points)
         if name not in shared:
             result[name] = variable
     return result
 
 
-def find_points(variable: BandVariable, level: int, band: int | None) -> Points:
-    """Where a factor is evaluated."""
-    return variable.rule.points(level, band) if variable.rule else band_points(variable.factor, band)
+def _table_at_points(
+    name: str, variable: DiscreteVariable, shared: Mapping[str, Points], points: Mapping[str, Points]
+) -> DiscreteVariable:
+    """Turn a table over factors' bands into one over their points. Each point takes the column of its band."""
+    for axis, parent in enumerate(variable.parents, start=1):
+        if parent in shared:
+            raise UnsupportedNetwork("time share", name, f"has one state for life, and the band of {parent!r} changes")
+        if parent in points:
+            values = variable.table().take(points[parent].bands, axis=axis)
+            variable = replace(variable, distribution=ProbabilityTable(variable.states(), values))
+    return variable
 
 
 @dataclass(frozen=True)
@@ -70,8 +97,8 @@ class Resolution:
         sizes = {name: each.rule.size(level) for name, each in factors.items() if each.rule}
         cases = sum(
             len(event.lifetimes) * math.prod(sizes[name] for name in event.scalings)
-            for event in self.network.values()
-            if isinstance(event, EventVariable) and event.scalings
+            for event in events_in(self.network).values()
+            if event.scalings
         )
         contexts = math.prod(size for name, size in sizes.items() if not factors[name].shared)
         return max(_COST_A_CASE * cases, _COST_A_CONTEXT * contexts)
@@ -177,4 +204,4 @@ def _at_points(name: str, event: EventVariable, points: Mapping[str, Points]) ->
 def refinable(network: Variables) -> list[Refinable]:
     """All that a finer level of quadrature refines."""
     has_rules = any(each.rule for each in open_factors(network).values())
-    return [*quadratures(network).values(), *[Resolution(network)] * has_rules]
+    return [*uncertainties_in(network).values(), *[Resolution(network)] * has_rules]

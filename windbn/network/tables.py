@@ -3,27 +3,30 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory, check_table
+from windbn.network.discrete import DiscreteVariable
 from windbn.network.laws import Law
 from windbn.network.partition import Partition, outcomes
 from windbn.network.quadrature import FIRST_LEVEL, can_refine
+from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import (
-    BandVariable,
     EventVariable,
     GateVariable,
     RuleVariable,
-    StateVariable,
-    UncertaintyVariable,
-    Variable,
     Variables,
+    discrete_in,
     event_laws,
     quadratures,
 )
+
+TABLE_SHAPES = (Shape.CONDITIONAL_TABLE, Shape.SHARED_UNCERTAINTY, Shape.DYNAMIC_RULE)
+"""The shapes of network for which there are tables."""
 
 _REMEDY = "Use fewer breakpoints, or let an event's cases depend on fewer factors and states."
 
@@ -44,13 +47,8 @@ class Table:
 
 def state_counts(network: Variables, intervals: int, level: int) -> dict[str, int]:
     """The number of states of each variable, without making any."""
-
-    def count(variable: Variable) -> int:
-        if isinstance(variable, UncertaintyVariable):
-            return variable.quadrature.size(level)
-        return len(variable.states) if isinstance(variable, BandVariable | StateVariable) else intervals
-
-    return {name: count(variable) for name, variable in network.items()}
+    sizes = {name: variable.size(level) for name, variable in discrete_in(network).items()}
+    return {name: sizes.get(name, intervals) for name in network}
 
 
 def check_tables(network: Variables, intervals: int, level: int, max_memory: int) -> int:
@@ -85,6 +83,7 @@ def settled_level(network: Variables, partition: Partition, tolerance: float) ->
 
 def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[Table]:
     """Every table of a network whose gates have at most two parents."""
+    check_network(network, "a network of tables", takes=TABLE_SHAPES)
     check_tables(network, len(partition), level, max_memory)
     laws, times = event_laws(network, level), partition.names()
     gates: dict[tuple[int, int], Array] = {}
@@ -92,14 +91,10 @@ def make_tables(network: Variables, partition: Partition, level: int, max_memory
     for name, variable in network.items():
         states: Sequence[str] = times
         match variable:
-            case BandVariable():
-                states, values = variable.states, variable.shares
-            case UncertaintyVariable():
-                values = variable.quadrature.grid(level).weights
-                states = [f"point_{number}" for number in range(1, len(values) + 1)]
-            case StateVariable():
-                failed = partition.within(-math.inf, variable.time)
-                states, values = variable.states, np.stack([failed, 1 - failed])
+            case DiscreteVariable():
+                states, values = variable.states(level), variable.table(level)
+                if variable.watches:
+                    values = variable.table_over(partition.within(-math.inf, variable.watches.time))
             case EventVariable():
                 values = _event_table(variable, laws[name], partition)
             case GateVariable():
@@ -108,6 +103,8 @@ def make_tables(network: Variables, partition: Partition, level: int, max_memory
                 values = gates[key]
             case RuleVariable():
                 values = rule_table(variable, partition)
+            case _:
+                assert_never(variable)
         tables.append(Table(name, states, variable.parents, values))
     return tables
 

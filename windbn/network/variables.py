@@ -1,8 +1,12 @@
-"""The network's variables. Each holds its parents and its local rule, and no table."""
+"""The network's variables, and the ways to pick some of them out.
+
+A variable is either discrete (see ``discrete``) or a time to failure: that of an event, a gate or a dynamic rule. A
+time holds its parents and its local rule, and gets a table only once time has been cut into intervals.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import reduce
 from typing import ClassVar
 
 import numpy as np
@@ -12,10 +16,10 @@ from windbn.base.limits import check_memory
 from windbn.model.blends import Recipe, blend
 from windbn.model.distributions import Distribution
 from windbn.model.dynamic.rules import Rule
-from windbn.model.environment import Factor
 from windbn.model.lifetimes import time_to_failure
+from windbn.model.ordering import reachable
 from windbn.model.scaling import Scaling
-from windbn.network.factor_rule import FactorRule, Points
+from windbn.network.discrete import DiscreteVariable, Watch
 from windbn.network.laws import Law
 from windbn.network.quadrature import FIRST_LEVEL, Quadrature, varied
 
@@ -23,66 +27,12 @@ _CERTAIN = frozen([1.0])
 
 
 @dataclass(frozen=True)
-class BandVariable:
-    """The band that an environment factor is in.
-
-    If its time is ``shared``, or it scales lifetimes and so has a ``rule``, solvers need ``exposure.resolve`` first.
-    After that, a scaling factor's states are its ``points``.
-    """
-
-    factor: Factor
-    shared: bool = False
-    rule: FactorRule | None = None
-    points: Points | None = None
-    kind: ClassVar = "environment"
-    parents: ClassVar[tuple[str, ...]] = ()
-
-    @property
-    def states(self) -> Sequence[str]:
-        if self.points is None:
-            return self.factor.bands
-        return [f"{self.factor.bands[band]}_{at}" for at, band in enumerate(self.points.bands.tolist(), start=1)]
-
-    @cached_property
-    def shares(self) -> Array:
-        return self.factor.shares() if self.points is None else self.points.shares
-
-
-@dataclass(frozen=True)
-class StateVariable:
-    """Whether a node has failed by a time: the "on?" node of Su and Fu (2014)."""
-
-    node: str
-    time: float
-    kind: ClassVar = "state"
-    states: ClassVar[Sequence[str]] = ("failed", "working")
-
-    @property
-    def parents(self) -> tuple[str, ...]:
-        return (self.node,)
-
-    def value(self, values: Mapping[str, Array]) -> Indices:
-        """The state's number, given the node's times."""
-        return (values[self.node] > self.time).astype(np.intp)
-
-
-@dataclass(frozen=True)
-class UncertaintyVariable:
-    """The values of the uncertain parameters of an ``event`` variable, which holds the lifetime of ``owner``."""
-
-    event: str
-    owner: str
-    quadrature: Quadrature
-    kind: ClassVar = "uncertainty"
-    parents: ClassVar[tuple[str, ...]] = ()
-
-
-@dataclass(frozen=True)
 class EventVariable:
     """A basic event's time to failure.
 
-    ``context`` gives the number of states of each band or state parent. ``conditions`` gives, for each lifetime after
+    ``context`` gives the number of states of each discrete parent. ``conditions`` gives, for each lifetime after
     the first, the states that those parents must be in. With ``recipes``, each case has one of those instead.
+    ``uncertainty`` names the uncertainty node that holds the lifetimes' parameters, which other events may name too.
     """
 
     lifetimes: tuple[Distribution, ...]
@@ -167,44 +117,99 @@ class RuleVariable:
         return self.rule.apply(*(values[parent] for parent in self.parents))
 
 
-Variable = BandVariable | StateVariable | UncertaintyVariable | EventVariable | GateVariable | RuleVariable
+Variable = DiscreteVariable | EventVariable | GateVariable | RuleVariable
 Variables = Mapping[str, Variable]
 """A network: its variables by name, parents before children."""
 
 
+def events_in(network: Variables) -> dict[str, EventVariable]:
+    """Return the basic events."""
+    return {name: each for name, each in network.items() if isinstance(each, EventVariable)}
+
+
+def gates_in(network: Variables) -> dict[str, GateVariable]:
+    """Return the static gates."""
+    return {name: each for name, each in network.items() if isinstance(each, GateVariable)}
+
+
+def rules_in(network: Variables) -> dict[str, RuleVariable]:
+    """Return the dynamic rules."""
+    return {name: each for name, each in network.items() if isinstance(each, RuleVariable)}
+
+
+def steps_in(network: Variables) -> dict[str, GateVariable | RuleVariable]:
+    """Return the times that are functions of other times: the gates and the rules."""
+    return {name: each for name, each in network.items() if isinstance(each, GateVariable | RuleVariable)}
+
+
+def discrete_in(network: Variables) -> dict[str, DiscreteVariable]:
+    """Return the discrete variables."""
+    return {name: each for name, each in network.items() if isinstance(each, DiscreteVariable)}
+
+
+def tabulated_in(network: Variables) -> dict[str, DiscreteVariable]:
+    """Return the discrete variables whose table is the same at every level: all but the uncertainty nodes."""
+    return {name: each for name, each in discrete_in(network).items() if not each.quadrature}
+
+
+def unknowns_in(network: Variables) -> dict[str, DiscreteVariable]:
+    """Return the discrete variables whose posteriors an engine gives.
+
+    They are all but the state nodes. The posterior of one of those is a point on the curve of the node that it watches.
+    """
+    return {name: each for name, each in discrete_in(network).items() if not each.watches}
+
+
+def watches_in(network: Variables) -> dict[str, Watch]:
+    """Return the node and the time that each state node reads."""
+    return {name: each.watches for name, each in discrete_in(network).items() if each.watches}
+
+
+def uncertainties_in(network: Variables) -> dict[str, Quadrature]:
+    """Return the quadrature of each uncertainty node, under that node's name."""
+    return {name: each.quadrature for name, each in discrete_in(network).items() if each.quadrature}
+
+
+def children(network: Variables) -> dict[str, list[str]]:
+    """Return, for each variable, those that name it as a parent."""
+    found: dict[str, list[str]] = {name: [] for name in network}
+    for name, variable in network.items():
+        for parent in variable.parents:
+            found[parent].append(name)
+    return found
+
+
 def ancestral(variables: Variables, names: Sequence[str]) -> dict[str, Variable]:
-    """The named variables and their ancestors. Nothing else bears on a question about them."""
-    if not (wanted := set(names)):
+    """Return the named variables and their ancestors. Nothing else bears on a question about them."""
+    wanted = reachable(names, lambda name: variables[name].parents if name in variables else ())
+    if not wanted:
         return {}
-    for name in reversed(list(variables)):
-        if name in wanted:
-            wanted.update(variables[name].parents)
     return {name: variable for name, variable in variables.items() if name in wanted}
 
 
 def is_dynamic(variables: Variables) -> bool:
     """Whether the order of failures matters anywhere, or times add."""
-    return any(isinstance(each, RuleVariable) for each in variables.values())
+    return bool(rules_in(variables))
 
 
 def quadratures(variables: Variables) -> dict[str, Quadrature]:
-    """The uncertainty of each event that has any."""
-    return {each.event: each.quadrature for each in variables.values() if isinstance(each, UncertaintyVariable)}
+    """Return the uncertainty of each event that has any, under the event's name."""
+    of_nodes = uncertainties_in(variables)
+    if not of_nodes:
+        return {}
+    return {name: of_nodes[event.uncertainty] for name, event in events_in(variables).items() if event.uncertainty}
 
 
 def event_quadratures(variables: Variables) -> dict[str, Quadrature]:
     """Every event's uncertainty. That of an event with none has a single state."""
     uncertain = quadratures(variables)
     return {
-        name: uncertain.get(name) or Quadrature((), event.lifetimes)
-        for name, event in variables.items()
-        if isinstance(event, EventVariable)
+        name: uncertain.get(name) or Quadrature((), event.lifetimes) for name, event in events_in(variables).items()
     }
 
 
-def laws_of(name: str, event: Variable, quadrature: Quadrature | None, level: int) -> list[Law]:
+def laws_of(name: str, event: EventVariable, quadrature: Quadrature | None, level: int) -> list[Law]:
     """The law of each of an event's cases."""
-    assert isinstance(event, EventVariable)
     lifetimes, weights = event.lifetimes, _CERTAIN
     if not quadrature and len(lifetimes) == 1 and not event.recipes:
         return [Law(name, time_to_failure(lifetimes[0]), weights)]
@@ -218,19 +223,15 @@ def laws_of(name: str, event: Variable, quadrature: Quadrature | None, level: in
 def event_laws(variables: Variables, level: int) -> dict[str, list[Law]]:
     """Each event's laws, with its uncertainty at this level of quadrature."""
     uncertain = quadratures(variables)
-    return {
-        name: laws_of(name, event, uncertain.get(name), level)
-        for name, event in variables.items()
-        if isinstance(event, EventVariable)
-    }
+    return {name: laws_of(name, event, uncertain.get(name), level) for name, event in events_in(variables).items()}
 
 
 def check_uncertainty(variables: Variables, max_memory: int) -> None:
     """Refuse uncertainty nodes with too many states. Each state is held with its parameters, for several times."""
-    states = sum(each.size(FIRST_LEVEL) for each in quadratures(variables).values())
+    states = sum(each.size(FIRST_LEVEL) for each in uncertainties_in(variables).values())
     check_memory(64 * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")
 
 
 def state_times(variables: Variables) -> list[float]:
     """The times that state variables ask about."""
-    return [each.time for each in variables.values() if isinstance(each, StateVariable)]
+    return [each.time for each in watches_in(variables).values()]

@@ -7,7 +7,7 @@ import numpy as np
 from windbn.base.arrays import Array, frozen
 from windbn.model.tree import FaultTree
 from windbn.network.quadrature import FIRST_LEVEL, expectation
-from windbn.network.variables import UncertaintyVariable, Variables
+from windbn.network.variables import Variables, discrete_in
 from windbn.solvers.answer import Posterior
 
 
@@ -24,15 +24,15 @@ def parameter_posteriors(
 ) -> dict[str, dict[str, Posterior]]:
     """Each event's uncertain parameters."""
     result: dict[str, dict[str, Posterior]] = {}
-    for name, variable in network.items():
-        if isinstance(variable, UncertaintyVariable):
+    for name, variable in discrete_in(network).items():
+        if variable.quadrature:
             grid = variable.quadrature.grid(level if name in posteriors else FIRST_LEVEL)
             weights = posteriors.get(name, grid.weights)
-            result[variable.owner] = {}
+            result[variable.reported_as] = {}
             for parameter, values in grid.parameters().items():
                 prior = _moments(values, grid.weights)
                 moments = _moments(values, weights) if name in posteriors else prior
-                result[variable.owner][parameter] = Posterior(*moments, *prior, frozen(values), frozen(weights))
+                result[variable.reported_as][parameter] = Posterior(*moments, *prior, frozen(values), frozen(weights))
     return result
 
 

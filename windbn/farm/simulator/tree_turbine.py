@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -14,9 +14,12 @@ from windbn.farm.simulator.clocks import Exponentials, Part, Spells, Steady, Str
 from windbn.farm.simulator.weather import Hours
 from windbn.model.blends import Term, blend
 from windbn.model.distributions import Distribution
+from windbn.model.ordering import reachable
 from windbn.network.compiler import compile_tree
+from windbn.network.discrete import DiscreteVariable
 from windbn.network.exposure import resolve
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, StateVariable, event_quadratures
+from windbn.network.shapes import Shape, UnsupportedNetwork, check_network
+from windbn.network.variables import EventVariable, GateVariable, RuleVariable, discrete_in, event_quadratures, gates_in
 from windbn.solvers.sampling.draws import VALUE, factor_values, parameters
 
 _LEVEL = 2  # of the quadrature over a factor whose time is shared
@@ -31,14 +34,18 @@ class TreeTurbine:
         self.plan, self.tree, self.hours = plan, tree, HOURS[tree.time_unit]
         network = compile_tree(replace(tree, time_shared=tree.time_shared - {self.followed}))
         self.network = resolve(network, _LEVEL, {}, keep_values=True)
+        check_network(self.network, "a farm", takes=[Shape.CONDITIONAL_TABLE])
+        for name, variable in discrete_in(self.network).items():
+            if self.followed in variable.parents:
+                raise UnsupportedNetwork("a farm", name, "has one state for life, and the wind changes by the hour")
         self.sources = {name: each.sources for name, each in event_quadratures(self.network).items()}
-        self.gates = {name: each for name, each in self.network.items() if isinstance(each, GateVariable)}
+        self.gates = gates_in(self.network)
         self.above: dict[str, list[tuple[str, int]]] = defaultdict(list)
-        self.under_top = {tree.top}
+        self.under_top = reachable([tree.top], lambda name: self.gates[name].parents if name in self.gates else ())
         for name, gate in reversed(self.gates.items()):
-            for parent in gate.parents if name in self.under_top else ():
-                self.above[parent].append((name, gate.votes))
-                self.under_top.add(parent)
+            if name in self.under_top:
+                for parent in gate.parents:
+                    self.above[parent].append((name, gate.votes))
 
     def set(self, counts: dict[str, int], event: str, change: int) -> bool:
         """Add 1 for a failure or -1 for a repair to a turbine's counts of failed inputs. Returns whether it is down."""
@@ -58,16 +65,21 @@ class TreeTurbine:
         values: dict[Any, Any] = {}
         found = {}
         for name, variable in self.network.items():
-            if isinstance(variable, BandVariable) and name != self.followed:
-                chances = streams("band", name).random(size)
-                values[name] = np.searchsorted(variable.shares.cumsum()[:-1], chances, "right")
-                if variable.rule:
-                    values[name, VALUE] = factor_values(variable.factor, values[name], streams("value", name))
-            elif isinstance(variable, EventVariable):
-                found[name] = self._parts(name, variable, values, weather, streams)
-                values[name] = (np.array([part.first for part in found[name]]) + self.plan.ages) / self.hours
-            elif isinstance(variable, GateVariable | StateVariable):
-                values[name] = variable.value(values)
+            match variable:
+                case DiscreteVariable():
+                    # The weather gives the followed factor, and each event draws its own parameters.
+                    if name != self.followed and not variable.quadrature:
+                        values[name] = variable.draw(values, size, streams("band", name))
+                        if variable.exposure and variable.exposure.rule:
+                            factor = variable.exposure.factor
+                            values[name, VALUE] = factor_values(factor, values[name], streams("value", name))
+                case EventVariable():
+                    found[name] = self._parts(name, variable, values, weather, streams)
+                    values[name] = (np.array([part.first for part in found[name]]) + self.plan.ages) / self.hours
+                case GateVariable() | RuleVariable():
+                    values[name] = variable.value(values)
+                case _:
+                    assert_never(variable)
         return found
 
     def _parts(

@@ -7,6 +7,7 @@ node that a state looks at gets a copy for that time, and its events get one for
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import assert_never
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from windbn.base.arrays import Array
 from windbn.base.checks import Names
 from windbn.base.errors import ArgumentError
 from windbn.base.units import exact
-from windbn.inference.planning import find_clocks
 from windbn.model.blends import blend
 from windbn.model.derived import ChanceShare, HazardShare
 from windbn.model.distributions import Distribution
@@ -23,17 +23,20 @@ from windbn.model.families import Exponential, Weibull
 from windbn.model.lifetimes import Constant
 from windbn.model.scipy_distributions import Scipy
 from windbn.model.unavailability import Unavailability
+from windbn.network.clocks import find_clocks
+from windbn.network.discrete import FAILED, DiscreteVariable
 from windbn.network.exposure import open_factors, resolve
 from windbn.network.partition import Partition
+from windbn.network.shapes import Shape, UnsupportedNetwork, check_network
 from windbn.network.tables import settled_level
 from windbn.network.variables import (
-    BandVariable,
     EventVariable,
     GateVariable,
-    StateVariable,
+    RuleVariable,
     Variables,
     event_laws,
     state_times,
+    watches_in,
 )
 
 _TOLERANCE, _SHARED_LEVEL = 1e-9, 3
@@ -51,6 +54,7 @@ class Flat:
 
 def flatten(network: Variables, hours: float, at: float | None) -> Flat:
     """``hours`` is the length of the model's unit. With ``at``, every event has its probability at that time."""
+    check_network(network, "Open-PSA", takes=[])
     if at is None and state_times(network):
         raise ArgumentError(f"Open-PSA cannot hold a case that depends on a node's state at all times. {_REMEDY}.")
     for name, variable in open_factors(network).items():
@@ -69,6 +73,7 @@ class _Flattener:
         self.now = math.inf if at is None else at
         self.flat, self.fresh, self.clocks = Flat(), Names(network), find_clocks(network, None, 0, ())
         self.failed: dict[str, dict[float, str]] = {}
+        self.watches = watches_in(network)
         self.chains: dict[str, list[str]] = {}
         self.known: dict[GateVariable, str] = {}
         if at is not None:
@@ -76,23 +81,32 @@ class _Flattener:
             self.laws = event_laws(network, settled_level(network, partition, _TOLERANCE))
 
     def add(self, name: str) -> None:
-        variable = self.network[name]
-        if isinstance(variable, BandVariable):
-            steps = zip(variable.states, _one_by_one(variable.shares), strict=False)
-            self.chains[name] = [self._event(self.fresh(f"{name}-is-{band}"), chance) for band, chance in steps]
-        elif isinstance(variable, EventVariable) and variable.house:
-            self.flat.houses[name] = bool(variable.lifetimes[0].parameters()["probability"])
-            self.failed[name] = dict.fromkeys([*self.clocks[name].marks, self.now], name)
-        elif isinstance(variable, EventVariable | GateVariable):
-            times = sorted({*self.clocks[name].marks, self.now})
-            names = {time: name if time == self.now else self.fresh(f"{name}-by-{exact(time)}") for time in times}
-            self.failed[name] = names
-            if isinstance(variable, EventVariable):
-                self._add_event(name, variable, names)
-                return
-            for time, copy in names.items():
-                parents = tuple(self.failed[parent][time] for parent in variable.parents)
-                self.flat.gates[copy] = GateVariable(parents, variable.votes, variable.most)
+        match variable := self.network[name]:
+            case DiscreteVariable():
+                # A state node becomes a copy of the node that it watches, and uncertainty is summed out in its event.
+                if not variable.watches and not variable.quadrature:
+                    steps = zip(variable.states(), _one_by_one(variable.table()), strict=False)
+                    self.chains[name] = [self._event(self.fresh(f"{name}-is-{band}"), chance) for band, chance in steps]
+            case EventVariable() if variable.house:
+                self.flat.houses[name] = bool(variable.lifetimes[0].parameters()["probability"])
+                self.failed[name] = dict.fromkeys([*self.clocks[name].marks, self.now], name)
+            case EventVariable():
+                self._add_event(name, variable, self._copies(name))
+            case GateVariable():
+                for time, copy in self._copies(name).items():
+                    parents = tuple(self.failed[parent][time] for parent in variable.parents)
+                    self.flat.gates[copy] = GateVariable(parents, variable.votes, variable.most)
+            case RuleVariable():
+                raise UnsupportedNetwork("Open-PSA", name, Shape.DYNAMIC_RULE.value)
+            case _:
+                assert_never(variable)
+
+    def _copies(self, name: str) -> dict[float, str]:
+        """Name a copy of a gate or an event for each time at which it is looked at."""
+        times = sorted({*self.clocks[name].marks, self.now})
+        names = {time: name if time == self.now else self.fresh(f"{name}-by-{exact(time)}") for time in times}
+        self.failed[name] = names
+        return names
 
     def _add_event(self, name: str, event: EventVariable, names: dict[float, str]) -> None:
         steps: list[Sequence[Expression]]
@@ -128,11 +142,12 @@ class _Flattener:
         return expression
 
     def _holds(self, parent: str, states: frozenset[int]) -> str:
-        if isinstance(state := self.network[parent], StateVariable):
+        if parent in self.watches:
+            state = self.watches[parent]
             failed = self.failed[state.node][state.time]
             return (
                 failed
-                if states == {0}
+                if states == {FAILED}
                 else self._not(failed)
                 if states
                 else self._gate(failed, [failed, self._not(failed)], every=True)

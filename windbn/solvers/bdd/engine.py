@@ -8,7 +8,7 @@ from windbn.base.arrays import Array, CdfSf, Indices, distinct_rows
 from windbn.base.errors import LimitError
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
 from windbn.inference.engine import Query, ZeroEvidence, normalised
-from windbn.network.variables import BandVariable, EventVariable
+from windbn.network.variables import events_in
 from windbn.solvers.bdd.forest import BOTH, GIVEN, GIVEN_ONLY, Built, Forest
 from windbn.solvers.bdd.native import BYTES_A_NODE
 from windbn.solvers.bdd.question import Question, Ranks
@@ -97,14 +97,8 @@ class DiagramEngine:
             return {}
         question, evidence = self.question, self._evidence(level)
         observed, weights = self.query.observed_network(), question.weights(level)
-        uncertain = {
-            name: each for name, each in observed.items() if isinstance(each, EventVariable) and each.uncertainty
-        }
-        posteriors = {
-            name: normalised(np.bincount(question.contexts[name], evidence, len(variable.states)).astype(float))
-            for name, variable in observed.items()
-            if isinstance(variable, BandVariable)
-        }
+        uncertain = {name: each for name, each in events_in(observed).items() if each.uncertainty}
+        posteriors = {name: normalised(each) for name, each in question.marginals(evidence).items() if name in observed}
         effects = self.forest(()).conditionals(question.masses(level, (), _NO_PROBES), [GIVEN]) if uncertain else {}
         for name, event in uncertain.items():
             own = question.likelihood(name, level)

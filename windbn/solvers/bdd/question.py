@@ -1,8 +1,9 @@
 """A query as a formula over independent variables.
 
-Events are independent in each *context*, which is a band of every factor and a value of every state node. A context
-counts where the state nodes' formulas give the values that it supposes. An event's states lie between the times at
-which it is looked at. An observation of an event itself only changes its masses, and stays out of the formula.
+Events are independent in each *context*, which is a state of every discrete variable but the uncertainty nodes. A
+context has the product of their tables as its chance, and counts where the state nodes' formulas give the values that
+it supposes. An event's states lie between the times at which it is looked at. An observation of an event itself only
+changes its masses, and stays out of the formula.
 """
 
 import math
@@ -15,11 +16,20 @@ from windbn.base.arrays import Array, Indices
 from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
 from windbn.inference.engine import Query
-from windbn.inference.planning import find_clocks
 from windbn.model.evidence import SeenBand, SeenTime
 from windbn.model.lifetimes import Constant
+from windbn.network.clocks import find_clocks
 from windbn.network.laws import Law
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, StateVariable, event_laws
+from windbn.network.shapes import Shape, check_network
+from windbn.network.variables import (
+    EventVariable,
+    GateVariable,
+    event_laws,
+    events_in,
+    gates_in,
+    tabulated_in,
+    watches_in,
+)
 from windbn.solvers.bdd.formula import Formula, Variable
 
 MOST_CONTEXTS = 4096
@@ -34,7 +44,9 @@ class Question:
 
     def __init__(self, query: Query, *, probe_all: bool = False) -> None:
         self.query, network = query, query.network
-        self.events = {name: each for name, each in network.items() if isinstance(each, EventVariable)}
+        check_network(network, "the exact method", takes=[Shape.CONDITIONAL_TABLE])
+        self.events, self.gates, self.watches = events_in(network), gates_in(network), watches_in(network)
+        self.discrete = tabulated_in(network)
         self.laws = cache(partial(event_laws, network))
         timed = [seen for seen in query.observations if isinstance(seen, SeenTime)]
         self.observed = dict.fromkeys(seen.name for seen in timed if seen.name in self.events)
@@ -49,29 +61,38 @@ class Question:
         self.contexts, self.shares = self._find_contexts()
 
     def _find_contexts(self) -> tuple[dict[str, Indices], Array]:
-        """Each band's and state's value in each context, and the chance of the context's bands."""
-        options: dict[str, Array] = {}
-        for name, variable in self.query.network.items():
-            if isinstance(variable, BandVariable | StateVariable):
-                options[name] = variable.shares if isinstance(variable, BandVariable) else np.ones(2)
+        """Find each discrete variable's state in each context, and the chance of those and of what was seen of them."""
+        likelihoods = {name: np.ones(variable.size()) for name, variable in self.discrete.items()}
         for seen in self.query.observations:
-            if isinstance(seen, SeenBand) and isinstance(variable := self.query.network[seen.name], BandVariable):
-                options[seen.name] = options[seen.name] * [band == seen.band for band in variable.states]
-        possible = {
-            name: np.flatnonzero(shares) if shares.any() else np.zeros(1, int) for name, shares in options.items()
-        }
+            if isinstance(seen, SeenBand):
+                likelihoods[seen.name] *= self.discrete[seen.name].likelihood(seen)
+        possible = {}
+        for name, variable in self.discrete.items():
+            best_chances = variable.table().reshape(variable.size(), -1).max(axis=1) * likelihoods[name]
+            possible[name] = np.flatnonzero(best_chances) if best_chances.any() else np.zeros(1, int)
         count = math.prod(map(len, possible.values()))
         if count > (most := MOST_CONTEXTS * max(self.query.max_memory // parse_memory(DEFAULT_MEMORY), 1)):
             raise LimitError(
-                f"the exact method takes each combination of bands and states in turn, and {len(options):,} factors "
+                f"the exact method takes each combination of bands and states in turn, and {len(possible):,} factors "
                 f"and state nodes have more than its limit of {most:,}. The limit follows --max-memory."
             )
         contexts, shares, rest = {}, np.ones(count), np.arange(count)
         for name, values in possible.items():
             rest, position = np.divmod(rest, len(values))
             contexts[name] = values[position]
-            shares *= options[name][contexts[name]]
+            shares *= likelihoods[name][contexts[name]]
+            if name not in self.watches:  # a state node's table is part of the formula
+                variable = self.discrete[name]
+                shares *= variable.table()[tuple(contexts[each] for each in (name, *variable.parents))]
         return contexts, shares
+
+    def marginals(self, chances: Array) -> dict[str, Array]:
+        """Add up a number for each context by the state of each discrete variable, other than the state nodes."""
+        return {
+            name: np.bincount(self.contexts[name], chances, variable.size()).astype(float)
+            for name, variable in self.discrete.items()
+            if name not in self.watches
+        }
 
     @cached_property
     def cases(self) -> dict[str, Indices]:
@@ -99,16 +120,18 @@ class Question:
         formula = Formula()
         failed: dict[str, dict[float, int]] = {}
         given = []
-        for name, variable in self.query.network.items():
-            if isinstance(variable, EventVariable):
-                failed[name] = self._event(formula, name, variable, self.thresholds(name, ranks))
-            elif isinstance(variable, GateVariable):
+        for name in self.query.network:
+            if name in self.events:
+                failed[name] = self._event(formula, name, self.events[name], self.thresholds(name, ranks))
+            elif name in self.gates:
+                gate = self.gates[name]
                 failed[name] = {
-                    rank: _gate(formula, variable, [failed[parent][rank] for parent in variable.parents])
+                    rank: _gate(formula, gate, [failed[parent][rank] for parent in gate.parents])
                     for rank in self.thresholds(name, ranks)
                 }
-            elif isinstance(variable, StateVariable):
-                supposed, actual = formula.leaf(Variable(name, 2), 1), failed[variable.node][self._rank[variable.time]]
+            elif name in self.watches:
+                node, time = self.watches[name]
+                supposed, actual = formula.leaf(Variable(name, 2), 1), failed[node][self._rank[time]]
                 given += [formula.any([supposed ^ 1, actual]), formula.any([supposed, actual ^ 1])]
         for seen in self.seen_gates:
             given += [failed[seen.name][self._rank[time]] ^ (time == seen.after) for time in seen.times]
@@ -143,11 +166,7 @@ class Question:
 
     def masses(self, level: int, ranks: Ranks, probes: Array) -> dict[str, Array]:
         """Each variable's masses, given what was seen of it, for probes that have these ranks in every column."""
-        masses = {
-            name: np.eye(2)[:, self.contexts[name], None]
-            for name, variable in self.query.network.items()
-            if isinstance(variable, StateVariable)
-        }
+        masses = {name: np.eye(2)[:, self.contexts[name], None] for name in self.watches}
         for name in self.events:
             masses[name] = joint = self._joint(name, level, ranks, probes)
             if name in self.observed:

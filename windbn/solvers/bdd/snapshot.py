@@ -9,7 +9,6 @@ import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, between
 from windbn.inference.solution import rounding
-from windbn.network.variables import BandVariable
 from windbn.solvers.bdd.cut_sets import CutSets
 from windbn.solvers.bdd.engine import DiagramEngine
 from windbn.solvers.bdd.forest import ASKED, BOTH, GIVEN, GIVEN_ONLY
@@ -77,11 +76,7 @@ class Snapshot:
         """Each factor's bands, and the same given that the node has failed."""
         with np.errstate(all="ignore"):
             return [
-                {
-                    name: np.bincount(self.question.contexts[name], chances, len(variable.states)) / chances.sum()
-                    for name, variable in self.engine.query.network.items()
-                    if isinstance(variable, BandVariable)
-                }
+                {name: each / chances.sum() for name, each in self.question.marginals(chances).items()}
                 for chances in self._weights * self._chances[[GIVEN, BOTH]]
             ]
 

@@ -12,7 +12,7 @@ from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.tables import Table, rule_table
-from windbn.network.variables import GateVariable, RuleVariable
+from windbn.network.variables import steps_in
 from windbn.solvers.dynamic.elimination import event_masses, window_masks
 from windbn.solvers.dynamic.module import Module
 
@@ -22,7 +22,7 @@ _MOST_ENTRIES = 25_000_000
 def by_pgmpy(module: Module, partition: Partition, max_memory: int, patience: float) -> Array:
     """See ``Infer``. The windows are joined into one variable, whose joint distribution with the output is asked."""
     size, network = len(partition), split_wide_gates(module.network)
-    steps = {name: each for name, each in network.items() if isinstance(each, GateVariable | RuleVariable)}
+    steps = steps_in(network)
     fresh, times = Names(network), [str(state) for state in range(size)]
     situation = fresh("situation")
     tables = [

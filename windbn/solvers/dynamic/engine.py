@@ -8,7 +8,7 @@ from typing import Any
 from windbn.base.arrays import Array, CdfSf
 from windbn.inference.engine import Query
 from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.variables import UncertaintyVariable
+from windbn.network.variables import uncertainties_in, unknowns_in
 from windbn.solvers.dynamic import parameters
 from windbn.solvers.dynamic.module import Answer, Module, Solved
 from windbn.solvers.dynamic.reduction import Reduction
@@ -53,10 +53,10 @@ class ModularEngine:
         if not (observed := self.query.observed_network()):
             return {}
         found = self.inner(level).posteriors(level)
-        for name, variable in observed.items():
-            if isinstance(variable, UncertaintyVariable) and name not in found and not self.rough:
+        for name in uncertainties_in(observed):
+            if name not in found and not self.rough:
                 found[name] = self._evidence(name).posterior(level)
-        return {name: found[name] for name, each in observed.items() if not each.parents and name in found}
+        return {name: found[name] for name in unknowns_in(observed) if name in found}
 
     def _parameter_evidence(self, name: str) -> parameters.ParameterEvidence:
         def ask(query: Query, factor: str) -> Array:

@@ -1,14 +1,15 @@
 """The smallest parts of a network that hold its rules, and that the rest reads through one variable."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from windbn.base.checks import Names
 from windbn.base.errors import LimitError
 from windbn.inference.engine import Query
-from windbn.network.variables import GateVariable, RuleVariable, Variables
+from windbn.model.ordering import reachable
+from windbn.network.variables import GateVariable, RuleVariable, Variables, rules_in
 
 
 class Found(NamedTuple):
@@ -23,12 +24,12 @@ def find_modules(query: Query) -> tuple[Variables, list[Found]]:
     finder = _Finder(query)
     modules: list[set[str]] = []
     placed: set[str] = set()
-    for name in reversed(list(query.network)):
-        if isinstance(query.network[name], RuleVariable) and name not in placed:
+    for name in reversed(rules_in(query.network)):
+        if name not in placed:
             members: set[str] = set()
             added: str | None = name
             while added:
-                members |= _reached([added], finder.inputs)
+                members |= reachable([added], finder.inputs)
                 if members & placed:
                     members = members.union(*(each for each in modules if each & members))
                     modules = [each for each in modules if not each & members]
@@ -39,15 +40,6 @@ def find_modules(query: Query) -> tuple[Variables, list[Found]]:
     return {name: finder.network[name] for name in finder.in_order(finder.network)}, found
 
 
-def _reached(names: Iterable[str], step: Callable[[str], Iterable[str]]) -> set[str]:
-    found = set(waiting := list(names))
-    while waiting:
-        new = [each for each in step(waiting.pop()) if each not in found]
-        found.update(new)
-        waiting += new
-    return found
-
-
 class _Finder:
     def __init__(self, query: Query) -> None:
         self.query, self.network, self.fresh = query, dict(query.network), Names(query.network)
@@ -56,7 +48,7 @@ class _Finder:
         for name in self.network:
             for parent in self.inputs(name):
                 self.readers[parent].add(name)
-        self.asked = _reached([query.node], self.inputs)
+        self.asked = reachable([query.node], self.inputs)
 
     def inputs(self, name: str) -> tuple[str, ...]:
         variable = self.network[name]
@@ -83,7 +75,7 @@ class _Finder:
         gate = self.network[name]
         if not isinstance(gate, GateVariable) or gate.most is not None or 1 < gate.votes < len(gate.parents):
             return name
-        above = _reached(members, self.readers.__getitem__)
+        above = reachable(members, self.readers.__getitem__)
         inner, outer = (tuple(each for each in gate.parents if (each in above) == side) for side in (True, False))
         if len(inner) < 2 or not outer or self.query.without_times.intersection(inner):
             return name

@@ -10,7 +10,7 @@ from windbn.base.arrays import Array, CdfSf, between
 from windbn.inference.lifetime_ranges import EARLIEST, LATEST, LifetimeRanges
 from windbn.model.dynamic.rules import Wait
 from windbn.network.partition import Partition
-from windbn.network.variables import RuleVariable
+from windbn.network.variables import rules_in
 from windbn.solvers.dynamic.elimination import eliminate, event_masses
 from windbn.solvers.dynamic.module import Module
 
@@ -63,7 +63,7 @@ def find_mesh(module: Module, times: Array, max_memory: int, passes: int = _PASS
 
 
 def _paces(module: Module) -> list[float]:
-    rules = (each.rule for each in module.network.values() if isinstance(each, RuleVariable))
+    rules = (each.rule for each in rules_in(module.network).values())
     return [1.0, *(rule.dormancy for rule in rules if isinstance(rule, Wait) and rule.dormancy)]
 
 

@@ -14,8 +14,8 @@ from windbn.base.arrays import Array, Indices
 from windbn.inference.engine import Query, normalised
 from windbn.inference.lifetime_ranges import LifetimeRanges
 from windbn.model.blends import blend
-from windbn.model.environment import Factor
-from windbn.network.variables import BandVariable, EventVariable, ListedEvent, UncertaintyVariable, laws_of
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.variables import ListedEvent, children, events_in, laws_of, uncertainties_in
 
 LEVEL = 2
 """Of the quadrature from which the values are taken."""
@@ -30,14 +30,13 @@ class ParameterEvidence:
     def __init__(self, query: Query, name: str, ask: Callable[[Query, str], Array]) -> None:
         from scipy.linalg import qr
 
-        prior = query.network[name]
-        assert isinstance(prior, UncertaintyVariable)
-        event = query.network[prior.event]
-        assert isinstance(event, EventVariable)
-        self.name, self.prior, self.event = name, prior, event
-        landmarks = LifetimeRanges.of({name: prior, prior.event: event})
+        # Modules take no shared uncertainty node, so it has one child.
+        (self.event_name,) = children(query.network)[name]
+        event = events_in(query.network)[self.event_name]
+        self.name, self.quadrature, self.event = name, uncertainties_in(query.network)[name], event
+        landmarks = LifetimeRanges.of({name: query.network[name], self.event_name: event})
         count = int(
-            np.clip(_ENTRIES // prior.quadrature.size(LEVEL) // len(event.recipes or event.lifetimes), 40, _MOST_TIMES)
+            np.clip(_ENTRIES // self.quadrature.size(LEVEL) // len(event.recipes or event.lifetimes), 40, _MOST_TIMES)
         )
         span = landmarks.starts.min(initial=math.inf), landmarks.ends.max(initial=0)
         self.times = np.union1d(np.geomspace(*span, count) if span[1] else [], [0, math.inf])
@@ -56,13 +55,13 @@ class ParameterEvidence:
 
     def _masses(self, level: int) -> tuple[Array, Array]:
         """A row for each value of the parameters, with the masses of all cases side by side; and the rows' weights."""
-        laws = laws_of(self.prior.event, self.event, self.prior.quadrature, level)
+        laws = laws_of(self.event_name, self.event, self.quadrature, level)
         shape = len(laws[0].weights), len(self.times) + 1
         return np.hstack([np.broadcast_to(law.masses(self.times), shape) for law in laws]), laws[0].weights
 
     def _at_values(self, query: Query, rows: Indices) -> Query:
-        """The query with the uncertainty as a factor whose bands are these values, all equally likely."""
-        event, grid = self.event, self.prior.quadrature.grid(LEVEL)
+        """The query with the uncertainty as a variable whose states are these values, all equally likely."""
+        event, grid = self.event, self.quadrature.grid(LEVEL)
         lifetimes = []
         for row in rows:
             moved = [
@@ -71,9 +70,9 @@ class ParameterEvidence:
             ]
             lifetimes += [blend(recipe, moved) for recipe in event.recipes] or moved
         table = np.add.outer(np.arange(len(rows)) * (len(lifetimes) // len(rows)), event.selector(list(event.context)))
-        factor = Factor(bands=[str(row) for row in rows], probabilities=[1 / len(rows)] * len(rows))
+        even = DiscreteVariable.of_table([str(row) for row in rows], np.full(len(rows), 1 / len(rows)))
         listed = ListedEvent(tuple(lifetimes), {self.name: len(rows), **event.context}, table=table)
-        return replace(query, network={**query.network, self.name: BandVariable(factor), self.prior.event: listed})
+        return replace(query, network={**query.network, self.name: even, self.event_name: listed})
 
     def posterior(self, level: int) -> Array:
         masses, weights = self._masses(level)

@@ -15,16 +15,17 @@ from windbn.base.checks import Names
 from windbn.base.errors import LimitError
 from windbn.inference.engine import Query
 from windbn.model.distributions import Distribution
-from windbn.model.environment import Factor
 from windbn.model.evidence import SeenTime
 from windbn.model.lifetimes import Constant
 from windbn.model.ordering import causes_first
-from windbn.network.variables import BandVariable, EventVariable, ListedEvent, StateVariable, Variable, Variables
+from windbn.network.discrete import FAILED, STATE_NAMES, DiscreteVariable
+from windbn.network.shapes import Shape, check_network
+from windbn.network.variables import ListedEvent, Variable, Variables, discrete_in, events_in, watches_in
 from windbn.solvers.bdd.question import MOST_CONTEXTS
 from windbn.solvers.dynamic.finding import Found, find_modules
 from windbn.solvers.dynamic.module import Answer, Module
 
-_COIN = BandVariable(Factor(bands=StateVariable.states, probabilities=[0.5, 0.5]))
+_COIN = DiscreteVariable.of_table(STATE_NAMES, [0.5, 0.5])
 
 
 @dataclass(frozen=True)
@@ -43,20 +44,20 @@ class Reduction:
     """For one level of quadrature."""
 
     def __init__(self, query: Query, level: int) -> None:
+        check_network(
+            query.network, "the solver of dynamic modules", takes=[Shape.CONDITIONAL_TABLE, Shape.DYNAMIC_RULE]
+        )
         self.query, self.level = query, level
         self.network, found = find_modules(query)
         self.inside = {name for each in found for name in each.members if name != each.output}
-        self._coins = {
-            name: each
-            for name, each in self.network.items()
-            if isinstance(each, StateVariable) and each.node in self.inside
-        }
+        self._discrete = discrete_in(self.network)
+        self._coins = {name: each for name, each in watches_in(self.network).items() if each.node in self.inside}
         self._placed = [self._place(each) for each in found]
         self.modules = [each.module for each in self._placed]
 
     def _place(self, found: Found) -> _Placed:
         members = {name: self.network[name] for name in found.members}
-        events = {name: each for name, each in members.items() if isinstance(each, EventVariable)}
+        events = events_in(members)
         coins = {name: each for name, each in self._coins.items() if each.node in members}
         context = {parent: size for each in events.values() for parent, size in each.context.items()}
         context |= dict.fromkeys(coins, 2)
@@ -75,12 +76,12 @@ class Reduction:
             after, by = (np.full(len(rows), end) for end in self.query.window(name))
             for coin, state in coins.items():
                 if state.node == name:
-                    has_failed = situations[coin] == StateVariable.states.index("failed")
+                    has_failed = situations[coin] == FAILED
                     after = np.where(has_failed, after, np.maximum(after, state.time))
                     by = np.where(has_failed, np.minimum(by, state.time), by)
             windows[name] = after, by
         priors = {each.uncertainty: self.network[each.uncertainty] for each in events.values() if each.uncertainty}
-        shares = np.prod([np.ones(count), *(_in_band(self.network[name])[values[name]] for name in context)], axis=0)
+        shares = np.prod([np.ones(count), *(_in_band(self._discrete[name])[values[name]] for name in context)], axis=0)
         weights = np.bincount(table, shares).clip(1e-300, 1)
         cases = {name: situations[name] for name in events}
         module = Module(priors | members, found.members, found.output, len(rows), cases, windows, weights, self.level)
@@ -103,11 +104,11 @@ class Reduction:
         return replace(self.query, network=_in_order(network), observations=tuple(observations))
 
 
-def _in_band(variable: Variable) -> Array:
+def _in_band(variable: DiscreteVariable) -> Array:
     """Each state's share of its band, if it is a point of a quadrature."""
-    if not isinstance(variable, BandVariable) or variable.points is None:
-        return np.ones(len(getattr(variable, "states", ())))
-    shares, bands = variable.points.shares, variable.points.bands
+    if variable.point_bands is None:
+        return np.ones(variable.size())
+    shares, bands = variable.table(), variable.point_bands
     return shares / np.bincount(bands, shares)[bands].clip(1e-300)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from windbn.base.checks import Names
 from windbn.model.dynamic.rules import Wait
 from windbn.network.compiler import split_wide_gates
-from windbn.network.variables import GateVariable, RuleVariable, Variable
+from windbn.network.variables import GateVariable, RuleVariable, Variable, steps_in
 from windbn.solvers.dynamic.module import Module
 
 Step = GateVariable | RuleVariable
@@ -18,7 +18,7 @@ def is_wait(step: Variable) -> bool:
 
 def steps_of(module: Module) -> dict[str, Step]:
     """The gates and rules. A vote whose inputs share nothing but a start stays whole; any other gate becomes pairs."""
-    steps = {name: each for name in module.members if isinstance(each := module.network[name], Step)}
+    steps = steps_in(module.network)
     if module.output and not module.windows:
         steps = _with_fatal_causes_last(steps, module.output, Names(module.network))
     readers = Counter(parent for step in steps.values() for parent in step.parents)
@@ -41,7 +41,7 @@ def steps_of(module: Module) -> dict[str, Step]:
         ),
         **whole,
     }
-    return {name: each for name, each in split.items() if isinstance(each, Step)}
+    return steps_in(split)
 
 
 def _with_fatal_causes_last(steps: dict[str, Step], output: str, fresh: Names) -> dict[str, Step]:

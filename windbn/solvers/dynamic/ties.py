@@ -7,7 +7,7 @@ import numpy as np
 from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
 from windbn.model.dynamic.rules import Order, Wait
-from windbn.network.variables import RuleVariable
+from windbn.network.variables import rules_in
 from windbn.solvers.dynamic.elimination import eliminate
 from windbn.solvers.dynamic.mesh import Mesh
 from windbn.solvers.dynamic.module import Module
@@ -40,7 +40,7 @@ def check_brief_lives(module: Module, mesh: Mesh, fineness: int, max_memory: int
 def _deciding_waits(module: Module) -> set[Wait]:
     """Those that may put one side of an order just after the other, where a tie would have the opposite outcome."""
     network, found = module.network, set[Wait]()
-    rules = {name: each for name, each in network.items() if isinstance(each, RuleVariable)}
+    rules = rules_in(network)
     waits = {name: each.rule for name, each in rules.items() if isinstance(each.rule, Wait)}
     beneath: dict[str, int] = {}  # a bit for each member that one depends on, and for itself
     bits = {name: 1 << at for at, name in enumerate(module.members)}
@@ -59,8 +59,8 @@ def with_ties_in_order(module: Module) -> Module:
     """The inputs of every priority gate count as in order when they share an interval."""
     changed = {
         name: replace(each, apart=False)
-        for name, each in module.network.items()
-        if isinstance(each, RuleVariable) and isinstance(each.rule, Order) and each.rule.kept
+        for name, each in rules_in(module.network).items()
+        if isinstance(each.rule, Order) and each.rule.kept
     }
     return replace(module, network={**module.network, **changed})
 

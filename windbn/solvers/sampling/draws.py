@@ -32,8 +32,14 @@ def lifetimes(
     size: int,
     random: np.random.Generator,
 ) -> Iterator[tuple[int, Indices | slice, int, Distribution]]:
-    """For each of the event's cases that arises: it, its turbines, their number, and their lifetimes."""
-    drawn = [parameters(source, size, random) for source in sources]
+    """For each of the event's cases that arises: it, its turbines, their number, and their lifetimes.
+
+    The parameters are drawn here, unless the event shares them, and ``context`` holds them under their node's name.
+    """
+    if event.uncertainty in context:
+        drawn = context[event.uncertainty]
+    else:
+        drawn = [parameters(source, size, random) for source in sources]
     cases = event.case(context, size) if event.conditions else None
     for case, recipe in enumerate(event.recipes or [(Term(at),) for at in range(len(event.lifetimes))]):
         rows = slice(None) if cases is None else np.flatnonzero(cases == case)

@@ -10,7 +10,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,22 +20,28 @@ from windbn.base.errors import LimitError, ModelError, Problem
 from windbn.base.limits import check_memory
 from windbn.inference.engine import NEGLIGIBLE, Query
 from windbn.model.distributions import Distribution
-from windbn.model.dynamic.rules import Wait
+from windbn.model.dynamic.rules import Order, Wait
 from windbn.model.evidence import SeenBand, SeenTime
 from windbn.model.lifetimes import Constant, time_to_failure
+from windbn.model.ordering import reachable
+from windbn.network.discrete import DiscreteVariable, draw_states
+from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import (
-    BandVariable,
     EventVariable,
     GateVariable,
     RuleVariable,
-    UncertaintyVariable,
     Variable,
     event_quadratures,
+    events_in,
+    gates_in,
+    rules_in,
+    unknowns_in,
 )
-from windbn.solvers.sampling.draws import VALUE, factor_values, lifetimes, times_to_failure, within
+from windbn.solvers.sampling.draws import VALUE, factor_values, lifetimes, parameters, times_to_failure, within
 from windbn.solvers.sampling.estimates import effective_size
 from windbn.solvers.sampling.unseen import surprise
 
+_SHAPES = (Shape.CONDITIONAL_TABLE, Shape.SHARED_UNCERTAINTY, Shape.DYNAMIC_RULE)
 _log = logging.getLogger("windbn")
 _BATCH_ENTRIES, _SMALLEST_BATCH, _LARGEST_BATCH = 2**24, 256, 2**16
 _USUAL_WORK, _FEWEST, _MOST = 2 * 10**9, 10_000, 1_000_000
@@ -59,23 +65,32 @@ class Sample:
 
 def usual_size(query: Query, times: int) -> int:
     """A million turbines, or fewer where they would take more than some seconds."""
-
-    def cost(name: str, variable: Variable) -> float:
-        if isinstance(variable, RuleVariable):
-            own = 6
-        elif isinstance(variable, GateVariable):
-            own = len(variable.parents) * (1 if variable.votes in (1, len(variable.parents)) else 10)
-        else:
-            terms = max(map(len, getattr(variable, "recipes", ())), default=1)
-            own = 5 if _is_constant(variable) else 15 * terms**1.4
-        return own * (1 + times / 8 if name in query.without_times else 1)
-
-    work = sum(cost(name, variable) for name, variable in query.network.items())
+    check_network(query.network, "sampling", takes=_SHAPES)
+    work = sum(
+        _cost(variable) * (1 + times / 8 if name in query.without_times else 1)
+        for name, variable in query.network.items()
+    )
     return min(max(int(float(f"{_USUAL_WORK / work:.0e}")), _FEWEST), _MOST)
 
 
-def _is_constant(variable: Variable) -> bool:
-    return isinstance(variable, EventVariable) and all(isinstance(each, Constant) for each in variable.lifetimes)
+def _cost(variable: Variable) -> float:
+    """Estimate the work of drawing a variable once, in the units of ``_USUAL_WORK``."""
+    match variable:
+        case RuleVariable():
+            return 6
+        case GateVariable():
+            return len(variable.parents) * (1 if variable.votes in (1, len(variable.parents)) else 10)
+        case EventVariable():
+            terms = max(map(len, variable.recipes), default=1)
+            return 5 if _is_constant(variable) else 15 * terms**1.4
+        case DiscreteVariable():
+            return 15
+        case _:
+            assert_never(variable)
+
+
+def _is_constant(event: EventVariable) -> bool:
+    return all(isinstance(each, Constant) for each in event.lifetimes)
 
 
 def simulate(query: Query, times: Array, size: int, seed: int) -> Sample:
@@ -110,34 +125,33 @@ def simulate(query: Query, times: Array, size: int, seed: int) -> Sample:
 
 class _Simulator:
     def __init__(self, query: Query, random: np.random.Generator) -> None:
+        check_network(query.network, "sampling", takes=_SHAPES)
         self.query, self.network, self.random = query, query.network, random
+        self.events, self.gates, self.rules = events_in(self.network), gates_in(self.network), rules_in(self.network)
+        self.readers = Counter(event.uncertainty for event in self.events.values())
         self.sources = {name: each.sources for name, each in event_quadratures(query.network).items()}
         self.seen = [each for each in query.observations if isinstance(each, SeenTime)]
         self.observed_bands = [
-            name for name, each in query.observed_network().items() if isinstance(each, BandVariable)
+            name for name, each in unknowns_in(query.observed_network()).items() if not each.quadrature
         ]
         self.observed = {each.name for each in self.seen}
         self.drawn: dict[str, set[int]] = defaultdict(set)
-        self.waits = Counter(
-            each.parents[1] for each in self.network.values() if isinstance(getattr(each, "rule", None), Wait)
-        )
+        self.waits = Counter(each.parents[1] for each in self.rules.values() if isinstance(each.rule, Wait))
         self.pins = self._find_pins()
-        self.is_constant = all(_is_constant(self.network[name]) for name in self.sources)
-
-    def _event(self, name: str) -> EventVariable:
-        event = self.network[name]
-        assert isinstance(event, EventVariable)
-        return event
+        self.is_constant = all(map(_is_constant, self.events.values()))
 
     def _beneath(self, node: str, through: Container[str]) -> set[str]:
         """The node, and what its gates' inputs lead to ``through`` these gates."""
-        beneath = {node}
-        for name, variable in reversed(list(self.network.items())):
-            if name in beneath and name in through and isinstance(variable, GateVariable):
-                beneath.update(variable.parents)
-            elif name in beneath and name in through and isinstance(variable, RuleVariable):
-                beneath.add(variable.parents[getattr(variable.rule, "kept", 1)])
-        return beneath
+
+        def inputs(name: str) -> tuple[str, ...]:
+            if name in through and name in self.gates:
+                return self.gates[name].parents
+            if name in through and name in self.rules:  # only the input whose failure the rule passes on
+                rule = self.rules[name].rule
+                return (rule.inputs[rule.kept if isinstance(rule, Order) else 1],)
+            return ()
+
+        return reachable([node], inputs)
 
     def _find_pins(self) -> list[tuple[float, list[str]]]:
         """Each instant at which something failed, with the events of which one failed then."""
@@ -167,17 +181,19 @@ class _Simulator:
                 pinned[name][picked == position] = time
         with np.errstate(all="ignore"):
             for name, variable in self.network.items():
-                if isinstance(variable, BandVariable):
-                    values[name] = self._band(name, variable, log_weights)
-                    if variable.rule:
-                        values[name, VALUE] = factor_values(variable.factor, values[name], self.random)
-                elif isinstance(variable, EventVariable):
-                    if name not in pinned or name not in self.waits:
-                        values[name] = self._times(name, values, pinned.get(name), log_weights)
-                elif isinstance(variable, RuleVariable) and variable.parents[1] not in values:
-                    values[name] = self._pinned_spare(variable, values, pinned[variable.parents[1]], log_weights)
-                elif not isinstance(variable, UncertaintyVariable) and name not in self.query.without_times:
-                    values[name] = variable.value(values)
+                match variable:
+                    case DiscreteVariable():
+                        self._draw_discrete(name, variable, values, log_weights)
+                    case EventVariable():
+                        if name not in pinned or name not in self.waits:
+                            values[name] = self._times(name, values, pinned.get(name), log_weights)
+                    case RuleVariable() if variable.parents[1] not in values:
+                        values[name] = self._pinned_spare(variable, values, pinned[variable.parents[1]], log_weights)
+                    case GateVariable() | RuleVariable():
+                        if name not in self.query.without_times:
+                            values[name] = variable.value(values)
+                    case _:
+                        assert_never(variable)
         for seen in self.seen:
             if seen.name in self.query.without_times:
                 fits = self.states(values, seen.name, np.array(seen.times))[0] == math.isfinite(seen.by)
@@ -195,25 +211,48 @@ class _Simulator:
         values[life] = self._times(life, values, age, log_weights)
         return np.where(at > 0, at, variable.value(values))
 
-    def _band(self, name: str, variable: BandVariable, log_weights: Array) -> Indices:
-        shares = variable.shares
-        for seen in self.query.observations:
-            if isinstance(seen, SeenBand) and seen.name == name:
-                shares = shares * [band == seen.band for band in variable.states]
-        if not shares.any():
-            log_weights[:] = -math.inf
-            return np.zeros(len(log_weights), dtype=np.intp)
-        proposal = shares / shares.sum()
+    def _draw_discrete(self, name: str, variable: DiscreteVariable, values: dict[Any, Any], log_weights: Array) -> None:
+        """Put a discrete variable's draws in ``values``, and weight the turbines by what was seen of it."""
+        size = len(log_weights)
+        if variable.quadrature:
+            # Parameters are drawn from their priors, not from the quadrature's points. An only child draws its own,
+            # so that they need not be kept.
+            if self.readers[name] > 1:
+                values[name] = [parameters(source, size, self.random) for source in variable.quadrature.sources]
+            return
+        seen = [each for each in self.query.observations if isinstance(each, SeenBand) and each.name == name]
+        if variable.watches and not seen:
+            values[name] = variable.value(values)
+            return
+        chances = variable.chances(values).reshape(variable.size(), -1)
+        for each in seen:
+            chances = chances * variable.likelihood(each)[:, None]
+        values[name], ratios = self._weighted_states(name, chances, size)
+        if self.seen or variable.parents or not chances.any():  # otherwise all turbines would get the same weight
+            log_weights += np.log(ratios)
+        if variable.exposure and variable.exposure.rule:
+            values[name, VALUE] = factor_values(variable.exposure.factor, values[name], self.random)
+
+    def _weighted_states(self, name: str, chances: Array, size: int) -> tuple[Indices, Array]:
+        """Draw a state for each turbine, and return with it the ratio of its chance to that of drawing it.
+
+        ``chances`` has a column for each turbine, or one for all. A column of zeros gives the ratio 0.
+        """
+        if not chances.any():
+            return np.zeros(size, dtype=np.intp), np.zeros(size)
+        allowed = np.where(chances.any(axis=0), chances, 1)
+        proposal = allowed / allowed.sum(axis=0)
         if self.seen and name in self.observed_bands:
-            proposal = (1 - _EVEN_SHARE) * proposal + _EVEN_SHARE * (shares > 0) / (shares > 0).sum()
-        drawn = self.random.choice(len(shares), len(log_weights), p=proposal)
-        if self.seen:
-            log_weights += np.log(shares / proposal)[drawn]
-        return drawn
+            proposal = (1 - _EVEN_SHARE) * proposal + _EVEN_SHARE * (allowed > 0) / (allowed > 0).sum(axis=0)
+        if chances.shape[1] == 1:
+            drawn = draw_states(proposal[:, 0], size, self.random)
+            return drawn, (chances / proposal)[drawn, 0]
+        drawn = draw_states(proposal, size, self.random)
+        return drawn, (chances / proposal)[drawn, np.arange(size)]
 
     def _times(self, name: str, values: dict[Any, Any], pinned: Array | None, log_weights: Array) -> Any:
         """An event's times. One that has none gets its cases and its uniform draws, from which ``states`` works."""
-        event, size = self._event(name), len(log_weights)
+        event, size = self.events[name], len(log_weights)
         if name in self.query.without_times:
             cases = list(lifetimes(event, (), values, size, self.random))
             return cases, self.random.random(size)
@@ -255,8 +294,8 @@ class _Simulator:
         for name in order:
             if name not in self.query.without_times:
                 failed[name] = values[name] <= time
-            elif isinstance(variable := self.network[name], GateVariable):
-                failed[name] = variable.state([failed[parent] for parent in variable.parents])
+            elif name in self.gates:
+                failed[name] = self.gates[name].state([failed[parent] for parent in self.gates[name].parents])
             else:
                 cases, drawn = values[name]
                 failed[name] = np.empty(len(drawn), dtype=bool)

@@ -11,7 +11,15 @@ from windbn.model.blends import blend
 from windbn.model.dynamic.rules import Order, Rule
 from windbn.model.evidence import SeenBand
 from windbn.model.lifetimes import time_to_failure
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, RuleVariable, event_quadratures, laws_of
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.variables import (
+    GateVariable,
+    RuleVariable,
+    discrete_in,
+    event_quadratures,
+    events_in,
+    laws_of,
+)
 
 
 def longest_life(query: Query, samples: float) -> float:
@@ -19,7 +27,7 @@ def longest_life(query: Query, samples: float) -> float:
     rare = CdfSf(np.array([1 - 1 / max(samples, 2)]), np.array([1 / max(samples, 2)]))
     lives: dict[str, float] = {}
     for name, variable in query.network.items():
-        if name in query.without_times or not isinstance(variable, EventVariable | GateVariable | RuleVariable):
+        if name in query.without_times or isinstance(variable, DiscreteVariable):
             continue
         if isinstance(variable, RuleVariable):
             life = _longest_of_rule(variable.rule, *(lives[parent] for parent in variable.parents))
@@ -46,16 +54,16 @@ def _longest_of_rule(rule: Rule, first: float, second: float) -> float:
 
 def surprise(query: Query, drawn: Mapping[str, set[int]], pins: Sequence[tuple[float, list[str]]]) -> float:
     """How many times as well as any ``drawn`` case the evidence would fit the cases that were never drawn."""
+    discrete, events = discrete_in(query.network), events_in(query.network)
     given = {
-        seen.name: variable.states.index(seen.band)
+        seen.name: discrete[seen.name].states().index(seen.band)
         for seen in query.observations
-        if isinstance(seen, SeenBand) and isinstance(variable := query.network[seen.name], BandVariable)
+        if isinstance(seen, SeenBand)
     }
     instants = {name: time for time, names in pins for name in names}
     result, quadratures = 1.0, event_quadratures(query.network)
     for name, cases in drawn.items():
-        event = query.network[name]
-        assert isinstance(event, EventVariable)
+        event = events[name]
         excluded = {
             case
             for case, condition in enumerate(event.conditions, start=1)

@@ -15,7 +15,8 @@ from windbn.model.gates import Gate
 from windbn.model.lifetimes import Constant
 from windbn.model.tree import FaultTree
 from windbn.network.compiler import compile_tree
-from windbn.network.variables import BandVariable, StateVariable, UncertaintyVariable
+from windbn.network.exposure import exposures
+from windbn.network.variables import discrete_in, watches_in
 from windbn.studies.reliability.analyze import analyze
 from windbn.studies.reliability.result import Analysis
 
@@ -77,7 +78,7 @@ def marginals(model: nx.DiGraph, question: Question, names: Collection[str], *, 
     tree = question.tree
     variables = {name: each for name, each in compile_tree(tree, uncertainty=uncertainty).items() if name in names}
     asked = {name: (name, question.time) for name in variables if name in tree.nodes}
-    asked |= {name: (each.node, each.time) for name, each in variables.items() if isinstance(each, StateVariable)}
+    asked |= {name: (each.node, each.time) for name, each in watches_in(variables).items()}
     times: dict[str, list[float]] = {}
     for node, time in dict.fromkeys(asked.values() or [(tree.top, question.time)]):
         times.setdefault(node, []).append(time)
@@ -91,15 +92,14 @@ def marginals(model: nx.DiGraph, question: Question, names: Collection[str], *, 
 
     best = min(results.values(), key=lambda each: each.sampling is not None)
     observed = {seen.name for seen in question.evidence.observations}
-    bands = {
-        name: _bands(best, name, name in observed) for name, each in variables.items() if isinstance(each, BandVariable)
-    }
+    bands = {name: _bands(best, name, name in observed) for name in exposures(variables)}
     means = {}
-    for name, each in variables.items():
-        if isinstance(each, UncertaintyVariable):
+    for name, each in discrete_in(variables).items():
+        if each.quadrature:
+            owner = each.reported_as
             # A forced event is cut from its parameters, so nothing that is seen bears on them.
-            source = run(question.time, node=each.owner) if each.owner in question.evidence.forced else best
-            means[name] = {key: found.mean for key, found in source.parameters.get(each.owner, {}).items()}
+            source = run(question.time, node=owner) if owner in question.evidence.forced else best
+            means[name] = {key: found.mean for key, found in source.parameters.get(owner, {}).items()}
     return Marginals(failed, bands, means, tuple(results.values()))
 
 

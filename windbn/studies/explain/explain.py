@@ -13,7 +13,7 @@ from windbn.base.limits import DEFAULT_MEMORY
 from windbn.inference.engine import Query
 from windbn.inference.solution import Answers, Change, change_from, relative_error, settle
 from windbn.model.evidence import Bands, Names, Time, Times, asked_times
-from windbn.network.variables import EventVariable, GateVariable, ancestral
+from windbn.network.variables import ancestral, events_in, gates_in, rules_in, tabulated_in
 from windbn.solvers.bdd.engine import DiagramEngine
 from windbn.solvers.bdd.snapshot import Causes, Snapshot
 from windbn.solvers.by_inference import digits_note, with_evidence
@@ -145,21 +145,20 @@ def explain(
 def _with_other_events(request: Request) -> Query:
     """Events that do not bear on the node have a diagnosis too. They are left out if their factors make that dear."""
     network, needed = request.network, list(request.query.network)
-    whole = ancestral(network, [*needed, *(name for name, each in network.items() if isinstance(each, EventVariable))])
-    added = [each for name, each in whole.items() if name not in request.query.network]
-    contexts = (1000 if getattr(each, "rule", None) else len(getattr(each, "states", [0])) for each in added)
+    whole = ancestral(network, [*needed, *events_in(network)])
+    added = {name: each for name, each in whole.items() if name not in request.query.network}
+    contexts = [1000 if each.exposure and each.exposure.rule else each.size() for each in tabulated_in(added).values()]
+    contexts += [1000] * len(rules_in(added))
     if math.prod(contexts) > _MOST_ADDED_CONTEXTS:
         known = request.query.network.keys()
-        cheap = [
-            name for name, each in whole.items() if isinstance(each, EventVariable) and each.context.keys() <= known
-        ]
+        cheap = [name for name, each in events_in(whole).items() if each.context.keys() <= known]
         whole = ancestral(network, needed + cheap)
     return replace(request.query, network=whole)
 
 
 def _is_monotone(query: Query) -> bool:
-    beneath = ancestral(query.network, [query.node]).values()
-    return all(each.most is None for each in beneath if isinstance(each, GateVariable))
+    beneath = ancestral(query.network, [query.node])
+    return all(each.most is None for each in gates_in(beneath).values())
 
 
 def _ratio(numerator: float, denominator: float) -> float:

@@ -11,7 +11,7 @@ from windbn.base.arrays import Array
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
 from windbn.network.exposure import Resolution, open_factors, resolve
 from windbn.network.quadrature import FIRST_LEVEL, can_refine
-from windbn.network.variables import Variables
+from windbn.network.variables import Variables, unknowns_in
 from windbn.studies.risk import recursion, tail_bounds
 from windbn.studies.risk.dependence import REMEDY, Step, find_steps, independent_steps
 from windbn.studies.risk.parts import Part, find_parts
@@ -83,8 +83,10 @@ class System:
 
     @cached_property
     def dependent(self) -> bool:
-        """Whether two events depend on one factor, or one on a state."""
-        contexts = [parent for name in self.parts for parent in self.network[name].parents]
+        """Whether two events depend on one discrete variable, or one on a state."""
+        contexts = [
+            parent for name in (*self.parts, *unknowns_in(self.network)) for parent in self.network[name].parents
+        ]
         return len(set(contexts)) < len(contexts) or any(part.marks for part in self.parts.values())
 
     @cached_property

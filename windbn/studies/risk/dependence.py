@@ -5,16 +5,27 @@ for each *situation*: the bands and states that later events still need, and par
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from windbn.base.arrays import Array, Indices, distinct_rows
 from windbn.base.limits import check_memory
-from windbn.inference.planning import find_clocks
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, StateVariable, Variables, ancestral
+from windbn.network.clocks import find_clocks
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.shapes import Shape, UnsupportedNetwork
+from windbn.network.variables import (
+    EventVariable,
+    GateVariable,
+    RuleVariable,
+    Variables,
+    ancestral,
+    events_in,
+    gates_in,
+    watches_in,
+)
 from windbn.studies.risk.parts import Part
 
 REMEDY = "Its size comes from the combinations of bands and states that events depend on."
@@ -52,12 +63,16 @@ def find_steps(network: Variables, parts: Mapping[str, Part], max_memory: int) -
     situations = _Situations(network, order, max_memory)
     for name in order:
         match variable := network[name]:
-            case BandVariable():
-                situations.split(name, variable.shares)
+            case DiscreteVariable():
+                situations.add_discrete(name, variable)
             case EventVariable():
                 situations.add_event(name, variable, parts[name])
             case GateVariable():
                 situations.close_gate(name, variable)
+            case RuleVariable():
+                raise UnsupportedNetwork("risk", name, Shape.DYNAMIC_RULE.value)
+            case _:
+                assert_never(variable)
     return situations.steps
 
 
@@ -69,19 +84,19 @@ def independent_steps(kernels: Mapping[str, Array]) -> list[Step]:
 def causal_order(network: Variables) -> list[str]:
     """The events, with those that depend on the same things together, and each thing just before its first use."""
     position = {name: at for at, name in enumerate(network)}
+    events = events_in(network)
 
     def context(name: str) -> list[int]:
         return sorted(position[parent] for parent in causes(name))
 
     def causes(name: str) -> tuple[str, ...]:
-        variable = network[name]
-        return tuple(variable.context) if isinstance(variable, EventVariable) else variable.parents
+        return tuple(events[name].context) if name in events else network[name].parents
 
-    events = sorted((name for name in network if isinstance(network[name], EventVariable)), key=context)
-    watched = {parent for name in _ancestors(network) for parent in network[name].parents}
-    order: dict[str, None] = {}
     # An event under a state variable waits until that state is needed, or its gates' counts would be carried all along.
-    pending = [(name, False) for name in reversed(events) if name not in watched]
+    watched = ancestral(network, list(watches_in(network)))
+    starts = sorted(events, key=lambda name: (name in watched, context(name)))
+    order: dict[str, None] = {}
+    pending = [(name, False) for name in reversed(starts)]
     while pending:
         name, is_ready = pending.pop()
         if is_ready:
@@ -91,15 +106,11 @@ def causal_order(network: Variables) -> list[str]:
     return list(order)
 
 
-def _ancestors(network: Variables) -> Variables:
-    return ancestral(network, [name for name, variable in network.items() if isinstance(variable, StateVariable)])
-
-
 class _Situations:
     """A table with a row for each situation, and a column for each thing that is remembered."""
 
     def __init__(self, network: Variables, order: list[str], max_memory: int) -> None:
-        self.network, self.max_memory = network, max_memory
+        self.gates, self.watches, self.max_memory = gates_in(network), watches_in(network), max_memory
         self.steps: list[Step] = []
         self.rows = 1
         self.columns: dict[Hashable, Indices] = {}
@@ -112,12 +123,30 @@ class _Situations:
         self.counted: Counter[str] = Counter()
 
     def split(self, key: Hashable, shares: Array) -> None:
-        """Each situation becomes one for each value that has a share."""
-        values = np.flatnonzero(shares)
-        check_memory(self.rows * len(values) * _ENTRIES_A_SITUATION, self.max_memory, REMEDY)
-        old = np.repeat(np.arange(self.rows), len(values))
-        self.columns = {name: column[old] for name, column in self.columns.items()} | {key: np.tile(values, self.rows)}
-        self._regroup(np.arange(len(old)), old, shares[self.columns[key]])
+        """Each situation becomes one for each value that has a share.
+
+        ``shares`` has a row for each value, and a column for each situation unless it is the same in all.
+        """
+        by_situation = np.broadcast_to(shares.T, (self.rows, len(shares)))
+        check_memory(int(np.count_nonzero(by_situation)) * _ENTRIES_A_SITUATION, self.max_memory, REMEDY)
+        old, values = np.nonzero(by_situation)
+        self.columns = {name: column[old] for name, column in self.columns.items()} | {key: values}
+        self._regroup(np.arange(len(old)), old, by_situation[old, values])
+
+    def add_discrete(self, name: str, variable: DiscreteVariable) -> None:
+        """Split the situations by a variable's state. A state node has its column already, from what it watches."""
+        if not variable.watches:
+            self.split(name, variable.chances(self.columns))
+            if self._forget(variable.parents):
+                self._merge()
+
+    def _forget(self, parents: Collection[str]) -> bool:
+        """Count a reading of each parent, drop those that nothing else will read, and return whether there were any."""
+        self.unread.subtract(list(parents))
+        finished = [parent for parent in parents if not self.unread[parent]]
+        for parent in finished:
+            del self.columns[parent]
+        return bool(finished)
 
     def add_event(self, name: str, event: EventVariable, part: Part) -> None:
         if not event.context and not part.marks and not part.refusals:
@@ -132,9 +161,7 @@ class _Situations:
             raise part.refusals[refused]
         perfect = (segment == len(part.marks)).astype(float)
         self.steps.append(Add(name, part.outcomes[case, segment], perfect, part.excess[case]))
-        self.unread.subtract(event.context.keys())
-        forgotten = [self.columns.pop(parent) for parent in event.context if not self.unread[parent]]
-        if forgotten or part.marks:
+        if self._forget(event.context) or part.marks:
             self._pass_on(name, {mark: segment <= at for at, mark in enumerate(part.marks)})
 
     def close_gate(self, name: str, gate: GateVariable) -> None:
@@ -143,15 +170,19 @@ class _Situations:
     def _pass_on(self, name: str, failed_by: Mapping[float, Any]) -> None:
         """Tell the node's readers by which times it has failed, and merge the situations that are then the same."""
         for reader in self.readers[name]:
-            match variable := self.network[reader]:
-                case StateVariable():
-                    self.columns[reader] = (~failed_by[variable.time]).astype(np.intp)
-                case GateVariable():
-                    self.counted[reader] += 1
-                    hopeless = variable.votes - (len(variable.parents) - self.counted[reader]) - 1
-                    for mark in self.clocks[reader].marks:
-                        count = self.columns.get((reader, mark), 0) + failed_by[mark].astype(np.intp)
-                        self.columns[reader, mark] = count.clip(hopeless, variable.votes)
+            if reader in self.watches:
+                self.columns[reader] = (~failed_by[self.watches[reader].time]).astype(np.intp)
+            else:
+                gate = self.gates[reader]
+                self.counted[reader] += 1
+                hopeless = gate.votes - (len(gate.parents) - self.counted[reader]) - 1
+                for mark in self.clocks[reader].marks:
+                    count = self.columns.get((reader, mark), 0) + failed_by[mark].astype(np.intp)
+                    self.columns[reader, mark] = count.clip(hopeless, gate.votes)
+        self._merge()
+
+    def _merge(self) -> None:
+        """Make one situation of all that agree in everything that is remembered."""
         distinct, new = distinct_rows(np.array(list(self.columns.values()), dtype=np.intp).reshape(-1, self.rows).T)
         self.columns = dict(zip(self.columns, distinct.T, strict=True))
         self._regroup(new, np.arange(self.rows), np.ones(self.rows))

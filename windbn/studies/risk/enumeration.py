@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from typing import assert_never
 
 import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.limits import check_memory
-from windbn.network.variables import BandVariable, EventVariable, GateVariable, StateVariable, Variables
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variables, unknowns_in
 from windbn.studies.risk.dependence import causal_order
 from windbn.studies.risk.parts import Part
 from windbn.studies.risk.totals import Rounded
@@ -16,9 +18,10 @@ from windbn.studies.risk.totals import Rounded
 def distribution(network: Variables, parts: Mapping[str, Part], rounded: Rounded, max_memory: int) -> Array:
     """The probability of each total on the axis, and last that of reaching its ceiling."""
     order, axis = causal_order(network), rounded.axis
-    bands = {name: each.shares for name in order if isinstance(each := network[name], BandVariable)}
+    unknowns = unknowns_in(network)
+    sizes = [unknowns[name].size() for name in order if name in unknowns]
     outcomes = {name: np.nonzero(part.outcomes.any(axis=0)) for name, part in parts.items()}
-    ways = math.prod([*map(len, bands.values()), *(len(segments) for segments, _ in outcomes.values())])
+    ways = math.prod([*sizes, *(len(segments) for segments, _ in outcomes.values())])
     remembered = sum(name not in parts or bool(parts[name].marks) for name in order)
     remedy = "Enumeration serves about 24 parts, and the recursion thousands."
     check_memory(ways * (8 + remembered), max_memory, remedy, "the enumeration")
@@ -36,8 +39,10 @@ def distribution(network: Variables, parts: Mapping[str, Part], rounded: Rounded
 
     for name in order:
         match variable := network[name]:
-            case BandVariable():
-                taken = branch(bands[name])
+            case DiscreteVariable() if variable.watches:
+                values[name] = variable.value(values)
+            case DiscreteVariable():
+                taken = branch(variable.chances(values).T)
                 values[name] = taken
             case EventVariable():
                 part, (segments, counts) = parts[name], outcomes[name]
@@ -45,6 +50,8 @@ def distribution(network: Variables, parts: Mapping[str, Part], rounded: Rounded
                 totals = np.minimum(totals + rounded.added[name][counts[taken]], axis.ceiling)
                 if part.marks:
                     values[name] = np.append(part.marks, math.inf)[segments[taken]]
-            case GateVariable() | StateVariable():
+            case GateVariable() | RuleVariable():
                 values[name] = variable.value(values)
+            case _:
+                assert_never(variable)
     return axis.collect(totals, chances)

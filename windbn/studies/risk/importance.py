@@ -8,6 +8,7 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.limits import BYTES_PER_NUMBER
+from windbn.network.variables import events_in
 from windbn.studies.risk import recursion
 from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.result import Ranking
@@ -29,7 +30,8 @@ class Tail:
 
 def find_tail(system: System, of: str, amounts: Mapping[str, float], level: float) -> Tail:
     """Only the totals below the level matter, so this may be exact even where the whole distribution is not."""
-    parts = [name for name in amounts if not getattr(system.network[name], "house", False)]
+    events = events_in(system.network)
+    parts = [name for name in amounts if not events[name].house]
     if level == 0:
         return Tail(_ranking(of, level, 1.0, dict.fromkeys(parts, 1.0)), (1.0, 1.0), 1.0)
     scale = system.scale_up_to(amounts, level)

@@ -8,11 +8,12 @@ from scipy import special
 
 from windbn.base.arrays import Array, Indices
 from windbn.base.errors import ArgumentError, LimitError, WindbnError
-from windbn.inference.planning import find_clocks
 from windbn.model.lifetimes import Constant
+from windbn.network.clocks import find_clocks
 from windbn.network.laws import Law
 from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, Quadrature, can_refine, expectation
-from windbn.network.variables import Variable, Variables, event_quadratures, laws_of
+from windbn.network.shapes import Shape, check_network
+from windbn.network.variables import EventVariable, Variables, event_quadratures, events_in, laws_of
 
 MAX_FAILURES = 1_000_000
 """Of one part in one period."""
@@ -44,17 +45,23 @@ class Part:
         return self.outcomes.shape[-1] - 1
 
 
+def check_for_risk(network: Variables) -> None:
+    """Refuse a network whose events are not independent once the discrete variables' states are known."""
+    check_network(network, "risk", takes=[Shape.CONDITIONAL_TABLE])
+
+
 def find_parts(network: Variables, period: float, repeat: bool) -> dict[str, Part]:
     """Every event of the network."""
-    clocks = find_clocks(network, None, 0, ())
+    check_for_risk(network)
+    clocks, events = find_clocks(network, None, 0, ()), events_in(network)
     return {
-        name: find_part(name, network[name], quadrature, clocks[name].marks, period, repeat)
+        name: find_part(name, events[name], quadrature, clocks[name].marks, period, repeat)
         for name, quadrature in event_quadratures(network).items()
     }
 
 
 def find_part(
-    name: str, event: Variable, quadrature: Quadrature, marks: tuple[float, ...], period: float, repeat: bool
+    name: str, event: EventVariable, quadrature: Quadrature, marks: tuple[float, ...], period: float, repeat: bool
 ) -> Part:
     """One event. Its uncertainty is its own, so it is summed out here, finely enough to keep small chances."""
 

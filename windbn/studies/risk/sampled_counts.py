@@ -1,36 +1,32 @@
 """How often each event fails in a period, in simulated turbines."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant, time_to_failure
-from windbn.network.variables import (
-    BandVariable,
-    EventVariable,
-    GateVariable,
-    StateVariable,
-    Variables,
-    event_quadratures,
-)
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variables, event_quadratures
 from windbn.solvers.sampling.draws import lifetimes, times_to_failure
 from windbn.studies.risk.dependence import causal_order
+from windbn.studies.risk.parts import check_for_risk
 
 
 def failure_counts(
     network: Variables, period: float, repeat: bool, size: int, random: np.random.Generator
 ) -> Iterator[tuple[str, Array]]:
     """Each event, with its number of failures in the period in each of ``size`` turbines."""
+    check_for_risk(network)
     order, uncertain = causal_order(network), event_quadratures(network)
     needed = {parent for name in order for parent in network[name].parents}
     values: dict[str, Any] = {}
     for name in order:
         match variable := network[name]:
-            case BandVariable():
-                values[name] = random.choice(len(variable.states), size, p=variable.shares)
+            case DiscreteVariable():
+                values[name] = variable.draw(values, size, random)
             case EventVariable():
                 times, counts = np.empty(size), np.empty(size)
                 for _, rows, count, lifetime in lifetimes(variable, uncertain[name].sources, values, size, random):
@@ -38,8 +34,10 @@ def failure_counts(
                 if name in needed:
                     values[name] = times
                 yield name, counts
-            case GateVariable() | StateVariable():
+            case GateVariable() | RuleVariable():
                 values[name] = variable.value(values)
+            case _:
+                assert_never(variable)
 
 
 def _failures(

@@ -11,8 +11,8 @@ from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import Quadrature
 from windbn.network.tables import Table, make_tables, settled_level
-from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, state_times
-from windbn.studies.risk.parts import find_part
+from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, events_in, state_times
+from windbn.studies.risk.parts import check_for_risk, find_part
 from windbn.studies.risk.totals import Rounded
 
 MAX_ENTRIES = 30_000_000
@@ -24,6 +24,7 @@ _REMEDY = "A summing chain serves small models."
 
 def distribution(network: Variables, period: float, repeat: bool, rounded: Rounded, max_memory: int) -> Array:
     """The probability of each total on the axis, and last that of reaching its ceiling."""
+    check_for_risk(network)
     network = split_wide_gates(ancestral(network, list(rounded.added)))
     if len(network) > _MOST_VARIABLES:
         raise LimitError(f"the network has {len(network):,} nodes, and this check takes {_MOST_VARIABLES:,}.")
@@ -32,9 +33,7 @@ def distribution(network: Variables, period: float, repeat: bool, rounded: Round
     fresh, uncertain = Names(network), event_quadratures(network)
     sums, entries = np.zeros(1, dtype=np.int64), 0
     tables.append(total := Table(fresh("total"), ["0"], (), np.ones(1)))
-    for name, event in network.items():
-        if not isinstance(event, EventVariable):
-            continue
+    for name, event in events_in(network).items():
         if repeat:
             parents, values = (name, *event.context), _repeats(name, event, uncertain[name], partition, period)
         else:

@@ -15,7 +15,7 @@ from windbn.model.editing import changed, own_parameters
 from windbn.model.environment import Factor
 from windbn.model.scipy_distributions import as_distribution
 from windbn.model.tree import FaultTree
-from windbn.network.variables import BandVariable
+from windbn.network.discrete import DiscreteVariable
 from windbn.solvers.bdd.engine import DiagramEngine
 from windbn.solvers.by_inference import with_evidence
 from windbn.solvers.engines import Engines, module_solver
@@ -82,7 +82,7 @@ class ByBand:
 
 def _with_shares(request: Request, name: str, shares: Array) -> Request:
     factor = Factor(bands=request.model.environment[name].bands, probabilities=shares / shares.sum())
-    network, query = {**request.network, name: BandVariable(factor)}, request.query
+    network, query = {**request.network, name: DiscreteVariable.of_factor(factor)}, request.query
     return replace(request, network=network, query=Query.of(network, query.node, query.observations, query.max_memory))
 
 

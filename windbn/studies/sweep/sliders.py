@@ -12,6 +12,7 @@ from windbn.base.plain_data import plain
 from windbn.model.families import Weibull
 from windbn.model.paths import Paths
 from windbn.model.scipy_distributions import as_distribution
+from windbn.network.exposure import exposures
 from windbn.solvers.selection import Job
 from windbn.studies.reliability.result import Analysis
 from windbn.studies.sensitivity.credible import plotting_times
@@ -57,7 +58,7 @@ def sliders(paths: Paths, arguments: dict[str, Any], job: Job, result: Analysis)
         )
     else:
         network = job.request.query.network
-        sides = _POSITIONS_IF_SLOW if len(network) > _MANY or getattr(network[name], "rule", None) else _POSITIONS
+        sides = _POSITIONS_IF_SLOW if len(network) > _MANY or exposures(network)[name].rule else _POSITIONS
         axes = {}
         for (key, own), side, reach in zip(wind.written().items(), sides, (0.5, 0.25), strict=True):
             step = float(f"{reach * own / side:.1g}")
