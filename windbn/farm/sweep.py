@@ -18,7 +18,7 @@ from windbn.farm.simulate import METHOD, cautions, load_weather, summarise
 from windbn.farm.simulator.accounts import Totals
 from windbn.farm.simulator.setting import Setting
 from windbn.farm.summary import HEADLINES, LEVEL, Summary, changes
-from windbn.studies.sweep.tree_sweep import read_axes, read_values
+from windbn.model.axes import read_axes, read_values
 
 
 def sweep_farm(farm: Farm, vary: Any, options: SimulationOptions, seed: int, jobs: int, scheduler: Any) -> FarmSweep:

@@ -15,6 +15,10 @@ NEGLIGIBLE = 1e-290
 """Evidence less likely than this counts as impossible, because floating point starts to lose digits soon after."""
 
 
+MOST_CONTEXTS = 4096
+"""The most combinations of bands and states that a solver takes one by one, at the usual limit of memory."""
+
+
 class ZeroEvidence(LimitError):
     """An engine found that the evidence has probability zero. It reaches a user only if the evidence is possible."""
 
@@ -101,6 +105,13 @@ class Engine(Protocol):
 
     def posteriors(self, level: int) -> dict[str, Array]:
         """The distribution of each band and uncertainty variable that the observations bear on."""
+
+
+class EvidenceEngine(Engine, Protocol):
+    """An engine that can also tell impossible evidence from evidence that is merely too unlikely for floating point."""
+
+    def is_possible(self, level: int) -> bool:
+        """Whether the observations have a probability above zero."""
 
 
 def normalised(weights: Array) -> Array:

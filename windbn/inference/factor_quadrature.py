@@ -1,29 +1,35 @@
-"""An engine for each level of quadrature, where a finer level gives a factor more states."""
+"""A query at each level of the quadrature over its environment factors.
 
-from collections.abc import Callable
+An engine knows a factor only as a few fixed bands. A factor that is time-shared, or that scales lifetimes by its value,
+is *open*: ``network.exposure`` must first rewrite it as bands and cases. Where it scales lifetimes, those bands are
+quadrature points over its value, and a finer level has more of them.
+"""
+
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf
-from windbn.inference.engine import Engine, Query
+from windbn.base.arrays import Array
+from windbn.inference.engine import Query
 from windbn.model.evidence import SeenBand
 from windbn.network.exposure import open_factors, resolve
 from windbn.network.quadrature import FIRST_LEVEL
 
-Inner = TypeVar("Inner", bound=Engine)
-
 
 def held_bands(query: Query) -> dict[str, int]:
-    """The band that each open factor was seen in."""
+    """Return the number of the band that each open factor was observed in."""
     factors = open_factors(query.network)
     seen = (each for each in query.observations if isinstance(each, SeenBand) and each.name in factors)
     return {each.name: factors[each.name].factor.bands.index(each.band) for each in seen}
 
 
 def resolved(query: Query, level: int, *, keep_values: bool = False) -> Query:
-    """A factor has no causes, so holding it in a band is the same as observing that."""
+    """Return the query with its open factors rewritten as bands and cases.
+
+    An observed factor is held in its band, and its observation is dropped. That is the same, since it has no causes.
+    With ``keep_values`` only time-shared factors are rewritten, for a solver that draws the others' values itself.
+    """
     factors = {name: each for name, each in open_factors(query.network).items() if each.shared or not keep_values}
     if not factors:
         return query
@@ -32,40 +38,30 @@ def resolved(query: Query, level: int, *, keep_values: bool = False) -> Query:
     return replace(query, network=resolve(query.network, level, held, keep_values=keep_values), observations=others)
 
 
-class FactorQuadrature(Generic[Inner]):
-    """See ``Engine``. A network with no open factors has one inner engine, and nothing is changed."""
+class FactorQuadrature:
+    """Rewrites a query's open factors for each level, and carries posteriors back to the model's own bands."""
 
-    def __init__(self, make: Callable[[Query], Inner], query: Query) -> None:
-        self.make, self.query, self.factors = make, query, open_factors(query.network)
-        self._has_levels = any(each.rule for each in self.factors.values())
-        self._engines: dict[int, Inner] = {}
+    def __init__(self, query: Query) -> None:
+        self._query = query
+        self._factors = open_factors(query.network)
+        self._depends_on_level = any(each.rule for each in self._factors.values())
 
-    def at(self, level: int = FIRST_LEVEL) -> Inner:
-        if (key := level if self._has_levels else FIRST_LEVEL) not in self._engines:
-            self._engines[key] = self.make(resolved(self.query, key))
-        return self._engines[key]
+    def distinct_level(self, level: int) -> int:
+        """Return one level for all that give the same query, so that they can share an engine."""
+        return level if self._depends_on_level else FIRST_LEVEL
 
-    def cdf_sf(self, times: Array, level: int) -> CdfSf:
-        return self.at(level).cdf_sf(times, level)
+    def query_at(self, level: int) -> Query:
+        """Return the query with no open factor."""
+        return resolved(self._query, level)
 
-    def instants(self, starts: Array, ends: Array, level: int) -> Array:
-        return self.at(level).instants(starts, ends, level)
-
-    def posteriors(self, level: int) -> dict[str, Array]:
-        return self.in_bands(self.at(level).posteriors(level), level)
-
-    def in_bands(self, posteriors: dict[str, Array], level: int) -> dict[str, Array]:
-        """Posteriors of the inner engine's variables, as those of the model's."""
-        held, result = held_bands(self.query), dict(posteriors)
-        for name, variable in self.factors.items():
+    def in_bands(self, posteriors: Mapping[str, Array], level: int) -> dict[str, Array]:
+        """Return the posteriors with each open factor's points added up into the bands that they lie in."""
+        held = held_bands(self._query)
+        result = dict(posteriors)
+        for name, exposure in self._factors.items():
             if name in held:
-                result[name] = np.eye(len(variable.factor.bands))[held[name]]
+                result[name] = np.eye(len(exposure.factor.bands))[held[name]]
             elif name in posteriors:
-                bands = variable.points(level, None).bands
-                result[name] = np.bincount(bands, posteriors[name], len(variable.factor.bands)).astype(float)
+                bands = exposure.points(level, None).bands
+                result[name] = np.bincount(bands, posteriors[name], len(exposure.factor.bands)).astype(float)
         return result
-
-    def is_possible(self, level: int) -> bool:
-        """Whether the observations have a probability above zero, if the inner engine can tell."""
-        inner: Any = self.at(level)
-        return not inner.query.observations or inner.is_possible(level)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,11 +34,29 @@ _SMALLEST = 1e-200
 _FINEST = 1e-13  # below this, an interval's error is rounding
 
 
+@dataclass(frozen=True)
+class Watched:
+    """Which of the dearer outputs the caller will read. The quadrature is refined until those have settled too."""
+
+    density: bool = True
+    posteriors: bool = True
+
+
+_EVERYTHING = Watched()
+
+
+class Density(NamedTuple):
+    """The density at the asked times, and whether it is exact. If not, it is a finite difference."""
+
+    values: Array
+    is_exact: bool
+
+
 class Answers:
     """What an engine says at one level of quadrature. Each answer is computed once, when it is first needed."""
 
-    def __init__(self, engine: Engine, level: int, times: Array, landmarks: LifetimeRanges) -> None:
-        self.engine, self.level, self.times, self.landmarks = engine, level, times, landmarks
+    def __init__(self, engine: Engine, level: int, times: Array, landmarks: LifetimeRanges, watched: Watched) -> None:
+        self.engine, self.level, self.times, self.landmarks, self.watched = engine, level, times, landmarks, watched
         self.infer = Memo(partial(engine.cdf_sf, level=level))
 
     @cached_property
@@ -45,14 +64,14 @@ class Answers:
         return self.engine.posteriors(self.level)
 
     @cached_property
-    def density(self) -> tuple[Array, bool]:
-        """The density at the asked times, and whether it is exact."""
+    def density(self) -> Density:
         if not len(self.landmarks.medians):  # every event has failed at time 0, or never does
-            return np.zeros(len(self.times)), True
+            return Density(np.zeros(len(self.times)), is_exact=True)
         try:
-            return exact_density(self.engine, self.times, self.level), True
+            return Density(exact_density(self.engine, self.times, self.level), is_exact=True)
         except LimitError:
-            return differenced_density(self.infer, self.times, self.landmarks.first_breakpoints()[0]), False
+            first_breakpoint = self.landmarks.first_breakpoints()[0]
+            return Density(differenced_density(self.infer, self.times, first_breakpoint), is_exact=False)
 
 
 @dataclass(frozen=True)
@@ -104,6 +123,7 @@ def solve(
     max_iterations: int,
     level: int = FIRST_LEVEL,
     digits: float = DIGITS,
+    watched: Watched = _EVERYTHING,
 ) -> Solution:
     """Refine until the tolerance is met, or a limit is. The asked ``times`` are breakpoints, unless they are many."""
     uncertain = refinable(query.network)
@@ -115,9 +135,9 @@ def solve(
     for_time, allowed = (max(tolerance * share, _FINEST) for share in (1 - _QUADRATURE_SHARE, _QUADRATURE_SHARE))
 
     history: list[Iteration] = []
-    coarser = Answers(engine, level - 1, times, landmarks)
+    coarser = Answers(engine, level - 1, times, landmarks, watched)
     while True:
-        answers = Answers(engine, coarser.level + 1, times, landmarks)
+        answers = Answers(engine, coarser.level + 1, times, landmarks, watched)
         for state, is_last in discretize(answers.infer, landmarks, fixed, start, for_time):
             history.append(state.iteration())
             _log.info("iteration %d: %d intervals, error %.1e", len(history), len(state.intervals.errors), state.error)
@@ -139,17 +159,22 @@ def solve(
 
 
 def settle(
-    engine: Engine, query: Query, times: Array, level: int = FIRST_LEVEL, watch: Callable[[int], Array] | None = None
+    engine: Engine,
+    query: Query,
+    times: Array,
+    level: int = FIRST_LEVEL,
+    watch: Callable[[int], Array] | None = None,
+    watched: Watched = _EVERYTHING,
 ) -> tuple[Answers, Change]:
     """The answers at the ``times`` alone, with no curve. What ``watch`` gives for a level must get its digits too."""
     uncertain, landmarks = refinable(query.network), LifetimeRanges.of({})
-    coarser = Answers(engine, level - 1, times, landmarks)
+    coarser = Answers(engine, level - 1, times, landmarks, watched)
     while True:
-        answers = Answers(engine, coarser.level + 1, times, landmarks)
+        answers = Answers(engine, coarser.level + 1, times, landmarks, watched)
         answers.infer(times)
         change = _change_at_times(answers, coarser, query) if uncertain else Change()
-        watched = _relative_change(watch(answers.level), watch(coarser.level)) if watch and uncertain else 0.0
-        has_digits = max(change.relative, watched) <= DIGITS / 5 or answers.level >= LAST_LEVEL_FOR_DIGITS
+        moved = _relative_change(watch(answers.level), watch(coarser.level)) if watch and uncertain else 0.0
+        has_digits = max(change.relative, moved) <= DIGITS / 5 or answers.level >= LAST_LEVEL_FOR_DIGITS
         if (max(change.curve, change.posteriors) <= _SETTLED and has_digits) or not can_refine(
             uncertain, answers.level
         ):
@@ -162,7 +187,7 @@ def change_from(rougher: Engine, answers: Answers, query: Query, state: Discreti
 
     Once is their error if that goes as the width, and it may fall less evenly than that.
     """
-    other = Answers(rougher, answers.level, answers.times, answers.landmarks)
+    other = Answers(rougher, answers.level, answers.times, answers.landmarks, answers.watched)
     change = _change(state, answers, other, query) if state else _change_at_times(answers, other, query)
     change = replace(change, curve=max(change.curve, change.posteriors))
     return change + change
@@ -188,16 +213,19 @@ def _difference(first: CdfSf, second: CdfSf) -> Array:
 
 def _change(state: Discretization, answers: Answers, coarser: Answers, query: Query) -> Change:
     curve, asked = _curve_change(state, coarser), _change_at_times(answers, coarser, query)
-    relative = max(asked.relative, _relative_change(answers.density[0], coarser.density[0]))
+    relative = asked.relative
+    if answers.watched.density:
+        relative = max(relative, _relative_change(answers.density.values, coarser.density.values))
     return Change(float(curve.max()), float(np.trapezoid(curve, state.intervals.times)), relative, asked.posteriors)
 
 
 def _change_at_times(answers: Answers, coarser: Answers, query: Query) -> Change:
     asked = answers.infer(answers.times)
     moved = _difference(asked, coarser.infer(answers.times))
+    finer_posteriors = answers.posteriors if answers.watched.posteriors else {}
     posteriors = [
         _posterior_change(query.network[name], (answers.level, coarser.level), finer, coarser.posteriors[name])
-        for name, finer in answers.posteriors.items()
+        for name, finer in finer_posteriors.items()
         if name in coarser.posteriors
     ]
     relative = (moved / np.maximum(np.minimum(*asked), _SMALLEST)).max(initial=0)

@@ -1,150 +1,240 @@
-"""An analysis from an engine that does exact inference: the network's, or the decision diagram's."""
+"""What the solvers that do exact inference share: the network's two, and the decision diagram's.
+
+Each of them supplies a ``Pipeline``. Dynamic discretization then finds the curve, and the quadrature over uncertain
+parameters is refined until it settles. The stated error is the sum of the errors of the partition, the quadrature, the
+dynamic modules and floating point.
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, TypeVar
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from windbn.base.arrays import Array, frozen
+from windbn.base.notes import Note, model_notes
+from windbn.inference import solution as discretized
 from windbn.inference.conflict import level_for_evidence
-from windbn.inference.engine import Query, ZeroEvidence
+from windbn.inference.engine import EvidenceEngine, Query, ZeroEvidence
 from windbn.inference.search import falling_times
-from windbn.inference.solution import (
-    DIGITS,
-    Answers,
-    Change,
-    Solution,
-    change_from,
-    relative_error,
-    rounding,
-    settle,
-    solve,
-)
-from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.variables import EventVariable
-from windbn.solvers.engines import MODULES_SHARE, Engines
-from windbn.solvers.posteriors import band_posteriors, parameter_posteriors
-from windbn.solvers.request import Request
-from windbn.studies.reliability.result import Analysis
+from windbn.inference.solution import DIGITS, Answers, Change, Solution, change_from, relative_error, rounding, settle
+from windbn.network.quadrature import FIRST_LEVEL, expectation
+from windbn.network.variables import Variables, discrete_in, events_in
+from windbn.solvers.answer import Answer, Life, Posterior, band_probabilities, no_lifetime_note
+from windbn.solvers.interface import Output, Solver
+from windbn.solvers.pipeline import MODULES_SHARE, Pipeline, StaticEngine, evidence_test
 
 Result = TypeVar("Result")
 
-_TARGET_PRECISION = 1e-8
+DIFFERENCED_DENSITY = "differenced-density"
+"""The code of the note that the density is a finite difference."""
+
+_TARGET_PRECISION = 1e-8  # relative, of the time at which the reliability falls to a target
 _MODULES_DIGITS = 1e-3  # a module on intervals gives a density no better, so a finer quadrature would gain nothing
 
 
-def with_evidence(engines: Engines, work: Callable[[int], Result]) -> Result:
-    """What ``work`` gives from the first level of quadrature at which the evidence is possible."""
-    try:
-        return work(FIRST_LEVEL)
-    except ZeroEvidence:
-        request = engines.request
-        return work(level_for_evidence(request.query, request.evidence.interventions(), engines.judge))
+@dataclass(frozen=True)
+class _Inferred:
+    """What inference found, with the part of the answer that depends on whether the node has a time to failure."""
+
+    answers: Answers
+    change: Change
+    life: Life | None
+    error: float
+    converged: bool
+    notes: tuple[Note, ...]
 
 
-def analysis(engines: Engines, times: Array, targets: Array, tolerance: float, max_iterations: int) -> Analysis:
-    """It names the method ``bn`` and no engine. A node with no time to failure gets only its states at the times."""
-    request, engine, rougher = engines.request, engines.main, engines.rougher()
-    query = request.query
-    if query.node in query.without_times:
-        answers, change = with_evidence(engines, lambda level: settle(engine, query, times, level))
-        change += change_from(rougher, answers, query) if rougher else Change()
-        error = change.curve + rounding(query)
-        fields = {**no_life(request, times), "error": error, "converged": max(error, change.posteriors) <= tolerance}
-    else:
-        own, digits = (tolerance * (1 - MODULES_SHARE), _MODULES_DIGITS) if rougher else (tolerance, DIGITS)
-        solution = with_evidence(engines, lambda level: solve(engine, query, times, own, max_iterations, level, digits))
-        answers, change = solution.answers, solution.change
-        change += change_from(rougher, answers, query, solution.discretization) if rougher else Change()
-        fields = _life(replace(solution, change=change), targets, tolerance, max_iterations)
-    inexact = digits_note(change.relative, is_discretized=rougher is not None)
-    fields["notes"] = (*request.model.notes, *engines.notes(), *fields["notes"], *inexact)
-    unreliability, reliability = answers.infer(times)
-    return Analysis(
-        **request.heading(),
-        **fields,
-        times=times,
-        reliability=frozen(reliability),
-        unreliability=frozen(unreliability),
-        targets=targets,
-        environment=band_posteriors(request.model, answers.posteriors),
-        environment_prior=band_posteriors(request.model, {}),
-        parameters=parameter_posteriors(request.network, answers.posteriors, answers.level),
-        method="bn",
-        engine=None,
-        tolerance=tolerance,
-        relative_error=relative_error(change, query) + _lost_digits(query, reliability),
-        sampling=None,
-    )
+class InferenceSolver(Solver, Generic[StaticEngine]):
+    """A solver that does exact inference in the discretized network, with some engine."""
+
+    @abstractmethod
+    def make_pipeline(self) -> Pipeline[StaticEngine]:
+        """Return the task's pipeline: the engine, and the way in which dynamic modules are solved."""
+
+    @abstractmethod
+    def evidence_engine(self, query: Query) -> EvidenceEngine:
+        """Return an engine that can tell whether the observations of a static query are possible."""
+
+    @cached_property
+    def pipeline(self) -> Pipeline[StaticEngine]:
+        """The pipeline, which keeps what ``costs_at_most`` has planned for ``solve``."""
+        return self.make_pipeline()
+
+    def infer(self, usual_tolerance: float) -> Answer:
+        """Return the answer, to the user's tolerance or else to the usual one."""
+        request, wanted = self.task.request, self.task.wanted
+        tolerance = self.task.options.tolerance or usual_tolerance
+        found = self._infer_life(tolerance) if request.has_lifetime else self._infer_states(tolerance)
+        answers, probabilities = found.answers, found.answers.infer(request.times)
+        is_discretized = self.pipeline.has_discretized_modules
+        answer = Answer(
+            probabilities=probabilities,
+            life=found.life,
+            method=self.method,
+            engine=self.engine,
+            tolerance=tolerance,
+            error=found.error,
+            relative_error=relative_error(found.change, request.query) + _lost_digits(request.query, probabilities.sf),
+            converged=found.converged,
+            has_discretized_modules=is_discretized,
+            notes=(
+                *model_notes(request.model.notes),
+                *self.pipeline.module_notes(),
+                *found.notes,
+                *accuracy_notes(found.change.relative, is_discretized=is_discretized),
+            ),
+        )
+        if Output.DENSITY in wanted and found.life:
+            answer = replace(answer, density=answers.density.values)
+        if Output.POSTERIORS in wanted:
+            answer = replace(
+                answer,
+                environment=band_probabilities(request.model, answers.posteriors),
+                parameters=_parameter_posteriors(request.network, answers.posteriors, answers.level),
+            )
+        return answer
+
+    def _watched(self) -> discretized.Watched:
+        """Return the outputs that the quadrature must settle too."""
+        wanted = self.task.wanted
+        return discretized.Watched(density=Output.DENSITY in wanted, posteriors=Output.POSTERIORS in wanted)
+
+    def _infer_states(self, tolerance: float) -> _Inferred:
+        """Infer the node's state at the asked times, which is all that a node with no time to failure has."""
+        request, rougher, watched = self.task.request, self.pipeline.rougher(), self._watched()
+        answers, change = self.from_first_possible_level(
+            lambda level: settle(self.pipeline, request.query, request.times, level, watched=watched)
+        )
+        if rougher:
+            change += change_from(rougher, answers, request.query)
+        error = change.curve + rounding(request.query)
+        converged = max(error, change.posteriors) <= tolerance
+        return _Inferred(answers, change, None, error, converged, (no_lifetime_note(request),))
+
+    def _infer_life(self, tolerance: float) -> _Inferred:
+        """Infer the node's whole curve, by dynamic discretization."""
+        request, rougher, watched = self.task.request, self.pipeline.rougher(), self._watched()
+        query, max_iterations = request.query, self.task.options.max_iterations
+        own_tolerance = tolerance * (1 - MODULES_SHARE) if rougher else tolerance
+        digits = _MODULES_DIGITS if rougher else DIGITS
+        solution = self.from_first_possible_level(
+            lambda level: discretized.solve(
+                self.pipeline, query, request.times, own_tolerance, max_iterations, level, digits, watched
+            )
+        )
+        if rougher:
+            modules_change = change_from(rougher, solution.answers, query, solution.discretization)
+            solution = replace(solution, change=solution.change + modules_change)
+        life = Life(
+            curve=solution.discretization.curve,
+            mttf=solution.mttf,
+            mttf_error=solution.mttf_error,
+            target_times=_target_times(solution, request.targets),
+            history=solution.history,
+        )
+        notes = _life_notes(solution, tolerance, max_iterations)
+        return _Inferred(solution.answers, solution.change, life, solution.error, solution.meets(tolerance), notes)
+
+    def likelihoods(self, variable: str) -> tuple[Array, float]:
+        """Return the posterior of one discrete variable with the digits of every state, and its relative error.
+
+        Under an even prior, that is the likelihood of the evidence in each state, up to a factor.
+        """
+        query = self.task.request.query
+        posterior = cache(lambda level: self.pipeline.posteriors(level)[variable])
+        answers, _ = self.from_first_possible_level(
+            lambda level: settle(self.pipeline, query, np.empty(0), level, posterior)
+        )
+        finest = posterior(answers.level)
+        change = np.abs(finest - posterior(answers.level - 1))
+        rougher = self.pipeline.rougher()
+        if rougher:
+            change += np.abs(finest - rougher.posteriors(answers.level)[variable])
+        return finest, float((change / np.where(finest > 0, finest, 1)).max())
+
+    def from_first_possible_level(self, work: Callable[[int], Result]) -> Result:
+        """Return what ``work`` gives from the first level of quadrature at which the evidence is possible."""
+        try:
+            return work(FIRST_LEVEL)
+        except ZeroEvidence:
+            request = self.task.request
+            test = evidence_test(self.evidence_engine, self.pipeline.module_solver)
+            return work(level_for_evidence(request.query, request.evidence.interventions(), test))
+
+
+def _target_times(solution: Solution, targets: Array) -> Array:
+    if not len(targets):
+        return frozen([])
+    known_times = solution.discretization.intervals.times
+    return frozen(falling_times(solution.answers.infer, targets, known_times, _TARGET_PRECISION))
 
 
 def _lost_digits(query: Query, reliability: Array) -> float:
-    """The chance that a part with an unavailability works is 1 less that, so it has few digits where it is small."""
-    if not any(isinstance(query.network[name], EventVariable) for name in query.without_times):
+    """Return the relative error that unavailabilities add to a small reliability.
+
+    The chance that such a part works is computed as one minus its unavailability, so it has few digits if it is small.
+    """
+    if not query.without_times or query.without_times.isdisjoint(events_in(query.network)):
         return 0.0
-    return min(rounding(query) / max(float(reliability.min(initial=1)), 1e-300), 1.0)
+    smallest = max(float(reliability.min(initial=1)), 1e-300)
+    return min(rounding(query) / smallest, 1.0)
 
 
-def no_life(request: Request, times: Array) -> dict[str, Any]:
-    """The fields of a node that has no time to failure."""
-    undefined = frozen(np.full(len(times), math.nan))
-    note = (
-        f"These are the chances of the node's state at each time. It has no time to failure: {request.why_no_time()}."
-    )
-    return {
-        "density": undefined,
-        "hazard": undefined,
-        "mttf": math.nan,
-        "mttf_error": math.nan,
-        "target_times": frozen([]),
-        "history": (),
-        "curve": None,
-        "notes": (note,),
-    }
+def _parameter_posteriors(
+    network: Variables, posteriors: Mapping[str, Array], level: int
+) -> dict[str, dict[str, Posterior]]:
+    """Return the posterior of each event's uncertain parameters. One that no evidence bears on keeps its prior."""
+    result: dict[str, dict[str, Posterior]] = {}
+    for name, variable in discrete_in(network).items():
+        if variable.quadrature:
+            grid = variable.quadrature.grid(level if name in posteriors else FIRST_LEVEL)
+            weights = posteriors.get(name, grid.weights)
+            result[variable.reported_as] = {}
+            for parameter, values in grid.parameters().items():
+                prior = _mean_and_sd(values, grid.weights)
+                moments = _mean_and_sd(values, weights) if name in posteriors else prior
+                result[variable.reported_as][parameter] = Posterior(*moments, *prior, frozen(values), frozen(weights))
+    return result
 
 
-def _life(solution: Solution, targets: Array, tolerance: float, max_iterations: int) -> dict[str, Any]:
-    answers, known = solution.answers, solution.discretization.intervals.times
-    density, reliability = answers.density[0], answers.infer(answers.times).sf
-    with np.errstate(all="ignore"):
-        hazard = np.where(reliability > 0, density / reliability, math.nan)
-    return {
-        "density": frozen(density),
-        "hazard": frozen(hazard),
-        "mttf": solution.mttf,
-        "mttf_error": solution.mttf_error,
-        "target_times": frozen(falling_times(answers.infer, targets, known, _TARGET_PRECISION) if len(targets) else []),
-        "error": solution.error,
-        "converged": solution.meets(tolerance),
-        "history": solution.history,
-        "curve": solution.discretization.curve,
-        "notes": _notes(solution, answers, tolerance, max_iterations),
-    }
+def _mean_and_sd(values: Array, weights: Array) -> tuple[float, float]:
+    """Return the mean and the standard deviation, which are infinite for a heavy enough tail."""
+    mean = expectation(values, weights)
+    if math.isinf(mean):
+        return mean, mean
+    distances = np.abs(values - mean).clip(max=1e150)  # so that their squares do not overflow
+    return mean, math.sqrt(expectation(distances**2, weights))
 
 
-def _notes(solution: Solution, answers: Answers, tolerance: float, max_iterations: int) -> list[str]:
-    notes = []
+def _life_notes(solution: Solution, tolerance: float, max_iterations: int) -> tuple[Note, ...]:
+    answers, notes = solution.answers, []
     if not solution.meets(tolerance):
         cause = "it could be refined no further"
         if len(solution.history) >= max_iterations:
             cause = f"it reached the iteration limit of {max_iterations}"
-        notes.append(f"The tolerance of {tolerance:g} was not met: the discretization stopped because {cause}.")
+        text = f"The tolerance of {tolerance:g} was not met: the discretization stopped because {cause}."
+        notes.append(Note("tolerance-not-met", text, subject=cause))
     if math.isinf(solution.mttf):
-        cause = "may never fail" if answers.infer(np.array([math.inf])).sf > 0 else "has too heavy a tail"
-        notes.append(f"The mean life is infinite, because the node {cause}.")
-    if not answers.density[1]:
-        notes.append("The density and hazard are finite differences, because the model is too large for exact ones.")
-    return notes
+        may_never_fail = answers.infer(np.array([math.inf])).sf > 0
+        cause = "may never fail" if may_never_fail else "has too heavy a tail"
+        notes.append(Note("infinite-mean-life", f"The mean life is infinite, because the node {cause}.", subject=cause))
+    if answers.watched.density and not answers.density.is_exact:
+        text = "The density and hazard are finite differences, because the model is too large for exact ones."
+        notes.append(Note(DIFFERENCED_DENSITY, text))
+    return tuple(notes)
 
 
-def digits_note(relative_error: float, *, is_discretized: bool = False) -> list[str]:
-    """A note if the values at the asked times have fewer digits than is promised."""
+def accuracy_notes(relative_error: float, *, is_discretized: bool = False) -> tuple[Note, ...]:
+    """Return a note if the values at the asked times have fewer digits than the manual promises."""
     if relative_error <= DIGITS:
-        return []
+        return ()
     cause = "the quadrature over uncertain parameters could not follow a sharp edge or a far tail"
     if is_discretized:
         cause = "a dynamic module is solved on intervals"
     amount = f"{relative_error:.0e} of their size"
-    return [f"Values at the asked times, the density above all, may be off by {amount}: {cause}."]
+    text = f"Values at the asked times, the density above all, may be off by {amount}: {cause}."
+    return (Note("few-digits", text, subject=cause),)

@@ -1,6 +1,6 @@
 """How a question is to be solved: by which solver, how accurately, and within what limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from windbn.base.arguments import check_count, check_fraction
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
@@ -9,6 +9,10 @@ DEFAULT_TOLERANCE = 1e-4
 DEFAULT_ITERATIONS = 100
 AUTO = "auto"
 DEFAULT_ENGINE = "fast"
+CONFIDENCE = 0.99
+"""The usual confidence level of whatever is sampled."""
+
+_DEFAULT_BYTES = parse_memory(DEFAULT_MEMORY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +35,7 @@ class SolverOptions:
     max_iterations: int = DEFAULT_ITERATIONS
     samples: int | None = None
     seed: int = 0
-    max_memory: int = parse_memory(DEFAULT_MEMORY)
+    max_memory: int = _DEFAULT_BYTES
 
     @classmethod
     def of(
@@ -55,3 +59,7 @@ class SolverOptions:
             seed=check_count("seed", seed, least=0),
             max_memory=parse_memory(max_memory),
         )
+
+    def arguments_used(self) -> list[str]:
+        """Return the names of the arguments that differ from their defaults."""
+        return [field.name for field in fields(self) if getattr(self, field.name) != field.default]

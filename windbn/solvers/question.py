@@ -52,3 +52,11 @@ class Question:
             evidence=evidence or Evidence(),
             uncertainty=uncertainty,
         )
+
+    def arguments_used(self) -> list[str]:
+        """Return the names of the arguments that differ from their defaults."""
+        is_used = {"at": bool(self.at), "node": self.node is not None, "target": bool(self.targets)}
+        names = [name for name, used in is_used.items() if used] + self.evidence.arguments_used()
+        if not self.uncertainty:
+            names.append("uncertainty")
+        return names

@@ -1,155 +1,98 @@
-"""The three ways to answer for a node, and the choice among them."""
+"""The one place where a solver is chosen from the table."""
 
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TypeVar
 
-import numpy as np
-
-from windbn.base.arrays import Array, CdfSf
 from windbn.base.errors import ArgumentError, LimitError
-from windbn.inference.engine import Engine, Query
-from windbn.inference.fast_engine import FastEngine
-from windbn.inference.pgmpy_engine import PgmpyEngine
-from windbn.model.lifetimes import Constant
-from windbn.network.variables import EventVariable
-from windbn.solvers import by_inference as inferred
-from windbn.solvers.bdd.engine import DiagramEngine
-from windbn.solvers.bdd.own_evidence import exact_engine
-from windbn.solvers.dynamic.by_network import Infer
-from windbn.solvers.dynamic.by_pgmpy import by_pgmpy
-from windbn.solvers.dynamic.elimination import eliminate
-from windbn.solvers.dynamic.solver import CHAIN, NETWORK, ModuleSolver
-from windbn.solvers.engines import Engines, Make, module_solver
-from windbn.solvers.options import DEFAULT_TOLERANCE
+from windbn.base.notes import Note
+from windbn.solvers import table
+from windbn.solvers.answer import Answer
+from windbn.solvers.interface import ChosenBy, Cost, Output, Solver, Task
+from windbn.solvers.options import SolverOptions
+from windbn.solvers.pipeline import solve_modules
+from windbn.solvers.question import Question
 from windbn.solvers.request import Request
-from windbn.solvers.sampling import solver as sampled
-from windbn.solvers.sampling.estimates import CONFIDENCE
-from windbn.studies.reliability.result import Analysis
 
-METHODS = ("auto", "bn", "exact", "sample")
-ENGINES: dict[str, Callable[[Query], Engine]] = {"fast": FastEngine, "pgmpy": PgmpyEngine}
+AnySolver = TypeVar("AnySolver", bound=Solver)
+Result = TypeVar("Result")
 
-QUICK_NETWORK = 2**17
-"""The most numbers that a network may hold for one time, before a decision diagram is the better choice."""
-EXACT_TOLERANCE = 1e-7
-
-_ERROR_OF_SAMPLING, _MANY_SHARED = 2e-3, 50
-_QUICK_DIAGRAM = 2**17  # a larger one would take minutes for the thousands of times in a curve that is good to 1e-7
+_ERROR_OF_SAMPLING = 2e-3  # about what a million turbines give, so an answer with a larger error is better sampled
 
 
-@dataclass(frozen=True)
-class _Brief:
-    inner: Engine
-
-    def cdf_sf(self, times: Array, level: int) -> CdfSf:
-        return self.inner.cdf_sf(times, level)
-
-    def instants(self, starts: Array, ends: Array, level: int) -> Array:
-        return np.zeros(len(starts))
-
-    def posteriors(self, level: int) -> dict[str, Array]:
-        return {}
+def solve(question: Question, options: SolverOptions, wanted: Output = Output.ALL) -> Answer:
+    """Check a question, and answer it with the solver that the options name, or else with the one ``auto`` takes."""
+    return solve_request(Request.of(question, options), options, wanted)
 
 
-def _suits_a_diagram(query: Query) -> bool:
-    """With no curve to follow and so much sharing, planning a network takes longer than building a diagram."""
-    events = (each for each in query.network.values() if isinstance(each, EventVariable))
-    if not all(isinstance(lifetime, Constant) for event in events for lifetime in event.lifetimes):
-        return False
-    readers = Counter(parent for each in query.network.values() for parent in each.parents)
-    return sum(count > 1 for count in readers.values()) > _MANY_SHARED
+def solve_request(request: Request, options: SolverOptions, wanted: Output = Output.ALL) -> Answer:
+    """Answer a checked question with the solver that the options name, or else with the one that ``auto`` takes."""
+    named = table.named_solver(options)
+    if named is None:
+        return _solve_automatically(Task(request, options, wanted, ChosenBy.AUTO))
+    return solve_as_named(named(Task(request, options, wanted, ChosenBy.USER)))
 
 
-@dataclass(frozen=True)
-class Job:
-    """A request, with what is wanted of the node and how accurately. None leaves the choice to the method.
+def solve_as_named(solver: Solver) -> Answer:
+    """Answer with the solver that the user named, however long it takes. Its refusal is an ``ArgumentError``."""
+    reason = solver.refusal()
+    if reason is None:
+        return solver.solve()
+    able = [repr(method) for method, other in table.methods().items() if other(solver.task).refusal() is None]
+    raise ArgumentError(f"{reason}. Use the method {' or '.join(able)}.")
 
-    A ``brief`` analysis saves time by leaving out the posteriors and the density. Those fields then mean nothing.
+
+def candidates(task: Task) -> list[Solver]:
+    """Return the solvers that ``auto`` may choose for a task, in the order of the table."""
+    solvers = (solver(task) for solver in table.SOLVERS if solver.is_automatic)
+    return [solver for solver in solvers if solver.refusal() is None]
+
+
+def by_cheapest(
+    solvers: Iterable[AnySolver], work: Callable[[AnySolver], Result], most: Cost = Cost.VERY_LARGE
+) -> Result:
+    """Do some work with the cheapest of the solvers. If that one passes a limit, go on to the next.
+
+    Raises:
+        LimitError: Every solver passes a limit, or costs more than ``most``.
     """
-
-    request: Request
-    times: Array
-    targets: Array
-    tolerance: float | None
-    max_iterations: int
-    samples: int | None
-    seed: int
-    brief: bool = False
-
-    def engines(self, make: Make, judge: Make, solver: ModuleSolver | None) -> Engines:
-        engines = Engines(self.request, make, judge, solver)
-        return replace(engines, wrap=_Brief) if self.brief else engines
-
-    def module_solver(self, *ways: str, infer: Infer = eliminate) -> ModuleSolver | None:
-        return module_solver(self.request.query, self.times, self.tolerance, ways, infer)
-
-    def network_engines(self, engine: str) -> Engines:
-        """A module that is too large for the default engine's network may still have a Markov chain."""
-        solver = self.module_solver(NETWORK, CHAIN) if engine == "fast" else self.module_solver(NETWORK, infer=by_pgmpy)
-        return self.engines(ENGINES[engine], FastEngine, solver)
-
-    def by_network(self, engine: str, planned: Engines | None = None) -> Analysis:
-        if reason := self.request.why_no_time():
-            raise ArgumentError(
-                f"the Bayesian network holds times to failure, and there is none here: {reason}. "
-                "Use the method 'exact' or 'sample'."
-            )
-        return replace(self._infer(planned or self.network_engines(engine), DEFAULT_TOLERANCE), engine=engine)
-
-    def by_diagram(self, solver: ModuleSolver | None = None) -> Analysis:
-        """With a ``solver`` that puts a module on intervals, the result is not called exact."""
-        engines = self.engines(exact_engine, DiagramEngine, solver or self.module_solver(CHAIN))
-        is_quick = engines.resolving.at().work() <= _QUICK_DIAGRAM and engines.is_exact
-        result = self._infer(engines, EXACT_TOLERANCE if is_quick else DEFAULT_TOLERANCE)
-        return replace(result, method="exact") if engines.is_exact else replace(result, engine="diagram")
-
-    def by_sampling(self, confidence: float = CONFIDENCE) -> Analysis:
-        return sampled.analysis(
-            self.request, self.times, self.targets, self.tolerance, self.samples, self.seed, confidence
-        )
-
-    def _infer(self, engines: Engines, usual_tolerance: float) -> Analysis:
-        tolerance = self.tolerance or usual_tolerance
-        return inferred.analysis(engines, self.times, self.targets, tolerance, self.max_iterations)
-
-    def run(self, method: str, engine: str) -> Analysis:
-        if method == "bn" or engine != "fast":
-            return self.by_network(engine)
-        if method == "auto":
-            return self._automatic()
-        return self.by_diagram() if method == "exact" else self.by_sampling()
-
-    def _automatic(self) -> Analysis:
-        """The network if its plan is small, then a diagram, then a network that is merely slow, and last sampling.
-
-        The diagram comes first where all dynamic modules have Markov chains, or where it is surely the quicker.
-        """
-        try:
-            network = self.engines(FastEngine, FastEngine, solver := self.module_solver(CHAIN, NETWORK))
-            has_chains = bool(network.modules) and network.is_exact
-        except LimitError:
-            return self._sampled("The model has a dynamic module that neither a network nor a Markov chain can hold")
-
-        def by_network(most_entries: int) -> Analysis | None:
-            fits = not self.request.why_no_time() and network.resolving.at().fits(most_entries)
-            return self.by_network("fast", network) if fits else None
-
-        attempts = [lambda: by_network(QUICK_NETWORK), lambda: self.by_diagram(solver)]
-        for attempt in (
-            *(reversed(attempts) if has_chains or _suits_a_diagram(self.request.query) else attempts),
-            lambda: by_network(16 * QUICK_NETWORK),
-        ):
+    untried = list(solvers)
+    errors: list[LimitError] = []
+    for cost in (cost for cost in Cost if cost <= most):
+        for solver in untried.copy():
             try:
-                result = attempt()
-            except LimitError:
-                continue
-            if result and (network.is_exact or result.converged or result.error <= _ERROR_OF_SAMPLING):
-                return result
-            if result:
-                return self._sampled("The model's dynamic gates leave too large an error in any network that fits")
-        return self._sampled("The model is too large for the network and for a decision diagram")
+                if solver.costs_at_most(cost):
+                    return work(solver)
+            except LimitError as error:
+                untried.remove(solver)
+                errors.append(error)
+    raise errors[0] if errors else LimitError("the model is too large for every solver.")
 
-    def _sampled(self, cause: str) -> Analysis:
-        result = self.by_sampling()
-        return replace(result, notes=(f"{cause}, so it was sampled.", *result.notes))
+
+def _solve_automatically(task: Task) -> Answer:
+    """Answer with the cheapest solver that does not sample. Sample if there is none, or if its error is too large."""
+    solvers = candidates(task)
+    try:
+        answer = by_cheapest([each for each in solvers if not each.is_sampled], lambda solver: solver.solve())
+    except LimitError:
+        if _modules_fit(task):
+            cause = "The model is too large for the network and for a decision diagram"
+        else:
+            cause = "The model has a dynamic module that neither a network nor a Markov chain can hold"
+    else:
+        if not answer.has_discretized_modules or answer.converged or answer.error <= _ERROR_OF_SAMPLING:
+            return answer
+        cause = "The model's dynamic gates leave too large an error in any network that fits"
+
+    sampled = by_cheapest([each for each in solvers if each.is_sampled], lambda solver: solver.solve())
+    note = Note("sampled", f"{cause}, so it was sampled.", subject=cause)
+    return replace(sampled, notes=(note, *sampled.notes))
+
+
+def _modules_fit(task: Task) -> bool:
+    """Return whether every dynamic module can be solved. The attempts have kept their outcomes, so this is quick."""
+    try:
+        solve_modules(task.request.query, task.shared_modules)
+    except LimitError:
+        return False
+    return True

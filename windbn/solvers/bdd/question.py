@@ -15,7 +15,7 @@ import numpy as np
 from windbn.base.arrays import Array, Indices
 from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
-from windbn.inference.engine import Query
+from windbn.inference.engine import MOST_CONTEXTS, Query
 from windbn.model.evidence import SeenBand, SeenTime
 from windbn.model.lifetimes import Constant
 from windbn.network.clocks import find_clocks
@@ -32,7 +32,6 @@ from windbn.network.variables import (
 )
 from windbn.solvers.bdd.formula import Formula, Variable
 
-MOST_CONTEXTS = 4096
 """At the default limit of memory, and in proportion to it above that."""
 
 Ranks = tuple[float, ...]

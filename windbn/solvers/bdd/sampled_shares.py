@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from windbn.base.arrays import Array
 from windbn.solvers.bdd.cut_sets import EMPTY_SET, Family
 from windbn.solvers.bdd.diagram import Diagram
-from windbn.solvers.sampling.estimates import CONFIDENCE, proportion
+from windbn.solvers.options import CONFIDENCE
+from windbn.solvers.sampling.estimates import proportion
 
 _SAMPLES, _BATCH_WORDS, _BITS = 2**15, 2**23, 64
 

@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, between
 from windbn.inference.solution import rounding
+from windbn.solvers.answer import EventEffect, MinimalCutSets
 from windbn.solvers.bdd.cut_sets import CutSets
 from windbn.solvers.bdd.engine import DiagramEngine
 from windbn.solvers.bdd.forest import ASKED, BOTH, GIVEN, GIVEN_ONLY
@@ -18,25 +18,6 @@ from windbn.solvers.bdd.ranking import most_probable
 
 _log = logging.getLogger("windbn")
 _SPARE_TRIES, _MOST_WORK, _WORK_A_LAYER = 5000, 10**9, 2000  # of the search for cut sets, where it has to go on
-
-
-class Effect(NamedTuple):
-    """An event's chance of having failed, before and after the node is seen to have; the node's, if it is forced."""
-
-    probability: float
-    given_failure: float
-    if_failed: float
-    if_working: float
-    birnbaum: float
-
-
-class Causes(NamedTuple):
-    """How many minimal cut sets there are, and the most probable. ``holding`` is as in ``fussell_vesely``."""
-
-    number: int
-    sets: list[tuple[list[str], float]]
-    is_proved: bool
-    holding: dict[str, Array] | None
 
 
 class Snapshot:
@@ -80,7 +61,7 @@ class Snapshot:
                 for chances in self._weights * self._chances[[GIVEN, BOTH]]
             ]
 
-    def effects(self, events: Sequence[str]) -> dict[str, Effect]:
+    def effects(self, events: Sequence[str]) -> dict[str, EventEffect]:
         """Forcing an event puts it in its first or last state, whatever its causes and whatever was seen of it."""
         _log.info("importance")
         conditionals, effects = self.forest.conditionals(self.masses, [BOTH, GIVEN_ONLY]), {}
@@ -97,7 +78,7 @@ class Snapshot:
                 if abs(birnbaum) <= rounding(self.engine.query) * min(failed):
                     birnbaum = 0.0
             values = (min(joint.sum(), 1), given_failure, failed.cdf, working.cdf, birnbaum)
-            effects[name] = Effect(*map(float, values))
+            effects[name] = EventEffect(*map(float, values))
         return effects
 
     @cached_property
@@ -107,7 +88,7 @@ class Snapshot:
         asked, given = ({variable for variable, *_ in last.beneath(last.roots[root])} for root in (ASKED, GIVEN))
         return bool(asked & given)
 
-    def causes(self, wanted: int, seed: int, *, monotone: bool) -> Causes | None:
+    def causes(self, wanted: int, seed: int, *, monotone: bool) -> MinimalCutSets | None:
         """None if the cut sets need too large a diagram."""
         _log.info("minimal cut sets")
         capacity = self.engine.query.max_memory // BYTES_A_NODE
@@ -125,7 +106,7 @@ class Snapshot:
             cut_sets, self.masses, self.failed_states, capacity, seed, monotone=monotone, with_given=self._is_entangled
         )
         summed = None if held is None else {name: (each * weights).sum(axis=-1) for name, each in held.items()}
-        return Causes(cut_sets.count(), sets, is_proved, summed)
+        return MinimalCutSets(cut_sets.count(), sets, is_proved, summed)
 
     def _all_failed(self, events: list[str]) -> float:
         masses, weights = dict(self.masses), self._weights

@@ -13,7 +13,7 @@ import numpy as np
 from windbn.base.arrays import Array, Indices, distinct_rows
 from windbn.base.checks import Names
 from windbn.base.errors import LimitError
-from windbn.inference.engine import Query
+from windbn.inference.engine import MOST_CONTEXTS, Query
 from windbn.model.distributions import Distribution
 from windbn.model.evidence import SeenTime
 from windbn.model.lifetimes import Constant
@@ -21,7 +21,6 @@ from windbn.model.ordering import causes_first
 from windbn.network.discrete import FAILED, STATE_NAMES, DiscreteVariable
 from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import ListedEvent, Variable, Variables, discrete_in, events_in, watches_in
-from windbn.solvers.bdd.question import MOST_CONTEXTS
 from windbn.solvers.dynamic.finding import Found, find_modules
 from windbn.solvers.dynamic.module import Answer, Module
 

@@ -10,8 +10,6 @@ from scipy import special
 
 from windbn.base.arrays import Array, CdfSf, Mask
 
-CONFIDENCE = 0.99
-
 _FEWEST_FOR_A_MEAN = 100
 _TAIL_SAMPLES = 1000
 _HEAVY = 2.5  # a tail that falls as t^-2 has no variance, and a sample cannot tell one near it from that

@@ -13,11 +13,12 @@ from windbn.base.arrays import Array
 from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import ArgumentError, LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
+from windbn.base.notes import note_texts
 from windbn.base.units import exact
 from windbn.inference.solution import DIGITS
 from windbn.model.scipy_distributions import as_distribution
 from windbn.model.validation import read_tree
-from windbn.solvers.by_inference import digits_note
+from windbn.solvers.by_inference import accuracy_notes
 from windbn.studies.collapse import equations
 from windbn.studies.collapse.measures import Excess, cheapest
 from windbn.studies.collapse.model import (
@@ -163,7 +164,7 @@ def _safety(given: float | NodeFailure, notes: list[str]) -> float:
         f"The safety system's failure is that of {result.node} by {exact(result.times[0])} {result.time_unit}{where}, "
         f"from its {'Bayesian network' if result.method == 'bn' else 'decision diagram'}."
     )
-    notes += [*read_tree(given.model).notes, *digits_note(result.relative_error)]
+    notes += [*read_tree(given.model).notes, *note_texts(accuracy_notes(result.relative_error))]
     return float(result.unreliability[0])
 
 

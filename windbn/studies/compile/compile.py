@@ -13,7 +13,6 @@ from windbn.base.display import Displayed
 from windbn.base.errors import ArgumentError, LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
 from windbn.inference.engine import Query
-from windbn.inference.factor_quadrature import FactorQuadrature
 from windbn.inference.fast_engine import FastEngine
 from windbn.inference.solution import settle, solve
 from windbn.model.evidence import Time, asked_times
@@ -30,6 +29,7 @@ from windbn.network.variables import Variables, check_uncertainty, event_laws, i
 from windbn.solvers.dynamic.mesh import find_mesh
 from windbn.solvers.dynamic.reduction import Reduction
 from windbn.solvers.options import DEFAULT_ITERATIONS, DEFAULT_TOLERANCE
+from windbn.solvers.pipeline import Pipeline
 
 STAGES = ("gates", "environment", "uncertainty", "intermediate")
 
@@ -132,10 +132,10 @@ def tables(
             found = np.append(found[(found < oldest) & ((found > times[-1]) | (len(times) < _ENOUGH))], oldest)
         times = _with_rounded(times, found)
     elif breakpoints is None:
-        solution = solve(FactorQuadrature(FastEngine, query), query, times, tolerance, DEFAULT_ITERATIONS)
+        solution = solve(Pipeline(query, FastEngine), query, times, tolerance, DEFAULT_ITERATIONS)
         times, level = _with_rounded(times, solution.discretization.intervals.breakpoints), solution.answers.level
     elif any(each.rule for each in open_factors(query.network).values()):
-        level = settle(FactorQuadrature(FastEngine, query), query, times)[0].level
+        level = settle(Pipeline(query, FastEngine), query, times)[0].level
     partition, variables = Partition(times), resolve(variables, level, {})
     pairwise = compiler.split_wide_gates(variables)
     return partition, make_tables(pairwise, partition, settled_level(variables, partition, tolerance), memory)

@@ -1,14 +1,14 @@
 """A fault tree or its network, as a picture file."""
 
+from dataclasses import fields
 from typing import Any
 
 import networkx as nx
 
 from windbn.base.errors import ArgumentError
 from windbn.base.files import FilePath, as_path, check_writable, write_bytes
-from windbn.model.evidence import Bands, Names, Time, Times
+from windbn.model.evidence import Bands, Evidence, Names, Time, Times
 from windbn.present.charts.files import as_bytes, drawn, picture_format
-from windbn.solvers.request import EVIDENCE
 from windbn.studies.draw.network.picture import network, network_size
 from windbn.studies.draw.tree.picture import tree, tree_size
 
@@ -33,7 +33,9 @@ def draw(
 
     The other arguments are those of ``plot.tree`` and ``plot.network``. The figure is sized to suit the picture.
     """
-    question = {key: value for key, value in locals().items() if key in ("at", *EVIDENCE)}
+    question = {
+        key: value for key, value in locals().items() if key in ("at", *(each.name for each in fields(Evidence)))
+    }
     check_writable(target := as_path(output))
     format = picture_format(target)
     shape: dict[str, Any] = {} if most is None else {"most": most}

@@ -1,8 +1,20 @@
-"""Why a node fails: cut sets, importance measures and a diagnosis."""
+"""Why a node fails: minimal cut sets, importance measures and a diagnosis.
+
+Let P be the probability that the node has failed by the asked time, and p that one event has. Let P1 and P0 be the
+node's probability when the event is forced failed and forced working. Then the event's measures are::
+
+    Birnbaum                P1 - P0
+    criticality             (P1 - P0) p / P
+    risk achievement worth  P1 / P
+    risk reduction worth    P / P0
+    Fussell-Vesely          P(some minimal cut set that holds the event has failed) / P
+
+Every probability is given the evidence, and averaged over the environment and the uncertain parameters.
+"""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -10,23 +22,22 @@ import numpy as np
 from windbn.base.arguments import check_count
 from windbn.base.errors import ArgumentError
 from windbn.base.limits import DEFAULT_MEMORY
+from windbn.base.notes import Note, model_notes, note_texts
 from windbn.inference.engine import Query
-from windbn.inference.solution import Answers, Change, change_from, relative_error, settle
-from windbn.model.evidence import Bands, Names, Time, Times, asked_times
-from windbn.network.variables import ancestral, events_in, gates_in, rules_in, tabulated_in
-from windbn.solvers.bdd.engine import DiagramEngine
-from windbn.solvers.bdd.snapshot import Causes, Snapshot
-from windbn.solvers.by_inference import digits_note, with_evidence
-from windbn.solvers.engines import Engines, module_solver
-from windbn.solvers.posteriors import band_posteriors
+from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.network.exposure import exposures
+from windbn.network.variables import ancestral, events_in, rules_in, tabulated_in
+from windbn.solvers.answer import Causes
+from windbn.solvers.interface import CauseSolver, Task
+from windbn.solvers.options import CONFIDENCE, SolverOptions
+from windbn.solvers.question import Question
 from windbn.solvers.request import Request
-from windbn.solvers.sampling.estimates import CONFIDENCE
+from windbn.solvers.selection import by_cheapest, candidates
 from windbn.studies.explain.result import CutSet, Diagnosis, Explanation, Importance
 
 DEFAULT_CUT_SETS = 100
 
 _MOST_ADDED_CONTEXTS = 64
-_MODULES_NOTE = "A cut set has no order, so each module counts as one event. 'sensitivity' ranks the parts within it."
 
 
 def explain(
@@ -45,155 +56,191 @@ def explain(
     seed: int = 0,
     max_memory: int | str = DEFAULT_MEMORY,
 ) -> Explanation:
-    """A node's minimal cut sets at one time, the importance of each event, and the likely causes if it has failed.
+    """Find a node's minimal cut sets at one time, each event's importance, and the likely causes of a failure.
 
-    With P the node's probability of having failed, p the event's, and P₁ and P₀ the node's when the event is forced
-    failed and working: Birnbaum is P₁ - P₀, criticality (P₁ - P₀) p / P, risk achievement P₁ / P and risk reduction
-    P / P₀. Fussell-Vesely is the probability that some minimal cut set which holds the event has failed, divided by P.
+    A minimal cut set is a set of events whose failure is just enough to fail the node. ``wb.results.Importance``
+    defines the importance measures. The diagnosis gives each event's and each band's probability, given that the node
+    has failed.
 
     Args:
-        cut_sets: How many of the most probable to list. With 0, nothing that needs the cut sets is computed.
-        seed: For Fussell-Vesely, in a tree so large that it has to be sampled.
+        model: A fault tree. It is not changed.
+        at: One time, in the model's unit or as text such as ``"1y"``. By default the mission time, or else one year.
+        node: The gate or event to explain. By default the top.
+        cut_sets: How many of the most probable cut sets to list. With 0, they and Fussell-Vesely are not computed.
+        failed_by, working_at, failed_at, given: Observations, as in ``analyze``.
+        force_failed, force_working: Interventions, as in ``analyze``.
+        uncertainty: False holds every parameter at its given value.
+        seed: The seed for Fussell-Vesely, in a tree so large that it has to be sampled.
+        max_memory: The most memory for the computation, in bytes or as text such as ``"8GiB"``.
 
-    The other arguments are those of ``analyze``.
+    Returns:
+        The node's probability, the cut sets, the events from the most critical down, and the diagnosis.
 
-    >>> import windbn as wb
-    >>> result = wb.explain(wb.load("geared_turbine"), at=1000)
-    >>> result.cut_set_count, round(result.diagnosis.environment["wind"]["high"], 4)
-    (5, 0.3186)
+    Raises:
+        ModelError: The model is not valid.
+        ArgumentError: An argument names what the model lacks, or ``at`` holds several times.
+        ImpossibleEvidenceError: The evidence has probability zero.
+        LimitError: The decision diagram would need more than ``max_memory``.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.explain(wb.load("geared_turbine"), at=1000)
+        >>> result.cut_set_count, round(result.diagnosis.environment["wind"]["high"], 4)
+        (5, 0.3186)
     """
-    request = Request.of(locals())
-    tree, network = request.model, request.network
-    if len(times := asked_times(tree, at)) != 1:
-        raise ArgumentError(f"explain takes one time, not {len(times)}.")
-    wanted, seed = check_count("cut_sets", cut_sets, least=0), check_count("seed", seed, least=0)
-    query = _with_other_events(request)
-    monotone = _is_monotone(query)
-    # With `not`, one of a module's cut sets may have failed while it has not. Evidence on gates then needs it whole.
-    apart = monotone or not query.looks_at_gates or not wanted
-    make = partial(DiagramEngine, probe_all=True, apart=apart)
-    engines = Engines(replace(request, query=query), make, DiagramEngine, module_solver(query, times))
-    engine = engines.resolving
-
-    def snapshot_at(level: int) -> Snapshot:
-        return Snapshot(engine.at(level).inner(level) if engines.solver else engine.at(level), times[0], level)
-
-    def settled(first_level: int) -> tuple[Answers, Change]:
-        return settle(engine, query, times, first_level, lambda level: snapshot_at(level).priors())
-
-    answers, change = with_evidence(engines, settled)
-    change += change_from(rougher, answers, query) if (rougher := engines.rougher()) else Change()
-    snapshot, known = snapshot_at(answers.level), {*network, *engines.modules}
-    events = [name for name, each in snapshot.question.events.items() if not each.house and name in known]
-    causes = snapshot.causes(wanted, seed, monotone=monotone) if wanted else None
-    effects = snapshot.effects(events)
-    importance = {}
-    for name, effect in effects.items():
-        share, low, high = (
-            causes.holding.get(name, (0, 0, 0)) if causes and causes.holding is not None else [math.nan] * 3
-        )
-        importance[name] = Importance(
-            probability=effect.probability,
-            birnbaum=effect.birnbaum,
-            criticality=_ratio(effect.birnbaum * effect.probability, snapshot.probability),
-            fussell_vesely=_ratio(share, snapshot.probability),
-            fussell_vesely_error=_ratio(max(high - share, share - low), snapshot.probability),
-            raw=_ratio(effect.if_failed, snapshot.probability),
-            rrw=_ratio(snapshot.probability, effect.if_working),
-        )
-    position = {name: at for at, name in enumerate([*map(str, model), *network, *engines.modules]) if name in effects}
-    ranked = sorted(importance, key=lambda name: (-_rounded(importance[name].criticality), position[name]))
-    listed = (
-        [CutSet(tuple(sorted(each, key=position.__getitem__)), chance) for each, chance in causes.sets]
-        if causes
-        else []
+    evidence = Evidence.of(
+        failed_by=failed_by,
+        working_at=working_at,
+        failed_at=failed_at,
+        given=given,
+        force_failed=force_failed,
+        force_working=force_working,
     )
-    bands = [engine.in_bands(each, answers.level) for each in snapshot.bands()]
-    if not snapshot.probability:
-        bands[1].update({name: np.full(len(each.bands), math.nan) for name, each in tree.environment.items()})
+    question = Question.of(model, at, node=node, evidence=evidence, uncertainty=uncertainty)
+    return explanation_of(question, SolverOptions.of(seed=seed, max_memory=max_memory), cut_sets)
+
+
+def explanation_of(question: Question, options: SolverOptions, cut_sets: int = DEFAULT_CUT_SETS) -> Explanation:
+    """Do the work of ``explain``, for callers that hold the question and the options already.
+
+    Of the options only the seed and the limit on memory apply, since no curve is followed.
+    """
+    request = Request.of(question, options)
+    if len(request.times) != 1:
+        raise ArgumentError(f"explain takes one time, not {len(request.times)}.")
+    cut_sets = check_count("cut_sets", cut_sets, least=0)
+    task = Task(replace(request, query=_with_other_events(request)), replace(options, tolerance=None))
+    solvers = [solver for solver in candidates(task) if isinstance(solver, CauseSolver)]
+    causes = by_cheapest(solvers, lambda solver: solver.causes(cut_sets))
+
+    # Ties are listed in the order in which the user wrote the events.
+    position = {name: at for at, name in enumerate([*map(str, question.model), *request.network, *causes.modules])}
+    importance = {name: _importance(name, causes) for name in causes.effects}
+    ranked = sorted(importance, key=lambda name: (-_rounded(importance[name].criticality), position[name]))
+    notes = (
+        *model_notes(request.model.notes),
+        *causes.method_notes,
+        *_notes(causes),
+        *_cut_set_notes(causes, importance, cut_sets),
+        *causes.accuracy_notes,
+    )
     return Explanation(
         **request.heading(),
-        time=float(times[0]),
-        probability=snapshot.probability,
-        cut_sets=tuple(
-            sorted(
-                listed,
-                key=lambda each: (
-                    -_rounded(each.probability),
-                    len(each.events),
-                    [position[name] for name in each.events],
-                ),
-            )
-        ),
-        cut_set_count=causes.number if causes else None,
+        time=float(request.times[0]),
+        probability=causes.probability,
+        cut_sets=_ranked_cut_sets(causes, position),
+        cut_set_count=causes.cut_sets.count if causes.cut_sets else None,
         importance={name: importance[name] for name in ranked},
-        environment=band_posteriors(tree, bands[0]),
-        diagnosis=Diagnosis({name: effects[name].given_failure for name in ranked}, band_posteriors(tree, bands[1])),
-        method="exact" if engines.is_exact else "bn",
-        error=relative_error(change, query) * snapshot.probability,
-        relative_error=relative_error(change, query),
-        notes=(
-            *tree.notes,
-            *engines.notes(),
-            *[_MODULES_NOTE] * bool(engines.modules),
-            *_notes(snapshot, causes, importance, wanted, monotone),
-            *digits_note(change.relative, is_discretized=not engines.is_exact),
+        environment=causes.environment,
+        diagnosis=Diagnosis(
+            events={name: causes.effects[name].given_failure for name in ranked},
+            environment=causes.environment_given_failure,
         ),
+        method=causes.method,
+        error=causes.relative_error * causes.probability,
+        relative_error=causes.relative_error,
+        notes=note_texts(notes),
     )
 
 
 def _with_other_events(request: Request) -> Query:
-    """Events that do not bear on the node have a diagnosis too. They are left out if their factors make that dear."""
+    """Return the query with the events that do not bear on the node, since they have a diagnosis too.
+
+    If their own factors and states would multiply the work, only the events that bring in none are added.
+    """
     network, needed = request.network, list(request.query.network)
     whole = ancestral(network, [*needed, *events_in(network)])
     added = {name: each for name, each in whole.items() if name not in request.query.network}
-    contexts = [1000 if each.exposure and each.exposure.rule else each.size() for each in tabulated_in(added).values()]
-    contexts += [1000] * len(rules_in(added))
-    if math.prod(contexts) > _MOST_ADDED_CONTEXTS:
+    has_many_states = rules_in(added) or any(each.rule for each in exposures(added).values())
+    added_contexts = math.prod(each.size() for each in tabulated_in(added).values())
+    if has_many_states or added_contexts > _MOST_ADDED_CONTEXTS:
         known = request.query.network.keys()
-        cheap = [name for name, each in events_in(whole).items() if each.context.keys() <= known]
+        cheap = [name for name, event in events_in(whole).items() if event.context.keys() <= known]
         whole = ancestral(network, needed + cheap)
     return replace(request.query, network=whole)
 
 
-def _is_monotone(query: Query) -> bool:
-    beneath = ancestral(query.network, [query.node])
-    return all(each.most is None for each in gates_in(beneath).values())
+def _importance(name: str, causes: Causes) -> Importance:
+    """Return one event's measures, by the formulas at the top of this module."""
+    effect, probability = causes.effects[name], causes.probability
+    holding = low = high = math.nan
+    if causes.cut_sets and causes.cut_sets.holding is not None:
+        holding, low, high = causes.cut_sets.holding.get(name, (0, 0, 0))
+    return Importance(
+        probability=effect.probability,
+        birnbaum=effect.birnbaum,
+        criticality=_ratio(effect.birnbaum * effect.probability, probability),
+        fussell_vesely=_ratio(holding, probability),
+        fussell_vesely_error=_ratio(max(high - holding, holding - low), probability),
+        raw=_ratio(effect.if_failed, probability),
+        rrw=_ratio(probability, effect.if_working),
+    )
+
+
+def _ranked_cut_sets(causes: Causes, position: Mapping[str, int]) -> tuple[CutSet, ...]:
+    """Return the cut sets from the most probable down. Of two that tie, the smaller comes first."""
+    if causes.cut_sets is None:
+        return ()
+
+    def rank(cut_set: CutSet) -> tuple[float, int, list[int]]:
+        return -_rounded(cut_set.probability), len(cut_set.events), [position[name] for name in cut_set.events]
+
+    found = [
+        CutSet(tuple(sorted(events, key=position.__getitem__)), probability)
+        for events, probability in causes.cut_sets.most_probable
+    ]
+    return tuple(sorted(found, key=rank))
 
 
 def _ratio(numerator: float, denominator: float) -> float:
+    """Return the quotient, which is infinite or NaN for a denominator of 0, and never -0."""
     with np.errstate(all="ignore"):
         return float(np.float64(numerator) / denominator) + 0.0
 
 
 def _rounded(value: float) -> float:
-    """For ranking, in which rounding must not part equals."""
+    """Return a value to rank by: rounded so that equal values tie in spite of floating point, and last if NaN."""
     return -math.inf if math.isnan(value) else float(f"{value:.11e}")
 
 
-def _notes(
-    snapshot: Snapshot, causes: Causes | None, importance: dict[str, Importance], wanted: int, monotone: bool
-) -> list[str]:
-    notes = []
-    if not snapshot.probability:
-        notes.append("The probability is 0, or below 1e-300, so the diagnosis and most ratios are undefined.")
-    if any(math.isnan(each.birnbaum) for each in importance.values()):
-        notes.append("An event's measures are undefined where forcing it would contradict the evidence.")
-    if not causes:
-        too_large = "The minimal cut sets need too large a diagram, so they and Fussell-Vesely are left out."
-        return notes + [too_large] * bool(wanted)
-    if not monotone:
-        notes.append(
+def _notes(causes: Causes) -> Iterator[Note]:
+    if causes.modules:
+        yield Note(
+            "modules-as-events",
+            "A cut set has no order, so each module counts as one event. 'sensitivity' ranks the parts within it.",
+        )
+    if not causes.probability:
+        yield Note(
+            "zero-probability", "The probability is 0, or below 1e-300, so the diagnosis and most ratios are undefined."
+        )
+    if any(math.isnan(effect.birnbaum) for effect in causes.effects.values()):
+        yield Note(
+            "undefined-measures", "An event's measures are undefined where forcing it would contradict the evidence."
+        )
+
+
+def _cut_set_notes(causes: Causes, importance: Mapping[str, Importance], wanted: int) -> Iterator[Note]:
+    found = causes.cut_sets
+    if found is None:
+        if wanted:
+            text = "The minimal cut sets need too large a diagram, so they and Fussell-Vesely are left out."
+            yield Note("no-cut-sets", text)
+        return
+    if not causes.is_coherent:
+        yield Note(
+            "not-coherent",
             "With 'not' or 'xor', a cut set fails the node while all other events work. Its probability leaves out "
-            "that they must, so it may pass the node's own, and Fussell-Vesely may pass 1."
+            "that they must, so it may pass the node's own, and Fussell-Vesely may pass 1.",
         )
-    if not causes.is_proved:
-        notes.append("The listed cut sets are the most probable that were found. The search stopped before a proof.")
-    if causes.holding is None:
-        notes.append("Fussell-Vesely needs too large a diagram, and is left out.")
-    elif (largest := max((each.fussell_vesely_error for each in importance.values()), default=0)) > 0:
-        notes.append(
+    if not found.is_proved:
+        text = "The listed cut sets are the most probable that were found. The search stopped before a proof."
+        yield Note("cut-sets-not-proved", text)
+    largest_error = max((each.fussell_vesely_error for each in importance.values()), default=0)
+    if found.holding is None:
+        yield Note("no-fussell-vesely", "Fussell-Vesely needs too large a diagram, and is left out.")
+    elif largest_error > 0:
+        yield Note(
+            "sampled-fussell-vesely",
             f"Fussell-Vesely needs too large a diagram, so it is sampled within strict bounds. At {CONFIDENCE:.0%} "
-            f"confidence its error is at most {largest:.1e}, and each event's is in fussell_vesely_error."
+            f"confidence its error is at most {largest_error:.1e}, and each event's is in fussell_vesely_error.",
         )
-    return notes

@@ -1,18 +1,20 @@
 """The main job: a node's reliability over time, under any evidence."""
 
+import math
 from collections.abc import Iterable
-from typing import Any
 
 import networkx as nx
+import numpy as np
 
-from windbn.base.arguments import as_list, check_choice, check_count, check_fraction
 from windbn.base.arrays import frozen
-from windbn.base.errors import ArgumentError
 from windbn.base.limits import DEFAULT_MEMORY
-from windbn.model.evidence import Bands, Names, Time, Times, asked_times
-from windbn.solvers.options import DEFAULT_ITERATIONS
+from windbn.base.notes import note_texts
+from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.solvers.answer import Answer, band_probabilities
+from windbn.solvers.options import DEFAULT_ITERATIONS, SolverOptions
+from windbn.solvers.question import Question
 from windbn.solvers.request import Request
-from windbn.solvers.selection import ENGINES, METHODS, Job
+from windbn.solvers.selection import solve_request
 from windbn.studies.reliability.result import Analysis
 
 
@@ -37,53 +39,108 @@ def analyze(
     seed: int = 0,
     max_memory: int | str = DEFAULT_MEMORY,
 ) -> Analysis:
-    """The reliability R(t) = P(T > t) of a node.
+    """Compute the reliability, hazard and mean life of a gate or an event.
+
+    With T the node's time to failure, the reliability is R(t) = P(T > t | evidence), the density is f(t) = -dR/dt, the
+    hazard is f(t) / R(t), and the mean life is the integral of R. Each is averaged over the environment and the
+    uncertain parameters. Nothing is repaired.
 
     Args:
-        model: A fault tree. It is not changed.
-        at: Times, in the model's unit or as text such as ``"20y"``. By default the mission time, or else one year.
+        model: A fault tree, as ``load`` gives it or as a graph that you built. It is not changed.
+        at: One time or several, in the model's unit or as text such as ``"20y"``. By default the model's mission time,
+            or else one year.
         node: The gate or event to answer for. By default the top.
-        target: Reliabilities. The result's ``target_times`` say when the node falls to each.
-        failed_by, working_at, failed_at: Observations, as ``{node: time}``.
-        given: Observed bands, as ``{factor: band}``.
-        force_failed, force_working: Nodes that are made to fail at time 0, or never to fail.
+        target: One reliability or several. The result's ``target_times`` say when the node falls to each.
+        failed_by: Nodes that were seen to have failed by a time, as ``{node: time}``.
+        working_at: Nodes that were seen still working at a time, as ``{node: time}``.
+        failed_at: Nodes that were seen to fail at a moment, as ``{node: time}``.
+        given: Environment factors that are known to be in a band, as ``{factor: band}``.
+        force_failed: Nodes that are made to fail at time 0. Unlike an observation, this tells nothing of their causes.
+        force_working: Nodes that are made never to fail.
         uncertainty: False holds every parameter at its given value.
-        method: ``"bn"``, the Bayesian network of Su and Fu (2014); ``"exact"``, decision diagrams; ``"sample"``; or
-            ``"auto"``, which takes the first of these that is not too large.
-        engine: For the network: ``"fast"``, or ``"pgmpy"`` to let pgmpy do all inference.
-        tolerance: The largest error of the reliability curve, and the largest relative error of the mean life.
-            By default 1e-4 for the network, 1e-7 for a diagram that is not large, and none for sampling.
+        method: ``"bn"`` for the Bayesian network, ``"exact"`` for binary decision diagrams, ``"sample"`` for Monte
+            Carlo simulation, or ``"auto"`` for the cheapest of these that is not too large.
+        engine: What does the inference for ``"bn"``: our own ``"fast"`` engine, or ``"pgmpy"``.
+        tolerance: The largest error of the reliability curve, and the largest relative error of the mean life. By
+            default it is 1e-4 for the network, 1e-7 for a diagram that is not large, and none for sampling.
         max_iterations: The most passes of dynamic discretization. ``converged`` is False if they were too few.
-        samples, seed: For sampling. By default a million turbines, or fewer in a large model.
+        samples: The number of turbines that sampling simulates. By default a million, or fewer in a large model.
+        seed: The seed of the sampling.
         max_memory: The most memory for the computation, in bytes or as text such as ``"8GiB"``.
 
-    >>> import windbn as wb
-    >>> result = wb.analyze(wb.load("geared_turbine"), at=[1000, "1y"], given={"wind": "high"})
-    >>> result.reliability.round(4)
-    array([0.8856, 0.2079])
+    Returns:
+        The values at each time, the mean life and the posteriors, with the method that gave them and their errors.
+
+    Raises:
+        ModelError: The model is not valid.
+        ArgumentError: An argument names what the model lacks, or the named method cannot take the question.
+        ImpossibleEvidenceError: The evidence has probability zero.
+        LimitError: The named method would need more than ``max_memory``, or passes another stated limit.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.analyze(wb.load("geared_turbine"), at=[1000, "1y"], given={"wind": "high"})
+        >>> result.reliability.round(4)
+        array([0.8856, 0.2079])
+
+    References:
+        Su and Fu (2014), sections 3 and 4, for the network and its dynamic discretization.
     """
-    return read_job(locals()).run(method, engine)
-
-
-def read_job(arguments: dict[str, Any]) -> Job:
-    """Check the arguments of ``analyze``."""
-    request = Request.of(arguments)
-    times = asked_times(request.model, arguments["at"])
-    target, tolerance, samples = (arguments[key] for key in ("target", "tolerance", "samples"))
-    targets = frozen([check_fraction("target", each) for each in as_list(() if target is None else target)])
-    if len(targets) and request.query.node in request.query.without_times:
-        raise ArgumentError(f"a target needs a time to failure, and there is none here: {request.why_no_time()}.")
-    method, engine = (
-        check_choice(key, arguments[key], known) for key, known in (("method", METHODS), ("engine", ENGINES))
+    evidence = Evidence.of(
+        failed_by=failed_by,
+        working_at=working_at,
+        failed_at=failed_at,
+        given=given,
+        force_failed=force_failed,
+        force_working=force_working,
     )
-    if engine != "fast" and method not in ("auto", "bn"):
-        raise ArgumentError(f"the engine {engine!r} belongs to the method 'bn', and cannot serve {method!r}.")
-    return Job(
-        request,
-        times,
-        targets,
-        tolerance=None if tolerance is None else check_fraction("tolerance", tolerance),
-        max_iterations=check_count("max_iterations", arguments["max_iterations"]),
-        samples=None if samples is None else check_count("samples", samples),
-        seed=check_count("seed", arguments["seed"], least=0),
+    options = SolverOptions.of(
+        method=method,
+        engine=engine,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        samples=samples,
+        seed=seed,
+        max_memory=max_memory,
+    )
+    question = Question.of(model, at, node=node, target=target, evidence=evidence, uncertainty=uncertainty)
+    return analysis_of(question, options)
+
+
+def analysis_of(question: Question, options: SolverOptions) -> Analysis:
+    """Do the work of ``analyze``, for callers that hold the question and the options already."""
+    request = Request.of(question, options)
+    return as_analysis(request, solve_request(request, options))
+
+
+def as_analysis(request: Request, answer: Answer) -> Analysis:
+    """Return a solver's answer as the public result. What the solver could not give becomes NaN, or is empty."""
+    life = answer.life
+    density = np.full(len(request.times), math.nan) if answer.density is None else answer.density
+    with np.errstate(all="ignore"):
+        hazard = np.where(answer.reliability > 0, density / answer.reliability, math.nan)
+    return Analysis(
+        **request.heading(),
+        times=request.times,
+        reliability=frozen(answer.reliability),
+        unreliability=frozen(answer.unreliability),
+        density=frozen(density),
+        hazard=frozen(hazard),
+        mttf=answer.mttf,
+        mttf_error=answer.mttf_error,
+        targets=request.targets,
+        target_times=life.target_times if life else frozen([]),
+        environment=answer.environment or {},
+        environment_prior=band_probabilities(request.model, {}),
+        parameters=answer.parameters or {},
+        method=answer.method,
+        engine=answer.engine,
+        tolerance=answer.tolerance,
+        error=answer.error,
+        relative_error=answer.relative_error,
+        converged=answer.converged,
+        notes=note_texts(answer.notes),
+        history=life.history if life else (),
+        sampling=answer.sampling,
+        curve=life.curve if life else None,
     )

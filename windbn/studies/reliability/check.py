@@ -1,38 +1,54 @@
-"""The same question put to every solver that applies."""
+"""The same question put to every solver in the table, and the comparison of their answers.
+
+Two answers agree if each value differs by no more than the sum of their stated errors. For a sampled answer, the error
+is the reach of its confidence interval towards the other value.
+"""
 
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
+from windbn.base.arguments import argument
 from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.units import exact
-from windbn.inference.factor_quadrature import resolved
-from windbn.inference.pgmpy_engine import PgmpyEngine
 from windbn.inference.solution import DIGITS
-from windbn.model.evidence import Bands, Names, Time, Times
-from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.variables import is_dynamic
-from windbn.solvers.engines import Engines
-from windbn.solvers.options import DEFAULT_ITERATIONS
-from windbn.solvers.selection import QUICK_NETWORK, Job
-from windbn.studies.reliability.analyze import read_job
+from windbn.model.evidence import Bands, Evidence, Names, SeenTime, Time, Times
+from windbn.solvers import table
+from windbn.solvers.answer import Answer
+from windbn.solvers.interface import ChosenBy, Cost, Solver, Task
+from windbn.solvers.options import DEFAULT_ENGINE, DEFAULT_ITERATIONS, SolverOptions
+from windbn.solvers.question import Question
+from windbn.solvers.request import Request
+from windbn.solvers.selection import solve_as_named
+from windbn.studies.reliability.analyze import as_analysis
 from windbn.studies.reliability.comparison import Comparison
-from windbn.studies.reliability.result import Analysis
 
 _log = logging.getLogger("windbn")
-_CONFIDENCE = 1 - 1e-6  # so that chance alone all but never fails a check
-_SMALLEST, _INSTANT = 1e-280, 1e-14
-_QUICK_TABLES = 2**29  # bytes, which keep a dynamic module to its coarsest partitions
 
-Difference = tuple[str, float, float]
-"""What is compared, the difference, and the most that the errors explain."""
+_CONFIDENCE = 1 - 1e-6  # of sampling, so that chance alone all but never fails a check
+_SMALLEST = 1e-280  # a probability below this has lost its digits to underflow
+_WIDTH_OF_AN_INSTANT = 1e-14  # in floating point, and so about the chance of a second failure within it
+
+
+class _Difference(NamedTuple):
+    """One value that two solvers both gave: its name, how far apart they are, and how much their errors explain."""
+
+    what: str
+    size: float
+    allowed: float
+
+    @property
+    def severity(self) -> float:
+        """The difference as a multiple of what is allowed. One that is undefined is the most severe."""
+        return math.inf if math.isnan(self.size) else float(self.size) / float(self.allowed + _SMALLEST)
 
 
 def check(
@@ -56,110 +72,163 @@ def check(
     seed: int = 0,
     max_memory: int | str = DEFAULT_MEMORY,
 ) -> Comparison:
-    """Run ``analyze`` with every solver that applies, and see whether they agree within their errors.
+    """Run ``analyze`` with every solver that applies, and see whether they agree within their stated errors.
 
-    The arguments are those of ``analyze``. The solver that ``method`` and ``engine`` name is run however large the
-    model is. ``tolerance`` does not apply to sampling.
+    Each pair of solvers is compared on the probabilities at the asked times, the whole curve, the mean life and the
+    posteriors of the environment. A solver that would be slow is skipped, unless ``method`` or ``engine`` names it.
 
-    >>> import windbn as wb
-    >>> result = wb.check(wb.load("starter"), samples=10_000)
-    >>> result.agree, list(result.solvers)
-    (True, ['bn', 'pgmpy', 'exact', 'sample'])
+    Args:
+        model: A fault tree. It is not changed.
+        at: One time or several. By default the model's mission time, or else one year.
+        node: The gate or event to answer for. By default the top.
+        target: Reliabilities, for each of which every solver finds the time at which the node falls to it.
+        failed_by, working_at, failed_at, given: Observations, as in ``analyze``.
+        force_failed, force_working: Interventions, as in ``analyze``.
+        uncertainty: False holds every parameter at its given value.
+        method, engine: The solver to run however large the model is. By default none.
+        tolerance: The largest error of each solver's curve. It does not apply to sampling.
+        max_iterations, samples, seed, max_memory: As in ``analyze``.
+
+    Returns:
+        Each solver's analysis, the reason for each solver that was skipped, and a check for each pair.
+
+    Raises:
+        ModelError: The model is not valid.
+        ArgumentError: An argument names what the model lacks, or the named solver cannot take the question.
+        ImpossibleEvidenceError: The evidence has probability zero.
+        LimitError: The named solver passes a limit, or every solver does.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.check(wb.load("starter"), samples=10_000)
+        >>> result.agree, list(result.solvers)
+        (True, ['bn', 'pgmpy', 'exact', 'sample'])
     """
-    job = read_job(locals())
-    demanded = engine if engine != "fast" else method
-    solvers, skipped = {}, {}
-    for name, solver in _solvers(job, demanded).items():
-        if name in ("bn", "pgmpy") and name != demanded and (reason := job.request.why_no_time()):
-            skipped[name] = f"it needs times to failure, and {reason}."
-            continue
-        _log.info("solver %s", name)
-        try:
-            solvers[name] = solver()
-        except LimitError as error:
-            if name == demanded:
-                raise
-            skipped[name] = str(error)
-    if not solvers:
-        raise LimitError("\n  ".join(["no solver can answer.", *(f"{name}: {why}" for name, why in skipped.items())]))
-    checks = tuple(_compare(*pair, solvers) for pair in combinations(solvers, 2))
-    return Comparison(agree=verdict(checks), solvers=solvers, skipped=skipped, checks=checks)
-
-
-def _solvers(job: Job, demanded: str) -> dict[str, Callable[[], Analysis]]:
-    def network(name: str, engine: str, is_quick: Callable[[], bool], planned: Engines | None = None) -> Analysis:
-        if name != demanded and not is_quick():
-            flag = "--engine pgmpy" if name == "pgmpy" else "--method bn"
-            raise LimitError(f"its tables are too large to be quick. {flag} tries it all the same.")
-        return job.by_network(engine, planned)
-
-    def by_default_engine() -> Analysis:
-        planned = job.network_engines("fast")
-        return network("bn", "fast", lambda: planned.resolving.at().fits(4 * QUICK_NETWORK), planned)
-
-    def by_pgmpy() -> Analysis:
-        if demanded == "pgmpy" or not is_dynamic(query.network):
-            return network("pgmpy", "pgmpy", lambda: PgmpyEngine.is_quick(resolved(query, FIRST_LEVEL)))
-        small = replace(job.request, query=replace(query, max_memory=min(query.max_memory, _QUICK_TABLES)))
-        planned = replace(job, request=small).network_engines("pgmpy")
-        return network("pgmpy", "pgmpy", lambda: PgmpyEngine.is_quick(query), planned)
-
-    query = job.request.query
-    return {
-        "bn": by_default_engine,
-        "pgmpy": by_pgmpy,
-        "exact": job.by_diagram,
-        "sample": lambda: replace(job, tolerance=None).by_sampling(_CONFIDENCE),
-    }
-
-
-def _compare(first: str, second: str, solvers: dict[str, Analysis]) -> Check:
-    """The check of whatever differs most, for what is allowed. Only the second may be sampled."""
-    ours, theirs = solvers[first], solvers[second]
-    found = [*_chances(ours, theirs), *_lives(ours, theirs), *_bands(ours, theirs)]
-    what, difference, allowed = max(
-        found,
-        key=lambda each: math.inf if math.isnan(each[1]) else float(each[1]) / float(each[2] + _SMALLEST),
-        default=("nothing", 0, 0),
+    evidence = Evidence.of(
+        failed_by=failed_by,
+        working_at=working_at,
+        failed_at=failed_at,
+        given=given,
+        force_failed=force_failed,
+        force_working=force_working,
     )
-    return Check.of(f"{first} and {second}", difference, allowed, what)
+    options = SolverOptions.of(
+        method=method,
+        engine=engine,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        samples=samples,
+        seed=seed,
+        max_memory=max_memory,
+    )
+    question = Question.of(model, at, node=node, target=target, evidence=evidence, uncertainty=uncertainty)
+    return comparison_of(question, options)
+
+
+def comparison_of(question: Question, options: SolverOptions) -> Comparison:
+    """Do the work of ``check``, for callers that hold the question and the options already."""
+    request = Request.of(question, options)
+    named = table.named_solver(options)
+    answers: dict[str, Answer] = {}
+    skipped: dict[str, str] = {}
+    for kind in table.SOLVERS:
+        _log.info("solver %s", kind.name)
+        own_options = replace(options, tolerance=None) if kind.is_sampled else options
+        chosen_by = ChosenBy.USER if kind is named else ChosenBy.CHECK
+        solver = kind(Task(request, own_options, chosen_by=chosen_by, confidence=_CONFIDENCE))
+        if kind is named:
+            answers[kind.name] = solve_as_named(solver)
+            continue
+        try:
+            reason = _why_skipped(solver)
+            if reason:
+                skipped[kind.name] = reason
+            else:
+                answers[kind.name] = solver.solve()
+        except LimitError as error:
+            skipped[kind.name] = str(error)
+    if not answers:
+        raise LimitError("\n  ".join(["no solver can answer.", *(f"{name}: {why}" for name, why in skipped.items())]))
+
+    checks = tuple(
+        _compare(f"{first} and {second}", request, answers[first], answers[second])
+        for first, second in combinations(answers, 2)
+    )
+    analyses = {name: as_analysis(request, answer) for name, answer in answers.items()}
+    return Comparison(agree=verdict(checks), solvers=analyses, skipped=skipped, checks=checks)
+
+
+def _why_skipped(solver: Solver) -> str | None:
+    """Return why a solver that the user did not name is not run, or None if it is."""
+    refusal = solver.refusal()
+    if refusal:
+        return f"{refusal}."
+    if solver.costs_at_most(Cost.LARGE):
+        return None
+    has_own_engine = solver.engine not in (None, DEFAULT_ENGINE)
+    naming = argument("engine", solver.engine) if has_own_engine else argument("method", solver.method)
+    return f"the computation is too large to be quick. {naming} tries it all the same."
+
+
+def _compare(names: str, request: Request, first: Answer, second: Answer) -> Check:
+    """Return the check of the value on which two answers differ most, for what their errors allow."""
+    differences = [
+        *_probability_differences(request, first, second),
+        *_life_differences(first, second),
+        *_band_differences(request, first, second),
+    ]
+    worst = max(differences, key=lambda difference: difference.severity, default=_Difference("nothing", 0, 0))
+    return Check.of(names, worst.size, worst.allowed, worst.what)
 
 
 def _reach(estimate: float, interval: Iterable[float], towards: float) -> float:
+    """Return how far a confidence interval reaches from its estimate, on the side of another value."""
     low, high = interval
     return high - estimate if towards > estimate else estimate - low
 
 
-def _chances(ours: Analysis, theirs: Analysis) -> Iterator[Difference]:
-    """At the asked times the smaller tail is compared, so that 1e-12 and 2e-12 do not pass as the same."""
-    # An instant has a width in floating point, within which a second failure has a chance of that order.
-    least = _INSTANT if any(" failed at " in seen for seen in ours.evidence) else _SMALLEST
-    for at, time in enumerate(ours.times):
-        tail = "unreliability" if ours.unreliability[at] < 0.5 else "reliability"
-        one, other = getattr(ours, tail)[at], getattr(theirs, tail)[at]
-        allowed = least + sum(
-            min(max(DIGITS, 2 * each.relative_error) * max(one, other), 2 * each.error)
-            for each in (ours, theirs)
-            if not each.sampling
-        )
-        allowed += _reach(other, getattr(theirs.sampling, tail)[at], one) if theirs.sampling else 0
-        yield f"the {tail} at {exact(time)} {ours.time_unit}", abs(one - other), allowed
+def _probability_differences(request: Request, first: Answer, second: Answer) -> Iterator[_Difference]:
+    """Compare the smaller tail at each asked time, so that 1e-12 and 2e-12 do not pass as the same."""
+    has_instant = any(isinstance(seen, SeenTime) and seen.is_instant for seen in request.evidence.observations)
+    least = _WIDTH_OF_AN_INSTANT if has_instant else _SMALLEST
+    for at, time in enumerate(request.times):
+        is_failure = first.unreliability[at] < 0.5
+        one, other = (each.unreliability[at] if is_failure else each.reliability[at] for each in (first, second))
+        allowed = least
+        for answer, own, compared in ((first, one, other), (second, other, one)):
+            if answer.sampling:
+                intervals = answer.sampling.unreliability if is_failure else answer.sampling.reliability
+                allowed += _reach(own, intervals[at], compared)
+            else:
+                allowed += min(max(DIGITS, 2 * answer.relative_error) * max(one, other), 2 * answer.error)
+        tail = "unreliability" if is_failure else "reliability"
+        yield _Difference(f"the {tail} at {exact(time)} {request.model.time_unit}", abs(one - other), allowed)
 
 
-def _lives(ours: Analysis, theirs: Analysis) -> Iterator[Difference]:
-    if not math.isnan(ours.mttf + theirs.mttf) and ours.mttf != theirs.mttf:
-        yield "the mean life", abs(ours.mttf - theirs.mttf), ours.mttf_error + theirs.mttf_error
-    if ours.curve and theirs.curve and not theirs.sampling:
-        times = np.union1d(*(each.curve.to_dict()["times"] for each in (ours, theirs) if each.curve))
-        gap = np.abs(ours.curve.reliability(times) - theirs.curve.reliability(times)).max()
-        yield "the reliability curve", gap, ours.error + theirs.error
+def _life_differences(first: Answer, second: Answer) -> Iterator[_Difference]:
+    """Compare the mean lives, and the whole curves. A sampled curve has no stated error, and is left out."""
+    if not (first.life and second.life):
+        return
+    if not math.isnan(first.mttf + second.mttf) and first.mttf != second.mttf:
+        yield _Difference("the mean life", abs(first.mttf - second.mttf), first.mttf_error + second.mttf_error)
+    if not (first.sampling or second.sampling):
+        one, other = first.life.curve, second.life.curve
+        times = np.union1d(one.to_dict()["times"], other.to_dict()["times"])
+        gap = np.abs(one.reliability(times) - other.reliability(times)).max()
+        yield _Difference("the reliability curve", gap, first.error + second.error)
 
 
-def _bands(ours: Analysis, theirs: Analysis) -> Iterator[Difference]:
-    intervals = theirs.sampling.environment if theirs.sampling else {}
-    for factor, bands in ours.environment.items() if ours.evidence else ():
+def _band_differences(request: Request, first: Answer, second: Answer) -> Iterator[_Difference]:
+    """Compare the posterior of each band. With no observation, each is the model's own prior."""
+    if not request.evidence.observations or first.environment is None or second.environment is None:
+        return
+    for factor, bands in first.environment.items():
         for band, one in bands.items():
-            other = theirs.environment[factor][band]
-            allowed = _reach(other, intervals[factor][band], one) if factor in intervals else 0.0
-            allowed += sum(max(each.tolerance, each.error) for each in (ours, theirs) if not each.sampling)
-            yield f"the chance that {factor} is {band}", abs(one - other), allowed
+            other = second.environment[factor][band]
+            allowed = 0.0
+            for answer, own, compared in ((first, one, other), (second, other, one)):
+                if not answer.sampling:
+                    allowed += max(answer.tolerance, answer.error)
+                elif factor in answer.sampling.environment:
+                    allowed += _reach(own, answer.sampling.environment[factor][band], compared)
+            yield _Difference(f"the chance that {factor} is {band}", abs(one - other), allowed)

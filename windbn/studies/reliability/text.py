@@ -4,7 +4,6 @@ import math
 
 from windbn.present import numbers
 from windbn.present.text import (
-    EXACT,
     MOST_ROWS,
     Paragraphs,
     counted,
@@ -16,6 +15,7 @@ from windbn.present.text import (
     table,
 )
 from windbn.solvers.answer import Posterior
+from windbn.solvers.table import methods
 from windbn.studies.reliability.result import Analysis
 
 
@@ -124,12 +124,13 @@ def method(result: Analysis) -> str:
         )
         level = f"{100 * sampling.level:.6g}% confidence"
         return f"sampling ({counted(sampling.samples, 'turbine')}{worth}; seed {sampling.seed}; {level})"
+    description = methods()[result.method].description
     if not result.history:
-        return EXACT
+        return description
     size = f"{counted(len(result.history[-1].entropy_errors), 'interval')}, {counted(len(result.history), 'iteration')}"
-    if result.method == "exact":
-        return f"{EXACT}, with a discretized curve ({size})"
-    return f"Bayesian network with dynamic discretization ({result.engine} engine, {size})"
+    if result.engine is None:
+        return f"{description}, with a discretized curve ({size})"
+    return f"{description} ({result.engine} engine, {size})"
 
 
 def _error(result: Analysis) -> str:

@@ -1,64 +1,71 @@
-"""A credible band around a node's reliability curve, from its uncertain parameters."""
+"""A credible band around a node's reliability curve, from its uncertain parameters.
+
+The parameters are drawn from their priors. For each draw the reliability is computed exactly, with the environment
+summed out, and the draw is weighted by the likelihood of the evidence. At each time, the band runs between the weighted
+quantiles (1 - level) / 2 and (1 + level) / 2 of those reliabilities. Its error is the sampling error of the quantiles.
+"""
 
 import numpy as np
 
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import frozen
 from windbn.base.errors import LimitError
 from windbn.inference.factor_quadrature import resolved
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.variables import is_dynamic, quadratures
+from windbn.solvers.answer import Answer
 from windbn.solvers.bdd.engine import DiagramEngine
 from windbn.solvers.bdd.parameter_draws import curves
-from windbn.solvers.sampling.estimates import CONFIDENCE, Lives, effective_size
-from windbn.solvers.selection import Job
-from windbn.studies.reliability.result import Analysis
+from windbn.solvers.options import CONFIDENCE
+from windbn.solvers.request import Request
+from windbn.solvers.sampling.estimates import Lives, effective_size
 from windbn.studies.sensitivity.result import CredibleBand
+from windbn.studies.sweep.varying import plotting_times
 
-_TIMES = 61
-_MOST_DRAWS, _FEWEST_DRAWS, _MOST_WORK = 4000, 200, 10**9
-_SHOWN = 0.98  # of the whole fall
-
-
-def plotting_times(result: Analysis) -> Array:
-    """The asked times, and even ones over most of the curve's fall. With no curve, a state may jump between any two."""
-    if not result.curve:
-        return np.unique(result.times)
-    points = result.curve.to_dict()
-    fallen = np.array(points["unreliability"]) - points["unreliability"][0]
-    last, middle = (points["times"][np.argmax(fallen >= share * fallen[-1])] for share in (_SHOWN, 0.5))
-    end = max(result.times.max(initial=0), min(last, 8 * middle))  # a heavy tail would leave nothing else to see
-    return np.union1d(np.linspace(0, end or 1.0, _TIMES), result.times)
+_MOST_DRAWS = 4000
+_FEWEST_DRAWS = 200
+_MOST_WORK = 10**9  # numbers computed, for all draws and times
 
 
-def credible_band(job: Job, result: Analysis, level: float) -> CredibleBand | None:
-    """None if nothing is uncertain. Raises ``LimitError`` if too few draws can be afforded, or fit the evidence."""
-    query = resolved(job.request.query, FIRST_LEVEL)
+def credible_band(request: Request, answer: Answer, level: float, seed: int) -> CredibleBand | None:
+    """Return the band around an answer's curve, or None if no uncertain parameter bears on the node.
+
+    Raises:
+        LimitError: The model has dynamic gates, or too few draws can be afforded, or too few fit the evidence.
+    """
+    query = resolved(request.query, FIRST_LEVEL)
     if not quadratures(query.network):
         return None
     if is_dynamic(query.network):
         raise LimitError("dynamic gates would have to be solved again for each draw of the parameters.")
-    engine, times = DiagramEngine(query), plotting_times(result)
-    if (draws := min(_MOST_WORK // (engine.work() * len(times)), _MOST_DRAWS)) < _FEWEST_DRAWS:
+    curve = answer.life.curve if answer.life else None
+    times = plotting_times(request.times, curve)
+    engine = DiagramEngine(query)
+    draws = min(_MOST_WORK // (engine.work() * len(times)), _MOST_DRAWS)
+    if draws < _FEWEST_DRAWS:
         raise LimitError(f"the model is too large to be solved for {_FEWEST_DRAWS} draws of its parameters.")
-    cdf_sf, weights = curves(engine, times, draws, job.seed)
-    if not weights.any() or (worth := effective_size(weights / weights.max())) < _FEWEST_DRAWS / 4:
+
+    probabilities, weights = curves(engine, times, draws, seed)
+    effective_draws = effective_size(weights / weights.max()) if weights.any() else 0.0
+    if effective_draws < _FEWEST_DRAWS / 4:
         raise LimitError("too few draws of the parameters fit the evidence.")
-    tails, edges, errors = np.array([1 - level, 1 + level]) / 2, [], []
-    for column in cdf_sf.sf.T:
-        drawn = Lives.of(column, weights, worth)
-        edges.append(found := drawn.quantile(tails))
-        ends = drawn.quantile_interval(tails, CONFIDENCE).clip(0, 1)
-        errors.append(float(np.abs(ends - found[:, None]).max()))
-    mean = result.curve.reliability(times) if result.curve else result.reliability
-    low, high = map(frozen, np.array(edges).T)
+
+    tails = np.array([1 - level, 1 + level]) / 2
+    edges, errors = [], []
+    for reliabilities in probabilities.sf.T:
+        drawn = Lives.of(reliabilities, weights, effective_draws)
+        quantiles = drawn.quantile(tails)
+        intervals = drawn.quantile_interval(tails, CONFIDENCE).clip(0, 1)
+        edges.append(quantiles)
+        errors.append(float(np.abs(intervals - quantiles[:, None]).max()))
+    low, high = np.array(edges).T
     return CredibleBand(
         times=frozen(times),
-        reliability=frozen(mean),
-        low=low,
-        high=high,
+        reliability=frozen(curve.reliability(times) if curve else answer.reliability),
+        low=frozen(low),
+        high=frozen(high),
         level=level,
         draws=draws,
-        seed=job.seed,
+        seed=seed,
         errors=frozen(errors),
         error=max(errors),
     )

@@ -3,8 +3,9 @@
 import math
 
 from windbn.present import numbers, text
+from windbn.solvers.table import methods
 from windbn.studies.sensitivity.result import Influence, Sensitivity
-from windbn.studies.sweep.text import METHODS, reliability_text
+from windbn.studies.sweep.text import reliability_text
 
 _MOST_RANKED = 20
 
@@ -32,7 +33,8 @@ def sensitivity(result: Sensitivity) -> text.Paragraphs:
         summary,
         text.shortened(header, [influence(each)[: len(header)] for each in result.ranking], _MOST_RANKED, names=1),
         [
-            f"Method: {METHODS[result.method]}; each parameter moved by {100 * result.change:g}% each way, and each "
+            f"Method: {methods()[result.method].description}; "
+            f"each parameter moved by {100 * result.change:g}% each way, and each "
             "factor from its best band to its worst",
             f"Error: at most {numbers.error(result.error)} in a reliability{lives}",
             *text.notes(result.notes),

@@ -3,14 +3,10 @@
 import math
 
 from windbn.present import numbers, text
+from windbn.solvers.table import methods
 from windbn.studies.sweep.result import Sweep
 
 _MOST_POINTS = 200
-METHODS = {
-    "bn": "Bayesian network with dynamic discretization",
-    "exact": text.EXACT,
-    "sample": "sampling, at 99% confidence",
-}
 
 
 def sweep(result: Sweep) -> text.Paragraphs:
@@ -40,7 +36,7 @@ def sweep(result: Sweep) -> text.Paragraphs:
         text.shortened([*header, *[f"mean life ({unit})"] * has_lives], rows, _MOST_POINTS, names=0),
         [
             f"In the model: {own}",
-            f"Method: {METHODS[result.method]} ({analyses}{reuse})",
+            f"Method: {methods()[result.method].description} ({analyses}{reuse})",
             f"Error: at most {numbers.error(result.error)} in a reliability{lives}",
             *text.notes(result.notes),
         ],

@@ -1,180 +1,195 @@
-"""A node's reliability as numbers of the model vary."""
+"""A node's reliability on a grid of values of the model's numbers.
+
+Most points need an analysis each. But the numbers of one factor with fixed exposure only reweight its bands, as
+``by_band`` explains. So the axes are divided into the *reweighted* ones, which cost nothing, and the *solved* ones.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from windbn.base.arguments import as_list
-from windbn.base.arrays import Array, CdfSf, as_float, frozen
-from windbn.base.errors import ArgumentError, ImpossibleEvidenceError, LimitError, ModelError, Place, shown
+from windbn.base.arrays import Array, frozen
+from windbn.base.errors import ArgumentError, ImpossibleEvidenceError, LimitError, ModelError, Place
 from windbn.base.limits import MAX_POINTS
+from windbn.base.notes import note_texts
 from windbn.base.parallel import spread
-from windbn.base.units import exact, parse_time
+from windbn.base.units import exact
+from windbn.model.axes import read_axes, read_values
 from windbn.model.editing import changed
-from windbn.model.evidence import read_pairs
 from windbn.model.paths import Number, Paths
+from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
-from windbn.studies.reliability.analyze import read_job
+from windbn.solvers import table
+from windbn.solvers.answer import Answer
+from windbn.solvers.options import SolverOptions
+from windbn.solvers.question import Question
+from windbn.solvers.request import Request
 from windbn.studies.sweep.by_band import ByBand, Rows, can_reweight, climates
 from windbn.studies.sweep.result import Sweep
-from windbn.studies.sweep.varying import analyze_with, find_number, methods_of, notes_of
+from windbn.studies.sweep.varying import find_number, least_exact_method, merged_notes, solve_with
 
-Key = TypeVar("Key")
-
-
-def sweep_tree(tree: nx.DiGraph, vary: Any, arguments: dict[str, Any], jobs: int, scheduler: Any) -> Sweep:
-    """``arguments`` are those of ``analyze``."""
-    method, uncertainty = arguments["method"], arguments["uncertainty"]
-    job = read_job(arguments | {"model": tree})
-    paths = Paths(tree, job.request.model)
-    axes = _axes(paths, vary, uncertainty)
-    inner = _reweighted(axes, job.request.model) if method != "sample" else []
-    outer = [axis for axis in axes if axis not in inner]
-    _check(paths, outer, inner)
-
-    factor = inner[0].number.owner if inner else None
-    solve = partial(_solve, paths, arguments, factor)
-    found = None
-    with suppress(*[LimitError] * bool(inner)):  # a model that can only be sampled has no exact likelihoods
-        found = spread(solve, _settings(outer), jobs, scheduler)
-    if found is None:
-        inner, outer = [], axes
-        found = spread(partial(_solve, paths, arguments, None), _settings(outer), jobs, scheduler)
-
-    analyses = [analysis for each in found for analysis in getattr(each, "analyses", [each])]
-    rows = _in_order(_mixed(paths, inner, found) if inner else Rows.of(analyses), [*outer, *inner], axes)
-    return Sweep(
-        **job.request.heading(),
-        times=job.times,
-        values={axis.path: frozen(axis.values) for axis in axes},
-        base={axis.path: axis.number.value for axis in axes},
-        units={axis.path: paths.unit(axis.number) for axis in axes},
-        reliability=frozen(rows.cdf_sf.sf),
-        unreliability=frozen(rows.cdf_sf.cdf),
-        mttf=frozen(rows.mttf),
-        mttf_errors=frozen(rows.mttf_errors),
-        errors=frozen(rows.errors),
-        method=methods_of(analyses),
-        analyses=len(analyses),
-        error=float(rows.errors.max()),
-        notes=notes_of(analyses),
-    )
+Setting = Mapping[Place, float]
+"""One point of a grid: a value for each of some places in the model."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Axis:
+    """One number that is varied: its path as the user wrote it, and its values."""
+
     path: str
     number: Number
     values: Array
 
 
-def read_axes(vary: Any, find: Callable[[object], Key]) -> dict[Key, tuple[str, Any]]:
-    """Each number that is varied, with its path and its values as they were given."""
-    axes: dict[Key, tuple[str, Any]] = {}
-    for path, given in read_pairs("vary", vary, "{'wind.scale': [6, 8, 10]}"):
-        if (number := find(path)) in axes:
-            raise ArgumentError(f"{path} is varied twice. Give all of its values together.")
-        axes[number] = str(path), given
-    if not axes:
-        raise ArgumentError("nothing is varied. Give a path and its values, as in --vary wind.scale=6,8,10.")
-    return axes
+def sweep_tree(question: Question, options: SolverOptions, vary: object, jobs: int, scheduler: Any) -> Sweep:
+    """Do the work of ``sweep`` for a fault tree."""
+    request = Request.of(question, options)
+    named = table.named_solver(options)
+    paths = Paths(question.model, request.model)
+    axes = _read_axes(paths, vary, question.uncertainty)
+    reweighted = [] if named and named.is_sampled else _best_to_reweight(axes, request.model)
+    solved = [axis for axis in axes if axis not in reweighted]
+    _check_ranges(paths, solved, reweighted)
+
+    by_band: list[ByBand] = []
+    if reweighted:
+        solve_bands = partial(_solve_bands, paths, question, options, reweighted[0].number.owner)
+        try:
+            by_band = spread(solve_bands, _settings(solved), jobs, scheduler)
+        except LimitError:  # a model that can only be sampled has no exact likelihoods
+            by_band = []
+    if by_band:
+        answers = [answer for each in by_band for answer in each.answers]
+        rows = _in_asked_order(_mixed(paths, reweighted, by_band), [*solved, *reweighted], axes)
+    else:
+        answers = spread(partial(_solve_point, paths, question, options), _settings(axes), jobs, scheduler)
+        rows = Rows.of(answers)
+
+    return Sweep(
+        **request.heading(),
+        times=request.times,
+        values={axis.path: frozen(axis.values) for axis in axes},
+        base={axis.path: axis.number.value for axis in axes},
+        units={axis.path: paths.unit(axis.number) for axis in axes},
+        reliability=frozen(rows.probabilities.sf),
+        unreliability=frozen(rows.probabilities.cdf),
+        mttf=frozen(rows.mttf),
+        mttf_errors=frozen(rows.mttf_errors),
+        errors=frozen(rows.errors),
+        method=least_exact_method(answers),
+        analyses=len(answers),
+        error=float(rows.errors.max()),
+        notes=note_texts(merged_notes(answers)),
+    )
 
 
-def _axes(paths: Paths, vary: Any, uncertainty: bool) -> list[_Axis]:
-    axes = [
-        _Axis(
-            path, number, read_values(path, given, paths.time_unit if paths.unit(number) == paths.time_unit else None)
-        )
-        for number, (path, given) in read_axes(vary, lambda path: find_number(paths, path, uncertainty)).items()
-    ]
-    if (count := math.prod(len(axis.values) for axis in axes)) > MAX_POINTS:
+def _read_axes(paths: Paths, vary: object, uncertainty: bool) -> list[_Axis]:
+    axes = []
+    for number, (path, given) in read_axes(vary, lambda path: find_number(paths, path, uncertainty)).items():
+        is_time = paths.unit(number) == paths.time_unit
+        axes.append(_Axis(path, number, read_values(path, given, paths.time_unit if is_time else None)))
+    count = _point_count(axes)
+    if count > MAX_POINTS:
         raise LimitError(f"the sweep has {count:,} points, and the limit is {MAX_POINTS:,}.")
     return axes
 
 
-def read_values(path: str, given: Any, unit: str | None) -> Array:
-    """A number that is a time has a ``unit``, and may be given with a suffix."""
-    if isinstance(given, np.ndarray) and given.dtype.kind in "iuf" and given.size and np.isfinite(given).all():
-        return given.astype(float).ravel()
-    if not (listed := as_list(given)):
-        raise ArgumentError(f"{path} has no values.")
-    values = [parse_time(each, unit) if unit and isinstance(each, str) else as_float(each) for each in listed]
-    for each, value in zip(listed, values, strict=True):
-        if not math.isfinite(value):
-            raise ArgumentError(f"the values of {path} must be finite numbers, not {shown(each)}.")
-    return np.array(values)
+def _point_count(axes: Sequence[_Axis]) -> int:
+    return math.prod(len(axis.values) for axis in axes)
 
 
-def _reweighted(axes: list[_Axis], model: Any) -> list[_Axis]:
-    """The axes of the factor that saves the most analyses, if any does."""
-    best, saving = [], 1.0
+def _best_to_reweight(axes: Sequence[_Axis], model: FaultTree) -> list[_Axis]:
+    """Return the axes of the factor whose reweighting saves the most analyses, or none if no factor saves any."""
+    best, best_saving = [], 1.0
     for name, factor in model.environment.items():
         own = [axis for axis in axes if axis.number.place[:2] == ("environment", name)]
-        if (ratio := math.prod(len(axis.values) for axis in own) / len(factor.bands)) > saving and can_reweight(
-            model, name
-        ):
-            best, saving = own, ratio
+        saving = _point_count(own) / len(factor.bands)
+        if saving > best_saving and can_reweight(model, name):
+            best, best_saving = own, saving
     return best
 
 
-def _settings(axes: list[_Axis]) -> list[dict[Place, float]]:
+def _settings(axes: Sequence[_Axis]) -> list[Setting]:
+    """Return every combination of the axes' values, with the last axis varying fastest."""
     places = [axis.number.place for axis in axes]
     return [dict(zip(places, values, strict=True)) for values in product(*(axis.values.tolist() for axis in axes))]
 
 
-def _words(setting: Mapping[Place, float]) -> str:
+def _words(setting: Setting) -> str:
     return ", ".join(f"{Number(place, value, False).name}={exact(value)}" for place, value in setting.items())
 
 
-def _check(paths: Paths, outer: list[_Axis], inner: list[_Axis]) -> None:
-    """What a factor's numbers may be is a convex set, so the corners of their grid stand for all of it."""
-    corners = [_Axis(axis.path, axis.number, np.unique([axis.values.min(), axis.values.max()])) for axis in inner]
-    for setting in [*(_settings(outer) if outer else ()), *(_settings(corners) if inner else ())]:
-        try:
-            if inner and inner[0].number.place in setting:
-                as_factor = {"environment": {inner[0].number.owner: paths.holder(inner[0].number)}}
-                changed(as_factor, setting)
-            else:
+def _check_ranges(paths: Paths, solved: Sequence[_Axis], reweighted: Sequence[_Axis]) -> None:
+    """Refuse a point at which the model is not valid, before any work is done."""
+    if solved:
+        for setting in _settings(solved):
+            with _naming_invalid(setting):
                 read_tree(paths.with_values(setting))
-        except ModelError as error:
-            raise ArgumentError(f"{_words(setting)} is out of range: {error}") from None
+    if reweighted:
+        # The valid values of a factor's numbers are a convex set, so the corners of their grid stand for all of it.
+        corners = [replace(axis, values=np.unique([axis.values.min(), axis.values.max()])) for axis in reweighted]
+        number = reweighted[0].number
+        for setting in _settings(corners):
+            with _naming_invalid(setting):
+                changed({"environment": {number.owner: paths.holder(number)}}, setting)
 
 
-def _solve(paths: Paths, arguments: dict[str, Any], factor: str | None, setting: Mapping[Place, float]) -> Any:
+@contextmanager
+def _naming_invalid(setting: Setting) -> Iterator[None]:
+    """Turn a problem in the model into an error about the values that caused it."""
     try:
-        if factor is None:
-            return analyze_with(paths, arguments, setting)
-        job = read_job(arguments | {"model": paths.with_values(setting) if setting else paths.graph})
-        return ByBand.of(job, factor, arguments["method"], arguments["engine"])
+        yield
+    except ModelError as error:
+        raise ArgumentError(f"{_words(setting)} is out of range: {error}") from None
+
+
+@contextmanager
+def _naming_impossible(setting: Setting) -> Iterator[None]:
+    """Say at which point the evidence is impossible."""
+    try:
+        yield
     except ImpossibleEvidenceError as error:
-        raise ImpossibleEvidenceError(f"at {_words(setting)}, {error}" if setting else str(error)) from None
+        if not setting:
+            raise
+        raise ImpossibleEvidenceError(f"at {_words(setting)}, {error}") from None
 
 
-def _mixed(paths: Paths, inner: list[_Axis], found: list[ByBand]) -> Rows:
-    grids = np.meshgrid(*(axis.values for axis in inner), indexing="ij")
-    columns = {axis.number.place: grid.ravel() for axis, grid in zip(inner, grids, strict=True)}
-    shares = climates(paths.holder(inner[0].number), {place[2:]: column for place, column in columns.items()})
-    parts = [each.mixed(shares) for each in found]
+def _solve_point(paths: Paths, question: Question, options: SolverOptions, setting: Setting) -> Answer:
+    with _naming_impossible(setting):
+        return solve_with(paths, question, options, setting)
+
+
+def _solve_bands(paths: Paths, question: Question, options: SolverOptions, factor: str, setting: Setting) -> ByBand:
+    if setting:
+        question = replace(question, model=paths.with_values(setting))
+    with _naming_impossible(setting):
+        return ByBand.of(Request.of(question, options), options, factor)
+
+
+def _mixed(paths: Paths, reweighted: Sequence[_Axis], by_band: Sequence[ByBand]) -> Rows:
+    """Return a row for each solved point and each climate, with the climates varying fastest."""
+    grids = np.meshgrid(*(axis.values for axis in reweighted), indexing="ij")
+    columns = {axis.number.place: grid.ravel() for axis, grid in zip(reweighted, grids, strict=True)}
+    within_factor = {place[2:]: column for place, column in columns.items()}
+    shares = climates(paths.holder(reweighted[0].number), within_factor)
+    parts = [each.mixed(shares) for each in by_band]
     for part in parts:
-        if (lost := np.flatnonzero(np.isnan(part.errors))).size:
-            where = _words({place: float(column[lost[0]]) for place, column in columns.items()})
+        impossible = np.flatnonzero(np.isnan(part.errors))
+        if impossible.size:
+            where = _words({place: float(column[impossible[0]]) for place, column in columns.items()})
             raise ImpossibleEvidenceError(
                 f"at {where}, impossible evidence: it needs a band whose probability is zero."
             )
-    below, above, *others = map(
-        np.concatenate, zip(*((*each.cdf_sf, each.mttf, each.mttf_errors, each.errors) for each in parts), strict=True)
-    )
-    return Rows(CdfSf(below, above), *others)
+    return Rows.joined(parts)
 
 
-def _in_order(rows: Rows, computed: list[_Axis], asked: list[_Axis]) -> Rows:
-    order = np.arange(len(rows.mttf)).reshape([len(axis.values) for axis in computed])
-    order = order.transpose([computed.index(axis) for axis in asked]).ravel()
-    return Rows(rows.cdf_sf.at(order), rows.mttf[order], rows.mttf_errors[order], rows.errors[order])
+def _in_asked_order(rows: Rows, computed: list[_Axis], asked: Sequence[_Axis]) -> Rows:
+    """Reorder rows that were computed with the axes in one order, as if the axes had been in the user's."""
+    numbers = np.arange(len(rows.mttf)).reshape([len(axis.values) for axis in computed])
+    return rows.in_order(numbers.transpose([computed.index(axis) for axis in asked]).ravel())
