@@ -8,9 +8,15 @@ from tests.support.trees import one_gate, tree
 from windbn.base.arrays import CdfSf
 from windbn.cli.main import main
 from windbn.inference.fast_engine import FastEngine
+from windbn.model.evidence import Evidence
 from windbn.solvers.bdd.engine import DiagramEngine
+from windbn.solvers.options import SolverOptions
+from windbn.solvers.question import Question
+from windbn.solvers.request import Request
 from windbn.solvers.sampling import solver as sampled
 from windbn.solvers.sampling import turbines
+from windbn.solvers.selection import solve_request
+from windbn.studies.reliability.check import _compare
 
 PAIR = one_gate("or", [wb.Weibull(1000, 2), wb.Exponential(mean=3000)])
 
@@ -71,3 +77,14 @@ def test_one_solver_alone_confirms_nothing():
     model = tree({"top": ("xor", "a", "both"), "both": ("and", "a", "b")}, a=1e-9, b=0.5)
     result = wb.check(model, failed_by={"both": 1}, samples=1000)
     assert (result.agree, list(result.solvers)) == (None, ["exact"])
+
+
+def test_the_allowance_for_an_instant_follows_the_evidence_and_not_its_words():
+    """A state that "was failed at" a time is no instant, so a probability of 1e-20 is still held to its digits."""
+    model = tree({"top": ("and", "rare", "idle"), "idle": ("not", "b")}, rare=1e-20, b=0.5)
+    result = wb.check(model, 1, failed_by={"idle": 1}, samples=1000)
+    assert result.solvers["exact"].evidence == ("idle was failed at 1 h",)
+    request = Request.of(Question.of(model, 1, evidence=Evidence.of(failed_by={"idle": 1})), SolverOptions())
+    right = solve_request(request, SolverOptions())
+    wrong = replace(right, probabilities=CdfSf(2 * right.unreliability, right.reliability))
+    assert _compare("both", request, right, wrong).agree is False

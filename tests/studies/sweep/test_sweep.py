@@ -214,3 +214,10 @@ def test_a_scheduler_that_does_not_answer_is_an_error(turbine, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(wb.ArgumentError, match="no Dask scheduler answers"):
             wb.sweep(turbine, VARY, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_two_notes_that_begin_alike_are_both_kept(turbine):
+    start = "These rates come from the survey of the fleet in "
+    turbine.graph["notes"] = [f"{start}2019.", f"{start}2020.", "The hazard are finite differences: a user's words."]
+    assert wb.sweep(turbine, {"wind.scale": [6, 8, 10]}).notes == tuple(turbine.graph["notes"])
+    assert wb.sensitivity(turbine, vary="gearbox.scale", uncertainty=False).notes == tuple(turbine.graph["notes"])
