@@ -14,6 +14,7 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf, between
 from windbn.base.errors import LimitError
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
+from windbn.inference.batches import FEWEST_TIMES, batch_size, batches
 from windbn.inference.engine import Query, normalised
 from windbn.inference.folding import fold
 from windbn.inference.planning import Plan, plan
@@ -23,8 +24,6 @@ from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import event_laws, events_in, unknowns_in
 
 _REMEDY = "Its size comes from events that several gates share, from cases with many conditions, and from votes."
-_FEWEST_COLUMNS = 16  # a network that leaves room for fewer times at once would also take hours
-_COMFORTABLE_ENTRIES = 2**22  # batches of times stay this small where they can, which also suits the processor's cache
 _INSTANTS_GROWTH = 16  # an instant's third state may make the tables this many times as large,
 _INSTANTS_ENTRIES = 2**21  # or this large for all the instants together
 
@@ -50,14 +49,14 @@ class FastEngine:
 
     def _plan(self, probes: int, most_entries: float = math.inf) -> Plan:
         query = self.query
-        limit = int(min(query.max_memory, most_entries * _FEWEST_COLUMNS * BYTES_PER_NUMBER))
+        limit = int(min(query.max_memory, most_entries * FEWEST_TIMES * BYTES_PER_NUMBER))
 
         def check(entries: int) -> None:
-            check_memory(entries * _FEWEST_COLUMNS, limit, _REMEDY)
+            check_memory(entries * FEWEST_TIMES, limit, _REMEDY)
 
         network, node = (query.network, query.node) if probes else (query.observed_network(), None)
         result = plan(network, node, probes, query.observations, check)
-        check(result.program.peak if probes else result.program.total // _FEWEST_COLUMNS)
+        check(result.program.peak if probes else result.program.total // FEWEST_TIMES)
         return result
 
     @cached_property
@@ -117,11 +116,10 @@ class FastEngine:
         """The probability that the node fails before, between and after its probes, for ``count`` sets of them."""
         widest = max(planned.program.peak, 8 * max(len(laws[0].weights) for laws in self._laws(level).values()))
         room = self.query.max_memory // BYTES_PER_NUMBER
-        batch = max(min(max(_COMFORTABLE_ENTRIES // widest, _FEWEST_COLUMNS), room // widest), 1)
+        batch = batch_size(widest, fewest=FEWEST_TIMES, room=room)
         phases = planned.clocks[self.query.node].probes + 1
         result = np.empty((phases, count))
-        for start in range(0, count, batch):
-            part = slice(start, start + batch)
+        for part in batches(count, batch):
             source = partial(self._leaf, planned, level, probe(part))
             joint = planned.program.run(source, rescale=bool(self.query.observations))
             result[:, part] = normalised(joint.reshape(-1, phases, joint.shape[-1]).sum(axis=0))

@@ -13,6 +13,7 @@ import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, Indices
 from windbn.base.checks import Names
+from windbn.inference.batches import COMFORTABLE_ENTRIES, FEWEST_TIMES, batch_size, batches
 from windbn.inference.engine import Query
 from windbn.network.bank import Bank
 from windbn.network.laws import Law
@@ -20,7 +21,7 @@ from windbn.network.order_statistics import earliest, vote
 from windbn.network.variables import EventVariable, GateVariable, ListedEvent, Variable, Variables, events_in
 
 _MOST_CONTEXTS, _MOST_VOTES = 16, 3
-_CACHED, _ENTRIES = 2**17, 2**22  # few times at once suit the cache, unless many layers each cost a call for them
+_CACHED = 2**17  # few times at once suit the cache, unless many layers each cost a call for them
 _NOTHING = 1e-13  # an instant with no larger a share of what is left takes nothing from that
 
 Context = Mapping[str, int]
@@ -112,9 +113,10 @@ class _Evaluation:
     def masses(self, *probes: Array) -> Array:
         """Before, between and after one or two rows of times, for each context and column."""
         if (key := tuple(each.tobytes() for each in probes)) not in self.kept:
-            width = max(min(_CACHED * len(self.layers), _ENTRIES) // (self.chosen.size + len(self.bank.laws)), 16)
-            parts = range(0, max(len(probes[0]), 1), width)
-            found = np.concatenate([self._masses(*(each[at : at + width] for each in probes)) for at in parts], axis=-1)
+            comfortable = min(_CACHED * len(self.layers), COMFORTABLE_ENTRIES)
+            width = batch_size(self.chosen.size + len(self.bank.laws), comfortable=comfortable, fewest=FEWEST_TIMES)
+            parts = batches(max(len(probes[0]), 1), width)
+            found = np.concatenate([self._masses(*(each[part] for each in probes)) for part in parts], axis=-1)
             self.kept.clear()
             self.kept[key] = found
             if len(probes) == 2:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windbn.base.arrays import Array, Mask
+from windbn.inference.batches import batches
 from windbn.model.blends import features_of
 from windbn.model.distributions import normal_split
 from windbn.model.families import NEVER_NEGATIVE
@@ -20,6 +21,7 @@ EARLIEST, LATEST = 1e-290, 1e290
 
 _SCORES = np.array([-7.0, -2.0, 0.0, 2.0, 7.0])
 _QUANTILES = normal_split(_SCORES)
+_LIFETIMES_AT_ONCE = 1024
 _WIDEST = 4.0  # an interval this many standard deviations wide is inferred at every one of them
 
 
@@ -78,7 +80,7 @@ class LifetimeRanges:
             widths = np.log(ends / starts)
         hides = np.zeros(len(starts), dtype=bool)
         wide = np.flatnonzero(widths > _WIDEST * self.spreads.min(initial=np.inf))
-        for part in (slice(at, at + 1024) for at in range(0, len(self.spreads), 1024)):
+        for part in batches(len(self.spreads), _LIFETIMES_AT_ONCE):
             overlaps = (self.starts[part] < ends[wide, None]) & (starts[wide, None] < self.ends[part])
             hides[wide] |= (overlaps & (widths[wide, None] > _WIDEST * self.spreads[part])).any(axis=1)
         return hides

@@ -1,6 +1,6 @@
 """The engine in which pgmpy does all inference, on the tables that ``to_pgmpy`` gives."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -10,6 +10,7 @@ from windbn.base.arrays import Array, CdfSf
 from windbn.base.checks import Names
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
+from windbn.inference.batches import COMFORTABLE_ENTRIES, batches
 from windbn.inference.engine import NEGLIGIBLE, Query, ZeroEvidence
 from windbn.model.evidence import SeenBand
 from windbn.network.compiler import split_wide_gates
@@ -22,7 +23,6 @@ from windbn.network.variables import Variables, ancestral, discrete_in, is_dynam
 
 _REMEDY = "The default engine needs far less."
 _BATCHES = (32, 16, 8, 4, 2)
-_COMFORTABLE_ENTRIES = 2**22
 _QUICK_LINKS, _QUICK_BATCH, _QUICK_DYNAMIC = 300, 8, 3
 
 
@@ -54,7 +54,7 @@ class PgmpyEngine:
 
     def cdf_sf(self, times: Array, level: int) -> CdfSf:
         below, above = np.empty(len(times)), np.empty(len(times))
-        for part in _parts(len(times), self._batch(level)):
+        for part in batches(len(times), self._batch(level)):
             partition, masses = self._masses(times[part], level)
             position = np.searchsorted(partition.breakpoints, times[part])
             below[part], above[part] = np.cumsum(masses)[position], np.cumsum(masses[::-1])[::-1][position + 1]
@@ -62,7 +62,7 @@ class PgmpyEngine:
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:
         result = np.empty(len(starts))
-        for part in _parts(len(starts), self._batch(level) // 2):
+        for part in batches(len(starts), self._batch(level) // 2):
             partition, masses = self._masses(np.append(starts[part], ends[part]), level)
             result[part] = masses[np.searchsorted(partition.breakpoints, ends[part])]
         return result
@@ -110,7 +110,7 @@ class PgmpyEngine:
         """The most times that one network can take."""
         for batch in _BATCHES[:-1]:
             try:
-                if self._entries(batch, level) <= _COMFORTABLE_ENTRIES:
+                if self._entries(batch, level) <= COMFORTABLE_ENTRIES:
                     return batch
             except LimitError:
                 continue
@@ -131,7 +131,3 @@ class PgmpyEngine:
         largest = largest_intermediate(scopes, counts, result)
         check_memory(2 * stored + 3 * largest, max_memory, _REMEDY)
         return largest
-
-
-def _parts(count: int, size: int) -> Iterator[slice]:
-    return (slice(start, start + size) for start in range(0, count, size))

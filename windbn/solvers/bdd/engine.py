@@ -7,6 +7,7 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf, Indices, distinct_rows
 from windbn.base.errors import LimitError
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
+from windbn.inference.batches import FEWEST_TIMES, batch_size, batches
 from windbn.inference.engine import Query, ZeroEvidence, normalised
 from windbn.network.variables import events_in
 from windbn.solvers.bdd.forest import BOTH, GIVEN, GIVEN_ONLY, Built, Forest
@@ -14,7 +15,6 @@ from windbn.solvers.bdd.native import BYTES_A_NODE
 from windbn.solvers.bdd.question import Question, Ranks
 
 _REMEDY = "Its size is that of the diagram, times the combinations of bands and states."
-_COMFORTABLE_ENTRIES, _FEWEST_COLUMNS = 2**22, 16
 _INSTANTS_NODES = 2**17  # looking at the node at two times can square its diagram, so it gets little room
 _LEAST_EVIDENCE = 1e-150  # on gates; a result times its probability must not underflow
 _NO_PROBES = np.empty((0, 1))
@@ -62,8 +62,8 @@ class DiagramEngine:
             pattern, columns = tuple((doubled / 2).tolist()), np.flatnonzero(which == position)
             widest = max(self._entries(self.forest(pattern)), 8 * states * (len(self.question.marks) + 2))
             room = self.query.max_memory // BYTES_PER_NUMBER // 3
-            size = max(min(max(_COMFORTABLE_ENTRIES // widest, _FEWEST_COLUMNS), room // widest), 1)
-            yield from ((pattern, columns[start : start + size]) for start in range(0, len(columns), size))
+            for part in batches(len(columns), batch_size(widest, fewest=FEWEST_TIMES, room=room)):
+                yield pattern, columns[part]
 
     def _ask(self, probes: Array, level: int) -> Array:
         result, weights = np.empty((2, probes.shape[1])), self.question.weights(level)

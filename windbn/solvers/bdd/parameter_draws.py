@@ -3,6 +3,7 @@
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf
+from windbn.inference.batches import batch_size, batches
 from windbn.model.blends import blend
 from windbn.model.lifetimes import time_to_failure
 from windbn.network.laws import Law
@@ -24,8 +25,8 @@ def curves(engine: DiagramEngine, times: Array, draws: int, seed: int) -> tuple[
     for ranks, columns in engine.batches(times[None], 0):
         forest, probes = engine.forest(ranks), times[None, columns]
         fixed = question.masses(0, ranks, probes)
-        size = max(_BATCH_ENTRIES // ((forest.size + len(fixed)) * len(question.shares) * len(columns)), 1)
-        for rows in (slice(start, start + size) for start in range(0, draws, size)):
+        entries_a_draw = (forest.size + len(fixed)) * len(question.shares) * len(columns)
+        for rows in batches(draws, batch_size(entries_a_draw, comfortable=_BATCH_ENTRIES)):
             masses, log_weights = dict(fixed), question.log_weights(0, without=uncertain)[None]
             for name, sources in drawn.items():
                 event = question.events[name]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbn.base.arrays import Array
+from windbn.inference.batches import batch_size
 from windbn.solvers.bdd.cut_sets import EMPTY_SET, Family
 from windbn.solvers.bdd.diagram import Diagram
 from windbn.solvers.options import CONFIDENCE
@@ -24,7 +25,7 @@ def sampled_shares(family: Family, module: Diagram, inputs: Sequence[Array], see
     contexts, random = values.shape[1], np.random.default_rng(seed)
     failed = {at: np.broadcast_to(inputs[at][0], values.shape[1:]) for at, *_ in family.levels}
     words = max(_SAMPLES // _BITS // contexts, 1)
-    batch = min(max(_BATCH_WORDS // family.size, 1), words)
+    batch = batch_size(family.size, comfortable=_BATCH_WORDS, most=words)
     size = words // batch * batch * _BITS
     hits = np.zeros((len(family.levels), contexts, 1))
     for context in np.flatnonzero(values[root, :, 0]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, Mask
 from windbn.base.errors import LimitError
+from windbn.inference.batches import even_batches
 from windbn.model.lifetimes import Constant
 from windbn.network.laws import Law
 from windbn.solvers.dynamic.chain import Chain, build_chain
@@ -170,7 +171,7 @@ class _ChainLife(SolvedLife):
                 yield rows, self._ending(times[rows] - self.marks[at])
                 continue
             stretch, (start, end) = self._passes[0][at], self.marks[at : at + 2]
-            for part in np.array_split(rows, len(rows) * len(self.start) // _ROWS + 1):
+            for part in even_batches(rows, len(rows) * len(self.start), _ROWS):
                 before, after = stretch.forward(times[part] - start), stretch.backward(end - times[part])
                 then = stretch.backward(np.zeros(len(part))) if math.nextafter(start, math.inf) == end else after
                 both, density = before * after, ((before @ self._turning) * then).sum(axis=1)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import LimitError
 from windbn.model.dynamic.rules import Order, Wait
-from windbn.network.variables import GateVariable, RuleVariable
+from windbn.network.variables import GateVariable, RuleVariable, steps_in
 from windbn.solvers.dynamic.module import Module
 
 MOST_STATES = 100_000
@@ -88,8 +88,7 @@ class _Rules:
         self.watched = [self.row[name] for name in module.members if name in module.windows or name == module.output]
         self.steps = {
             self.row[name]: (each, [self.row[parent] for parent in each.parents])
-            for name in module.members
-            if isinstance(each := module.network[name], GateVariable | RuleVariable)
+            for name, each in steps_in(module.network).items()
         }
         # An unrolled loop has several waits for one life. The last of them has the true start.
         self.waits = {

@@ -12,6 +12,7 @@ import numpy as np
 from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
+from windbn.inference.batches import batch_size, batches
 from windbn.model.dynamic.rules import Wait
 from windbn.network.partition import Partition, outcomes
 from windbn.network.variables import GateVariable, RuleVariable
@@ -59,9 +60,9 @@ def eliminate(
         _, pooled = run(lambda table: table.max(axis=1, keepdims=True), None)
         if pooled.rows * module.count > patience * _MOST_IN_ALL:
             raise LimitError("its network is too large for so many combinations of bands and states.")
-        size = max(min(_ENTRIES, max_memory // 256) // max(pooled.peak, 1), 1)
+        size = batch_size(max(pooled.peak, 1), comfortable=_ENTRIES, room=max_memory // 256)
     found = np.empty((len(partition), module.count))
-    for part in (slice(start, start + size) for start in range(0, module.count, size)):
+    for part in batches(module.count, size):
         some: dict[str, Array] = {}
         found[:, part] = run(partial(_columns, part), None if seen is None else some)[0]
         if seen is not None:

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from windbn.base.arrays import Array
+from windbn.inference.batches import even_batches
 
 Path = Callable[[Array], Array]
 """Gives a row for each duration."""
 
 _MOST_DENSE = 150
-_ENTRIES = 2**22
 _USUAL_TIMES, _COST_A_STEP = 2000, 10_000  # in a curve, and in operations
 _GONE, _NEGLIGIBLE = 750, 50  # the logarithms of what underflows, and of what no result can notice
 
@@ -89,7 +89,7 @@ def _poisson_mean(rows: Array, means: Array) -> Array:
     """For each mean, the rows averaged over a Poisson count. The last stands for all higher counts too."""
     counts = np.arange(len(rows) - 1)
     factorials, results = special.gammaln(counts + 1), []
-    for part in np.array_split(means[:, None], len(means) * len(rows) // _ENTRIES + 1):
+    for part in even_batches(means[:, None], len(means) * len(rows)):
         weights = np.exp(counts * np.log(part.clip(1e-320)) - part - factorials) * ((part > 0) | (counts == 0))
         results.append(weights @ rows[:-1] + special.gammainc(len(counts), part) * rows[-1])
     return np.vstack(results)

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from windbn.base.arrays import Array, CdfSf, Indices, Mask, between
 from windbn.base.errors import LimitError, ModelError, Problem
 from windbn.base.limits import check_memory
+from windbn.inference.batches import batch_size, batches
 from windbn.inference.engine import NEGLIGIBLE, Query
 from windbn.model.distributions import Distribution
 from windbn.model.dynamic.rules import Order, Wait
@@ -99,11 +100,11 @@ def simulate(query: Query, times: Array, size: int, seed: int) -> Sample:
     has_time = query.node not in query.without_times
     each = 12 + len(simulator.observed_bands) + (0 if has_time else len(times) // 4)
     check_memory(size * each, query.max_memory, "Ask for fewer samples.", "the sample")
-    batch = min(max(_BATCH_ENTRIES // len(query.network), _SMALLEST_BATCH), _LARGEST_BATCH)
+    batch = batch_size(len(query.network), comfortable=_BATCH_ENTRIES, fewest=_SMALLEST_BATCH, most=_LARGEST_BATCH)
     logs, outcomes, bands = [], [], defaultdict(list)
-    for start in range(0, size, batch):
-        _log.info("%s of %s turbines", f"{start:,}", f"{size:,}")
-        values, log_weights = simulator.draw(min(batch, size - start))
+    for part in batches(size, batch):
+        _log.info("%s of %s turbines", f"{part.start:,}", f"{size:,}")
+        values, log_weights = simulator.draw(part.stop - part.start)
         kept = log_weights > -math.inf
         logs.append(log_weights[kept])
         outcomes.append(values[query.node][kept] if has_time else simulator.states(values, query.node, times)[:, kept])

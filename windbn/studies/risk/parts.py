@@ -8,6 +8,7 @@ from scipy import special
 
 from windbn.base.arrays import Array, Indices
 from windbn.base.errors import ArgumentError, LimitError, WindbnError
+from windbn.inference.batches import even_batches
 from windbn.model.lifetimes import Constant
 from windbn.network.clocks import find_clocks
 from windbn.network.laws import Law
@@ -135,7 +136,7 @@ def _repeats(law: Law, marks: tuple[float, ...], period: float, never: Array) ->
     table = np.zeros((len(marks) + 1, most + 1))
     table[:, 0] = never
     likely = np.flatnonzero(weights > _NEGLIGIBLE / len(weights))
-    for rows in np.array_split(likely, min(len(likely), hazards.size * most // _BLOCK + 1)):
+    for rows in even_batches(likely, hazards.size * most, _BLOCK):
         table[:, 1:-1] += np.tensordot(weights[rows], _first_and_count(hazards[rows], np.arange(1, most)), axes=1)
     none_before = np.exp(-hazards) * special.pdtrc(most - 1, means[:, None] - hazards)
     table[:, -1] = -np.diff(weights @ none_before).clip(max=0)

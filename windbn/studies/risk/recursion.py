@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windbn.base.arrays import Array
+from windbn.inference.batches import batch_size
 from windbn.studies.risk.dependence import Add, Regroup, Step
 from windbn.studies.risk.totals import Axis, Rounded, Whole
 
@@ -43,7 +44,7 @@ def with_each_part_perfect(steps: Sequence[Step], rounded: Rounded, entries: int
     in ``entries``, half of them at a time are computed again.
     """
     axis, result = rounded.axis, {}
-    block = max(min(entries, _STORED_ENTRIES) // (situations(steps) * len(axis)), 1)
+    block = batch_size(situations(steps) * len(axis), comfortable=_STORED_ENTRIES, room=entries)
 
     def back(part: Sequence[Step], before: Array, reach: Array) -> Array:
         if len(part) > block:
