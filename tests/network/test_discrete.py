@@ -10,7 +10,6 @@ import pytest
 
 from windbn.formats.open_psa.flattening import flatten
 from windbn.inference.engine import Query
-from windbn.inference.factor_quadrature import FactorQuadrature
 from windbn.inference.fast_engine import FastEngine
 from windbn.inference.pgmpy_engine import PgmpyEngine
 from windbn.model.dynamic.rules import Wait
@@ -24,8 +23,8 @@ from windbn.network.quadrature import FIRST_LEVEL, Quadrature
 from windbn.network.shapes import UnsupportedNetwork
 from windbn.network.variables import EventVariable, GateVariable, RuleVariable, children
 from windbn.solvers.bdd.engine import DiagramEngine
-from windbn.solvers.dynamic.engine import ModularEngine
 from windbn.solvers.dynamic.solver import CHAIN, ModuleSolver
+from windbn.solvers.pipeline import Pipeline
 from windbn.solvers.sampling.turbines import simulate
 from windbn.studies.risk import enumeration, recursion, summing_chain
 from windbn.studies.risk.combinatorial import System
@@ -40,7 +39,7 @@ RATES = np.array([0.2, 1.0, 3.0])
 
 
 def modular(query):
-    return ModularEngine(FastEngine, ModuleSolver([CHAIN], np.array([LOOK, TIME]), 1e-6, MEMORY), query)
+    return Pipeline(query, FastEngine, ModuleSolver([CHAIN], np.array([LOOK, TIME]), 1e-6, MEMORY))
 
 
 ENGINES = {"fast": FastEngine, "pgmpy": PgmpyEngine, "diagram": DiagramEngine, "modules": modular}
@@ -283,4 +282,4 @@ def test_a_table_follows_its_parent_when_that_is_held_in_a_band():
 
 def test_a_table_on_a_factor_whose_time_is_shared_is_refused():
     with pytest.raises(UnsupportedNetwork, match="'wind' has one state for life"):
-        by_engine(partial(FactorQuadrature, FastEngine), on_a_factor(shared=True))
+        by_engine(partial(Pipeline, make_engine=FastEngine), on_a_factor(shared=True))
