@@ -21,7 +21,7 @@ SYNTAX = {
 
 def samples():
     """Each model in the manual, and the bundled ones that have keys of their own."""
-    for page in sorted(ROOT.glob("docs/*.md")):
+    for page in sorted(ROOT.glob("docs/**/*.md")):
         found = re.findall(r"^```(?:yaml|xml|dft) (\S+)\n(.*?)^```", page.read_text("utf-8"), flags=re.S | re.M)
         yield from dict(found).items()
     for name in ("pitch_system.yaml", "safety_system.yaml", "offshore_farm.yaml"):

@@ -12,9 +12,10 @@ from tests.support.schema import SCHEMA, SECTIONS, document
 from windbn.base.units import HOURS
 from windbn.farm.model import sections
 from windbn.farm.model.intensities import INTENSITIES
-from windbn.formats.yaml import keys as model_keys
+from windbn.formats.yaml import keys as file_keys
 from windbn.model import common_cause, environment, events, scaling
 from windbn.model.distributions import FAMILIES
+from windbn.model.keys import EVENT, gate_record
 from windbn.studies.collapse import model as collapse
 
 ROOT = Path(__file__).parents[2]
@@ -23,8 +24,8 @@ VALID = {
     str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
     for path in sorted([*ROOT.glob("models/*.yaml"), *ROOT.glob("tests/formats/*/*.yaml")])
 } | {
-    f"{page.name}-{at}": block
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    f"{page.relative_to(ROOT).as_posix()}-{at}": block
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
     if page.name != "extending.md"  # its model uses a family and gates that are not in the product
     for at, block in enumerate(re.findall(r"^```yaml.*?\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M))
 }
@@ -42,15 +43,15 @@ def test_it_is_a_schema_that_describes_every_key():
 def test_its_keys_are_the_readers():
     records = ("Failure", "Service", "Turbine", "Repair", "Technicians", "Shift", "Vessel", "Weather", "Climate")
     readers = {
-        "fault_tree": model_keys.TOP_KEYS,
-        "factor": model_keys.FACTOR_KEYS,
-        "gate": model_keys.gate_keys(),
-        "event": events.EVENT_KEYS,
-        "case": model_keys.CASE_KEYS,
-        "state": events.STATE_KEYS,
-        "scaling": model_keys.SCALING_KEYS,
-        "group": model_keys.GROUP_KEYS,
-        "distribution": model_keys.family_keys(),
+        "fault_tree": ["windbn", "kind", *file_keys.tree_record().names],
+        "factor": keys(wb.Factor),
+        "gate": gate_record().names,
+        "event": EVENT.names,
+        "case": keys(wb.Case),
+        "state": events.STATE.names,
+        "scaling": keys(wb.Scaling),
+        "group": keys(wb.CommonCause),
+        "distribution": file_keys.family_keys(),
         **{name: keys(family) for name, family in FAMILIES.items()},
         "scipy": ["name"],
         "collapse": ["windbn", "kind", *keys(wb.CollapseModel)],

@@ -230,6 +230,3 @@ def _check_arguments(chosen: ExportFormat, options: ExportOptions) -> None:
         if not chosen.takes(name, options):
             takers = [row.name for row in FORMATS.values() if row.takes(name, options)]
             raise ArgumentError(f"{as_typed} has no meaning for {chosen.name}. It is for {' and '.join(takers)}.")
-
-
-from windbn.app.files import save as save  # noqa: E402  # TEMPORARY

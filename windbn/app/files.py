@@ -113,10 +113,3 @@ def init(path: FilePath = "model.yaml", *, overwrite: bool = False) -> None:
             f"{target}: is already there. Choose another name, or replace it with {argument('overwrite', True)}."
         )
     write_text(target, [read_text(bundled_models()[_STARTER])])
-
-
-from windbn.formats.files import model_text as model_text  # noqa: E402  # TEMPORARY
-
-
-def tree_loader(folder: object) -> None:  # TEMPORARY
-    return None

@@ -17,13 +17,20 @@ from windbn.farm.model.farm import Farm
 from windbn.farm.model.intensities import as_written
 from windbn.farm.model.plan import read_farm
 from windbn.farm.model.sections import Vessel
-from windbn.formats.yaml.distributions import read_distribution
 from windbn.formats.yaml.document import Map, number
-from windbn.formats.yaml.keys import check_commas, field_names, read_keys, read_truth
-from windbn.formats.yaml.kinds import HEADER_KEYS, ModelKind, Reading
+from windbn.formats.yaml.keys import check_commas, read_top_keys
+from windbn.formats.yaml.kinds import ModelKind, Reading
+from windbn.formats.yaml.values import read_distribution, read_truth
 from windbn.formats.yaml.writer import model_document
+from windbn.model.shapes import Key, Record, Text
 
-_KEYS = field_names(Farm)
+_RECORD = Record(
+    "farm",
+    "",
+    tuple(
+        Key(each.name, Text(), "", may_be_empty=each.name in ("name", "description", "notes")) for each in fields(Farm)
+    ),
+)
 _TEXT_KEYS = {
     *("name", "description", "notes", "currency", "vessel", "bands", "follows_wind", "repair_h_from", "cost_from"),
     *("file", "columns", "sheet", "encoding", "decimal"),
@@ -33,9 +40,9 @@ _VESSEL_TRUTHS = {field.name for field in fields(Vessel) if field.type is bool}
 
 
 def _read(document: Map, reading: Reading) -> Farm:
-    given = read_keys((), document, (*HEADER_KEYS, *_KEYS), reading.problems, homes=None)
+    given = read_top_keys(document, _RECORD, reading.problems)
     values: dict[str, Any] = {"turbines": None, "years": None}  # so that the checks say if these are missing
-    values |= {key: _read_value((key,), given[key], reading) for key in _KEYS if key in given}
+    values |= {key: _read_value((key,), given[key], reading) for key in given}
     farm = Farm(**values)
     try:
         read_farm(farm)
@@ -135,6 +142,7 @@ FARM = ModelKind(
     name=Farm.kind,
     noun="a farm",
     type=Farm,
+    record=lambda: _RECORD,
     read=_read,
     write=_write,
     describe=lambda farm: farm.description,

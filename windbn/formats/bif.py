@@ -1,4 +1,4 @@
-"""The Bayesian Interchange Format. Every probability is written with all of its digits."""
+"""Writes a Bayesian network in the Bayesian Interchange Format (BIF). Every probability has all of its digits."""
 
 import re
 import unicodedata
@@ -9,44 +9,49 @@ from urllib.parse import quote
 from windbn.base.units import exact
 from windbn.network.tables import Table
 
+_IN_A_NAME = "A-Za-z0-9_"
+_IN_A_STATE = "A-Za-z0-9_.-"
 # pgmpy's reader finds these words inside names, and takes what follows them for numbers.
 _KEYWORDS = re.compile(
     r"(table|default)(?=[-.0-9eE])|^(network|variable|probability|property|type|discrete|default|table)$"
 )
 
 
-def identifiers(names: Iterable[str], allowed: str = "A-Za-z0-9_") -> dict[str, str]:
-    """A BIF name for each name. Plain names stay as they are, and no two differ only in case."""
-
-    def spelt(name: str) -> str:
-        letters = "".join(each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
-        word = _KEYWORDS.sub(lambda match: match[0].capitalize(), re.sub(f"[^{allowed}]+", "_", letters))
-        return word if re.match("_*[A-Za-z]", word) else f"n{word}"
-
-    wanted = {name: spelt(name) for name in names}
-    result: dict[str, str] = {}
+def _identifiers(names: Iterable[str], allowed: str = _IN_A_NAME) -> dict[str, str]:
+    """Return a BIF word for each name. Plain names stay as they are, and no two words differ only in case."""
+    wanted = {name: _spelt(name, allowed) for name in names}
+    words: dict[str, str] = {}
     taken: set[str] = set()
-    for name in sorted(wanted, key=lambda name: wanted[name] != name):
+    plain_names_first = sorted(wanted, key=lambda name: wanted[name] != name)
+    for name in plain_names_first:
         word, count = wanted[name], 1
         while word.lower() in taken:
             count += 1
             word = f"{wanted[name].rstrip('_')}_{count}"
-        result[name] = word
+        words[name] = word
         taken.add(word.lower())
-    return result
+    return words
+
+
+def _spelt(name: str, allowed: str) -> str:
+    """Return a name in the allowed characters, without its accents, and starting with a letter."""
+    letters = "".join(each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
+    word = re.sub(f"[^{allowed}]+", "_", letters)
+    word = _KEYWORDS.sub(lambda match: match[0].capitalize(), word)
+    return word if re.match("_*[A-Za-z]", word) else f"n{word}"
 
 
 def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator[str]]:
-    """The name of each variable in the file, and the file's lines."""
-    names = identifiers(table.name for table in tables)
+    """Return the name that each variable has in the file, and the file's lines."""
+    names = _identifiers(table.name for table in tables)
     return names, _lines(title, tables, names)
 
 
 def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterator[str]:
     states = {}
-    yield f"network {identifiers([title])[title].upper()} {{\n}}\n"  # in lower case, pgmpy would find keywords in it
+    yield f"network {_identifiers([title])[title].upper()} {{\n}}\n"  # in lower case, pgmpy would find keywords in it
     for table in tables:
-        spelt = identifiers(table.states, allowed="A-Za-z0-9_.-")
+        spelt = _identifiers(table.states, _IN_A_STATE)
         states[table.name] = [spelt[state] for state in table.states]
         yield f"variable {names[table.name]} {{\n"
         yield f"    type discrete [ {len(table.states)} ] {{ {', '.join(states[table.name])} }};\n"
@@ -56,7 +61,8 @@ def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterat
     for table in tables:
         given = " | " + ", ".join(names[parent] for parent in table.parents) if table.parents else ""
         yield f"probability ( {names[table.name]}{given} ) {{\n"
-        for parents, column in zip(product(*(states[each] for each in table.parents)), table.columns(), strict=True):
-            label = f"( {', '.join(parents)} )" if parents else "table"
+        combinations = product(*(states[parent] for parent in table.parents))
+        for parent_states, column in zip(combinations, table.columns(), strict=True):
+            label = f"( {', '.join(parent_states)} )" if parent_states else "table"
             yield f"    {label} {', '.join(map(exact, column))};\n"
         yield "}\n"

@@ -1,4 +1,7 @@
-"""Graphviz's DOT. Nodes are numbered and carry their names as labels, so no name can be read as syntax."""
+"""Writes a tree or a network in Graphviz's DOT language.
+
+Nodes are numbered and carry their names as labels, so no name can be read as syntax.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,6 +14,7 @@ from windbn.model.events import Event
 from windbn.model.gates import KINDS, Gate
 from windbn.model.lifetimes import Constant
 from windbn.model.ordering import causes
+from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 
 _GATE_SHAPE = "shape=box"
@@ -30,40 +34,49 @@ _PIECE = 2000  # Graphviz refuses a quoted string of more than 16,384 bytes
 
 
 def tree_dot(model: nx.DiGraph) -> Iterator[str]:
-    """The lines of a fault tree as it was declared. A dashed edge leads to an event from what it depends on.
+    """Check a fault tree, and return the lines that draw it as it was declared.
 
-    Inputs that are in order have their places as labels, and a bold dotted edge leads from a trigger.
+    A dashed edge leads to an event from what it depends on, and a bold dotted edge leads from a trigger. Inputs that
+    are in order have their places as labels.
     """
-    tree = read_tree(model)
-    groups = {member: name for name, group in tree.common_cause.items() for member in group.members}
-    scaling = {as_name(key) or str(key): list(map(str, given or ())) for key, given in model.nodes(data="scaling")}
-    ids = {name: f"n{number}" for number, name in enumerate([*scaling, *tree.environment])}
+    # This is no generator itself, so that a wrong model is refused before a file is opened.
+    return _tree_lines(model, read_tree(model))
 
-    def lines() -> Iterator[str]:
-        yield from _opening(tree.name, "BT")
-        for name in tree.environment:
-            yield f"  {ids[name]} [label={_quoted(name)}, {_SHAPES['environment']}];\n"
-        for name, scaled_by in scaling.items():
-            node = tree.nodes[causes(tree.nodes[name])[0] if name in groups else name]
-            notes, shape = _described(node)
-            notes += [f"group {groups[name]}"] if name in groups else []
-            if isinstance(node, Event) and name in tree.dormancy:
-                notes.append(f"dormancy {exact(tree.dormancy[name])}")
-            yield f"  {ids[name]} [label={_quoted(name, *notes)}, {shape}];\n"
-            yield from (f"  {ids[name]} -> {ids[each]} [{_TRIGGERS}];\n" for each in tree.triggers.get(name, ()))
-            if isinstance(node, Gate):
-                yield from (f"  {ids[each]} -> {ids[name]}{_rank(node, at)};\n" for at, each in enumerate(node.inputs))
-            else:
-                factors = [factor for condition in node.conditions for factor in condition.bands]
-                for each in dict.fromkeys([*factors, *scaled_by, *node.watched()]):
-                    yield f"  {ids[each]} -> {ids[name]} [style=dashed];\n"
-        yield "}\n"
 
-    return lines()  # so that a wrong model is refused before a file is opened
+def _tree_lines(model: nx.DiGraph, tree: FaultTree) -> Iterator[str]:
+    declared = {as_name(key) or str(key): attributes for key, attributes in model.nodes(data=True)}
+    group_of = {member: name for name, group in tree.common_cause.items() for member in group.members}
+    ids = {name: f"n{number}" for number, name in enumerate([*declared, *tree.environment])}
+
+    yield from _opening(tree.name, "BT")
+    for name in tree.environment:
+        yield f"  {ids[name]} [label={_quoted(name)}, {_SHAPES['environment']}];\n"
+    for name, attributes in declared.items():
+        node = tree.nodes[name]
+        if name in group_of:  # the checked tree has made it a gate over its causes, of which the first is its own
+            node = tree.nodes[causes(node)[0]]
+        captions, shape = _described(node)
+        if name in group_of:
+            captions.append(f"group {group_of[name]}")
+        if isinstance(node, Event) and name in tree.dormancy:
+            captions.append(f"dormancy {exact(tree.dormancy[name])}")
+        yield f"  {ids[name]} [label={_quoted(name, *captions)}, {shape}];\n"
+
+        for dependent in tree.triggers.get(name, ()):
+            yield f"  {ids[name]} -> {ids[dependent]} [{_TRIGGERS}];\n"
+        if isinstance(node, Gate):
+            for position, source in enumerate(node.inputs):
+                yield f"  {ids[source]} -> {ids[name]}{_edge_label(node, position)};\n"
+        else:
+            in_cases = [factor for condition in node.conditions for factor in condition.bands]
+            in_scaling = [str(factor) for factor in attributes.get("scaling") or ()]
+            for source in dict.fromkeys([*in_cases, *in_scaling, *node.watched()]):
+                yield f"  {ids[source]} -> {ids[name]} [style=dashed];\n"
+    yield "}\n"
 
 
 def network_dot(graph: nx.DiGraph, title: str) -> Iterator[str]:
-    """The lines of a graph from ``Network.graph``, with a shape for each kind of node."""
+    """Yield the lines that draw a graph from ``Network.graph``, with a shape for each kind of node."""
     ids = {name: f"n{number}" for number, name in enumerate(graph)}
     yield from _opening(title, "TB")
     for name, kind in graph.nodes(data="kind"):
@@ -77,24 +90,30 @@ def _opening(title: str, direction: str) -> Iterator[str]:
     yield f"  graph [label={_quoted(title)}, labelloc=t, rankdir={direction}];\n"
 
 
-def _rank(gate: Gate, at: int) -> str:
-    """The attributes of the edge from one of a gate's inputs."""
-    rank = (f"spare {at}" if at else "primary") if gate.kind == "spare" else at + 1
-    return f' [label="{rank}"]' if gate.is_dynamic else ""
+def _edge_label(gate: Gate, position: int) -> str:
+    """Return the attributes of the edge from one of a gate's inputs, which has a label only if their order matters."""
+    if not gate.is_dynamic:
+        return ""
+    if gate.kind != "spare":
+        return f' [label="{position + 1}"]'
+    return f' [label="spare {position}"]' if position else ' [label="primary"]'
 
 
 def _described(node: Gate | Event) -> tuple[list[str], str]:
-    """The lines under a node's name, and its shape."""
+    """Return the lines under a node's name, and its shape."""
     if isinstance(node, Gate):
         is_vote = node.kind in KINDS and KINDS[node.kind].votes is None
         return [f"{node.votes}/{len(node.inputs)}" if is_vote else node.kind.upper()], _GATE_SHAPE
     if node.house:
-        failed = isinstance(law := node.lifetimes[0], Constant) and law.probability == 1
+        setting = node.lifetimes[0]
+        failed = isinstance(setting, Constant) and setting.probability == 1
         return ["set to failed" if failed else "set to working"], "shape=house"
     return [], _SHAPES["event"]
 
 
 def _quoted(*lines: str) -> str:
+    """Return lines of any text as a DOT string. What cannot be printed is shown as its escape in Python."""
     text = _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], "\n".join(lines))
     text = _LONG_LINE.sub("\\g<0>\n", text)
-    return " + ".join(f'"{text[at : at + _PIECE].translate(_ESCAPES)}"' for at in range(0, len(text) or 1, _PIECE))
+    pieces = [text[start : start + _PIECE] for start in range(0, len(text), _PIECE)] or [""]
+    return " + ".join(f'"{piece.translate(_ESCAPES)}"' for piece in pieces)

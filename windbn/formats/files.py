@@ -15,6 +15,7 @@ import networkx as nx
 from windbn.base.errors import ArgumentError, FileError, choices
 from windbn.base.files import FilePath, as_path, read_text, suffix_of, write_text
 from windbn.formats.galileo.statements import is_galileo
+from windbn.formats.model_file import ModelFile
 from windbn.formats.open_psa.document import is_xml
 from windbn.formats.yaml.fault_tree import TREES_ONLY
 from windbn.formats.yaml.kinds import Kinds
@@ -24,21 +25,6 @@ from windbn.formats.yaml.writer import json_text, yaml_text
 _PACKAGE = Path(__file__).parent.parent
 _MODELS_IN_WHEEL = _PACKAGE / "_models"
 _MODELS_IN_CHECKOUT = _PACKAGE.parent / "models"
-
-
-@dataclass(frozen=True)
-class ModelFile:
-    """A file that has been found and read.
-
-    Attributes:
-        name: What messages call it: its path as the user gave it, or a bundled model's name.
-        path: Where it is.
-        text: What it holds.
-    """
-
-    name: str
-    path: Path
-    text: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +54,7 @@ def _is_open_psa(file: ModelFile) -> bool:
 def _read_open_psa(files: Sequence[ModelFile], kinds: Kinds) -> nx.DiGraph:
     from windbn.formats.open_psa.reader import read
 
-    return read([(file.name, file.path, file.text) for file in files])
+    return read(files)
 
 
 def _read_galileo(files: Sequence[ModelFile], kinds: Kinds) -> nx.DiGraph:

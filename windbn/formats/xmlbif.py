@@ -1,4 +1,4 @@
-"""XMLBIF 0.3. Names stay as they are, and every probability is written with all of its digits."""
+"""Writes a Bayesian network as XMLBIF 0.3. Names stay as they are, and every probability has all of its digits."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,21 +9,25 @@ from windbn.base.units import exact
 from windbn.network.tables import Table
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+"""The characters that XML cannot hold, even as escapes."""
+
+_ESCAPES = {"\r": "&#13;"}  # a parser would read a bare carriage return as a line feed
 
 
 def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator[str]]:
-    """The name of each variable in the file, and the file's lines."""
+    """Return the name that each variable has in the file, and the file's lines."""
     names = _legal([table.name for table in tables])
     return names, _lines(title, tables, names)
 
 
 def _legal(names: Sequence[str]) -> dict[str, str]:
+    """Return for each name one that XML can hold, and that no other has."""
     fresh = Names(names)
     return {name: fresh(NOT_IN_XML.sub("_", name)) if NOT_IN_XML.search(name) else name for name in names}
 
 
 def _elements(tag: str, texts: Iterable[str]) -> Iterator[str]:
-    return (f"  <{tag}>{escape(text, {chr(13): '&#13;'})}</{tag}>\n" for text in texts)
+    return (f"  <{tag}>{escape(text, _ESCAPES)}</{tag}>\n" for text in texts)
 
 
 def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterator[str]:

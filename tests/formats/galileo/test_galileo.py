@@ -90,7 +90,7 @@ def test_our_own_files_are_not_taken_for_it(turbine):
 def test_dormancy(kind, dorm, dormancy, note, spare):
     graph = load(f"toplevel g; g {kind} a {spare} a lambda=1 dorm=0.1; b lambda=2 {dorm};")
     assert wb.analyze(graph, 1).mttf == pytest.approx(1 + 1 / (1 + 2 * dormancy) / 2, rel=1e-3)
-    assert [each.endswith(note) for each in wb.validate(graph).notes] == [True] * bool(note)
+    assert [each.endswith(note) for each in wb.validate(graph).notes] == ([True] if note else [])
 
 
 def test_a_spare_that_an_ordinary_gate_watches():
@@ -220,7 +220,7 @@ def test_common_causes_are_written_out():
 
 
 def test_what_cannot_be_written(turbine):
-    with pytest.raises(ArgumentError, match=r"law other .*'gearbox'.* cases \('generator'.* --no-uncertainty"):
+    with pytest.raises(ArgumentError, match=r"law other .*'gearbox'.* cases \('generator'.* `uncertainty=False`"):
         wb.export(turbine, "out.dft")
     with pytest.raises(ArgumentError, match=r"'xor' gates \('top'\)"):
         wb.export(tree({"top": ("xor", "a", "b")}, {"a": 1, "b": 1}), "out.dft")

@@ -1,26 +1,36 @@
-"""What a valid model holds, as plain text."""
+"""Says in plain text what a valid model holds."""
 
 from windbn.app.validate.result import Validation
 from windbn.present.text import MOST_ROWS, counted, notes, visible
 
 
 def validation(result: Validation, source: str) -> str:
-    """What a valid model holds."""
-    if result.kind == "farm":
-        nouns = {"turbines": "turbine", "failures": "failure mode", "services": "service", "vessels": "vessel type"}
-        return visible(f"{source} is valid: {', '.join(counted(getattr(result, key), nouns[key]) for key in nouns)}.")
+    """Return the text that ``windbn validate`` prints for the model in the file ``source``."""
+    summary = f"{source} is valid: {', '.join(_counts(result))}."
     if result.top is None:
-        return visible(
-            f"{source} is valid: {counted(result.demands, 'demand')}, {counted(result.measures, 'measure')}."
-        )
-    parts = [
-        counted(result.gates, "gate"),
-        counted(result.events, "event"),
-        counted(result.factors, "environment factor"),
-    ]
-    parts += [counted(result.common_cause_groups, "common-cause group")] * bool(result.common_cause_groups)
-    lines = [f"{source} is valid: {', '.join(parts)}. The top is {result.top}.", *notes(result.notes)]
+        return visible(summary)
+    lines = [f"{summary} The top is {result.top}.", *notes(result.notes)]
     if result.unused:
-        more = f" and {len(result.unused) - MOST_ROWS} more" if len(result.unused) > MOST_ROWS else ""
-        lines.append(f"Note: the top does not depend on {', '.join(result.unused[:MOST_ROWS])}{more}.")
+        listed = ", ".join(result.unused[:MOST_ROWS])
+        if len(result.unused) > MOST_ROWS:
+            listed += f" and {len(result.unused) - MOST_ROWS} more"
+        lines.append(f"Note: the top does not depend on {listed}.")
     return "\n".join(map(visible, lines))
+
+
+def _counts(result: Validation) -> list[str]:
+    """Return the counts that belong to the model's kind, each with its noun."""
+    tree = {"gate": result.gates, "event": result.events, "environment factor": result.factors}
+    if result.common_cause_groups:
+        tree["common-cause group"] = result.common_cause_groups
+    by_kind = {
+        "fault_tree": tree,
+        "collapse": {"demand": result.demands, "measure": result.measures},
+        "farm": {
+            "turbine": result.turbines,
+            "failure mode": result.failures,
+            "service": result.services,
+            "vessel type": result.vessels,
+        },
+    }
+    return [counted(count, noun) for noun, count in by_kind[result.kind].items()]

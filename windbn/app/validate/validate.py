@@ -1,9 +1,12 @@
-"""Checking a model without solving it."""
+"""Checks a model without solving it."""
 
 import os
+from collections.abc import Callable
+from typing import Any
 
 import networkx as nx
 
+from windbn.app.kinds import KINDS
 from windbn.app.validate.result import Validation
 from windbn.base.errors import ModelError, Problem
 from windbn.farm.model.farm import Farm
@@ -17,54 +20,100 @@ from windbn.studies.collapse.model import CollapseModel
 
 
 def validate(model: nx.DiGraph | CollapseModel | Farm) -> Validation:
-    """Raise ``ModelError`` with all of a model's problems, or return what is in it.
+    """Check a model without solving it, and count what it holds.
 
-    >>> import windbn as wb
-    >>> wb.validate(wb.load("geared_turbine")).events
-    10
+    ``load`` and every study make the same checks. So this is for a model that was built or changed in Python, and for
+    finding the nodes that a tree's top does not depend on.
+
+    Args:
+        model: A fault tree, a ``CollapseModel`` or a ``Farm``.
+
+    Returns:
+        What the model holds.
+
+    Raises:
+        ModelError: If the model is not valid, with all of its problems. A farm's weather file must exist, but is not
+            read.
+        LimitError: If the model has too many nodes.
+        ArgumentError: If ``model`` is no model.
+
+    Examples:
+        >>> import windbn as wb
+        >>> wb.validate(wb.load("geared_turbine")).events
+        10
     """
-    if isinstance(model, Farm):
-        plan = read_farm(model)
-        if plan.weather and plan.weather.file and not os.path.isfile(plan.weather.file):
-            raise ModelError([Problem(("weather",), f"there is no file {plan.weather.file!r}.")])
-        services, vessels = len(plan.services or ()), len(plan.vessels or ())
-        sizes = {
-            "turbines": plan.turbines,
-            "failures": len(plan.tasks) - services,
-            "services": services,
-            "vessels": vessels,
-        }
-        return Validation(model=plan.name, kind=model.kind, notes=plan.notes, **sizes)  # type: ignore[arg-type]
-    if isinstance(model, CollapseModel):
-        model.check()
-        return Validation(
-            model=model.name or "", kind=model.kind, demands=len(model.demands), measures=len(model.measures or ())
-        )
-    tree = read_tree(model)
-    used = needed(tree.wired, [tree.top])
-    used |= {factor for name in used if isinstance(node := tree.wired[name], Event) for factor in node.factors()}
-    gates = sum("gate" in attributes for _, attributes in model.nodes(data=True))
-    declared = {*tree.environment, *map(str, model)}
+    return _BY_KIND[KINDS.of(model).name](model)
+
+
+def _validate_tree(graph: nx.DiGraph) -> Validation:
+    tree = read_tree(graph)
+    gates = sum("gate" in attributes for _, attributes in graph.nodes(data=True))
     return Validation(
         model=tree.name,
         kind="fault_tree",
         top=tree.top,
         gates=gates,
-        events=len(model) - gates,
+        events=len(graph) - gates,
         factors=len(tree.environment),
         common_cause_groups=len(tree.common_cause),
-        unused=tuple(name for name in (*tree.environment, *tree.nodes) if name in declared and name not in used),
-        notes=(*tree.notes, *_unavailable(tree)),
+        unused=_unused(graph, tree),
+        notes=(*tree.notes, *_formula_notes(tree)),
     )
 
 
-def _unavailable(model: FaultTree) -> list[str]:
-    """A formula may serve at some times only, so one that fails at the default time is no error yet."""
+def _unused(graph: nx.DiGraph, tree: FaultTree) -> tuple[str, ...]:
+    """Return the user's own factors and nodes that the top does not depend on."""
+    used = set()
+    for name in needed(tree.wired, [tree.top]):
+        used.add(name)
+        node = tree.wired[name]
+        if isinstance(node, Event):
+            used.update(node.factors())
+    declared = {*tree.environment, *map(str, graph)}
+    return tuple(name for name in (*tree.environment, *tree.nodes) if name in declared and name not in used)
+
+
+def _formula_notes(tree: FaultTree) -> list[str]:
+    """Return a note for each unavailability formula that cannot be worked out at the default time.
+
+    A formula may serve at some times only, so that is no error until an analysis asks for such a time.
+    """
+    events = [node for node in tree.nodes.values() if isinstance(node, Event)]
+    formulas = [law for event in events for law in event.lifetimes if not law.is_lifetime]
     notes = []
-    for lifetime in (each for node in model.nodes.values() for each in getattr(node, "lifetimes", ())):
+    for formula in formulas:
         try:
-            if not lifetime.is_lifetime:
-                lifetime.cdf_sf(asked_times(model, None))
+            formula.cdf_sf(asked_times(tree, None))
         except ModelError as error:
             notes.append(f"An analysis at the default time will fail: {error}")
     return notes
+
+
+def _validate_collapse(model: CollapseModel) -> Validation:
+    model.check()
+    return Validation(
+        model=model.name or "", kind=model.kind, demands=len(model.demands), measures=len(model.measures or ())
+    )
+
+
+def _validate_farm(farm: Farm) -> Validation:
+    plan = read_farm(farm)
+    if plan.weather and plan.weather.file and not os.path.isfile(plan.weather.file):
+        raise ModelError([Problem(("weather",), f"there is no file {plan.weather.file!r}.")])
+    services = len(plan.services or ())
+    return Validation(
+        model=plan.name,
+        kind=farm.kind,
+        notes=plan.notes,
+        turbines=plan.turbines,
+        failures=len(plan.tasks) - services,
+        services=services,
+        vessels=len(plan.vessels or ()),
+    )
+
+
+_BY_KIND: dict[str, Callable[[Any], Validation]] = {
+    "fault_tree": _validate_tree,
+    CollapseModel.kind: _validate_collapse,
+    Farm.kind: _validate_farm,
+}

@@ -1,8 +1,13 @@
-"""Parameters and expressions, and the lifetime or probability that a basic event's expression stands for."""
+"""Reads parameters and expressions, and finds the lifetime or probability that a basic event's expression stands for.
+
+An expression gives the probability that an event is failed, and may depend on the mission time, which is in hours.
+Parts of it that do not depend on the time are worked out at once. A random deviate counts as its mean.
+"""
 
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
@@ -14,160 +19,236 @@ from windbn.model.expressions import DEEPEST, OPERATIONS, TIME, Call, Expression
 from windbn.model.families import Exponential, Weibull
 
 TAGS = {name: name for name in OPERATIONS} | {"glm": "GLM", "weibull": "Weibull", "periodic_test": "periodic-test"}
-"""Each operation's element."""
+"""The tag of each of windbn's operations."""
 
 _OPERATIONS = {tag: name for name, tag in TAGS.items()}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
-_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", "years", "years-1", "fit")
-_NOT_IN_HOURS = _UNITS[-3:]
-_DEVIATES: dict[tuple[str, int], tuple[Callable[..., Expression], Callable[..., bool]]] = {
-    ("uniform-deviate", 2): (lambda low, high: call("mean", [low, high]), lambda low, high: low <= high),
-    ("normal-deviate", 2): (lambda mean, sd: mean, lambda mean, sd: sd >= 0),
-    ("lognormal-deviate", 2): (
-        lambda mu, sigma: call("exp", [call("add", [mu, call("mul", [0.5, sigma, sigma])])]),
-        lambda mu, sigma: sigma >= 0,
+_NOT_IN_HOURS = ("years", "years-1", "fit")
+_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", *_NOT_IN_HOURS)
+_DEEPEST_XML = 2 * DEEPEST
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class _Deviate:
+    """A random deviate. Both functions take its arguments: one returns its mean, and one whether they are possible."""
+
+    mean: Callable[..., Expression]
+    is_possible: Callable[..., bool]
+
+
+_DEVIATES = {
+    ("uniform-deviate", 2): _Deviate(
+        mean=lambda low, high: call("mean", [low, high]),
+        is_possible=lambda low, high: low <= high,
     ),
-    ("lognormal-deviate", 3): (lambda mean, *_: mean, lambda mean, factor, level: mean > 0 < level < 1 <= factor),
-    ("gamma-deviate", 2): (lambda shape, scale: call("mul", [shape, scale]), lambda *both: min(both) > 0),
-    ("beta-deviate", 2): (lambda a, b: call("div", [a, call("add", [a, b])]), lambda *both: min(both) > 0),
+    ("normal-deviate", 2): _Deviate(
+        mean=lambda mean, sd: mean,
+        is_possible=lambda mean, sd: sd >= 0,
+    ),
+    ("lognormal-deviate", 2): _Deviate(
+        mean=lambda mu, sigma: call("exp", [call("add", [mu, call("mul", [0.5, sigma, sigma])])]),
+        is_possible=lambda mu, sigma: sigma >= 0,
+    ),
+    ("lognormal-deviate", 3): _Deviate(
+        mean=lambda mean, error_factor, confidence: mean,
+        is_possible=lambda mean, error_factor, confidence: mean > 0 and error_factor >= 1 and 0 < confidence < 1,
+    ),
+    ("gamma-deviate", 2): _Deviate(
+        mean=lambda shape, scale: call("mul", [shape, scale]),
+        is_possible=lambda shape, scale: shape > 0 and scale > 0,
+    ),
+    ("beta-deviate", 2): _Deviate(
+        mean=lambda alpha, beta: call("div", [alpha, call("add", [alpha, beta])]),
+        is_possible=lambda alpha, beta: alpha > 0 and beta > 0,
+    ),
 }
-"""For each deviate and number of arguments: its mean, and whether the arguments are possible."""
-_OTHERS = ("float", "int", "bool", "parameter", "system-mission-time", "switch", "histogram")
+"""The deviates, by their tag and their number of arguments."""
+
+_LEAVES = ("float", "int", "bool", "parameter", "system-mission-time")
+_ALL_TAGS = (*_LEAVES, "switch", "histogram", *_OPERATIONS, *(tag for tag, _ in _DEVIATES))
 
 
 class Quantities:
-    """Reads expressions. It keeps count of what a result must mention."""
+    """Reads expressions, having first read all of the model's parameters.
+
+    Attributes:
+        has_deviates: Whether a random deviate has been replaced by its mean.
+        unconverted_units: The units other than hours that have been met. Numbers in them are used as they stand.
+    """
 
     def __init__(self, definitions: Definitions) -> None:
         self.definitions = definitions
-        self.deviates = 0
-        self.units: dict[str, None] = {}
+        self.has_deviates = False
+        self.unconverted_units: list[str] = []
         self._values: dict[Definition, Expression] = {}
-        uses = {each: self._uses(each) for each in definitions.by_kind["parameter"]}
-        try:
-            order = list(TopologicalSorter(uses).static_order())
-        except CycleError as error:
-            cycle = error.args[1][::-1]
-            steps = " -> ".join(repr(each.name) for each in cycle[:12]) + " -> ..." * (len(cycle) > 12)
-            definitions.problems.found.append(cycle[0].element.problem(f"is in a cycle: {steps}."))
-            order = []
-        for parameter in order:
+        for parameter in self._parameters_in_order():
             with definitions.problems.within(()):
                 self._unit(parameter.element)
                 self._values[parameter] = self.of(parameter.element, parameter.body, parameter.scope)
 
-    def _uses(self, parameter: Definition) -> list[Definition]:
-        found, pending = [], list(parameter.body)
-        while pending:
-            pending += (element := pending.pop()).children
-            if element.tag == "parameter" and element.attributes.get("name"):
-                with self.definitions.problems.within(()):
-                    found.append(self.definitions.find(element, parameter.scope, ["parameter"]))
-        return found
-
-    def _unit(self, element: Element) -> str | None:
-        if (unit := element.attributes.get("unit")) not in (None, *_UNITS):
-            element.fail(f"has the unknown unit {shown(unit)}. Accepted: {', '.join(_UNITS)}.")
-        if unit in _NOT_IN_HOURS:
-            self.units[str(unit)] = None
-        return unit
-
     def of(self, holder: Element, body: list[Element], scope: str) -> Expression:
-        """The one expression that an element holds."""
+        """Return the one expression in the ``body`` of an element, whose names are looked up from ``scope``."""
         if len(body) != 1:
             holder.fail(f'must hold one expression, such as <float value="0.01"/>, and holds {len(body)}.')
-        return self._read(body[0], scope, 0)
+        return self._read(body[0], scope, depth=0)
+
+    def _parameters_in_order(self) -> list[Definition]:
+        """Return the parameters, each after those that it uses. If they form a cycle, report it and return none."""
+        uses = {parameter: self._used_by(parameter) for parameter in self.definitions.by_kind["parameter"]}
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            steps = [repr(parameter.name) for parameter in cycle[:_MOST_LISTED]]
+            if len(cycle) > _MOST_LISTED:
+                steps.append("...")
+            self.definitions.problems.found.append(cycle[0].element.problem(f"is in a cycle: {' -> '.join(steps)}."))
+            return []
+
+    def _used_by(self, parameter: Definition) -> list[Definition]:
+        used, pending = [], list(parameter.body)
+        while pending:
+            element = pending.pop()
+            pending += element.children
+            if element.tag == "parameter" and element.attributes.get("name"):
+                with self.definitions.problems.within(()):
+                    used.append(self.definitions.find(element, parameter.scope, ["parameter"]))
+        return used
+
+    def _unit(self, element: Element) -> str | None:
+        """Check and return an element's unit, if it names one."""
+        unit = element.attributes.get("unit")
+        if unit is not None and unit not in _UNITS:
+            element.fail(f"has the unknown unit {shown(unit)}. Accepted: {', '.join(_UNITS)}.")
+        if unit in _NOT_IN_HOURS and unit not in self.unconverted_units:
+            self.unconverted_units.append(str(unit))
+        return unit
 
     def _read(self, element: Element, scope: str, depth: int) -> Expression:
-        if depth > 2 * DEEPEST:
-            element.fail(f"is nested more than {2 * DEEPEST} deep. Put a part of it in a parameter.")
-        if element.tag in _OTHERS[:5]:
-            return self._plain(element, scope)
-        if element.tag not in (known := [*_OTHERS, *_OPERATIONS, *(tag for tag, _ in _DEVIATES)]):
-            element.refuse(known)
+        if depth > _DEEPEST_XML:
+            element.fail(f"is nested more than {_DEEPEST_XML} deep. Put a part of it in a parameter.")
+        if element.tag in _LEAVES:
+            return self._read_leaf(element, scope)
+        if element.tag not in _ALL_TAGS:
+            element.refuse(_ALL_TAGS)
         element.expect()
-        values = [self._read(each, scope, depth + 1) for each in _arguments(element)]
+        values = [self._read(child, scope, depth + 1) for child in _arguments(element)]
         try:
             if element.tag in _OPERATIONS:
                 return call(_OPERATIONS[element.tag], values)
-            return _switch(values) if element.tag == "switch" else self._mean(element, values)
+            if element.tag == "switch":
+                return _switch(values)
+            self.has_deviates = True
+            if element.tag == "histogram":
+                return _histogram_mean(element, values)
+            return _deviate_mean(element, values)
         except ModelError as error:
-            if error.problems[0].file:
+            if error.problems[0].file:  # it knows its element already
                 raise
             element.fail(f"cannot be used: {error}")
 
-    def _plain(self, element: Element, scope: str) -> Expression:
+    def _read_leaf(self, element: Element, scope: str) -> Expression:
         if element.tag == "bool":
             return float(element.truth())
+        if element.tag == "parameter":
+            return self._read_parameter(element, scope)
         if element.tag == "system-mission-time":
             element.expect(optional=["unit"], children=[0])
             if element.attributes.get("unit", "hours") != "hours":
                 element.fail(f"is in hours, not in {shown(element.attributes['unit'])}.")
             return TIME
-        if element.tag == "parameter":
-            element.expect("name", optional=["unit"], children=[0])
-            parameter = self.definitions.find(element, scope, ["parameter"])
-            if (unit := self._unit(element)) and (own := parameter.element.attributes.get("unit", unit)) != unit:
-                element.fail(f"asks for the unit {unit!r}, but the parameter is in {own!r}. Units are not converted.")
-            if parameter not in self._values:
-                raise ModelError([])  # its own problem has been reported
-            return self._values[parameter]
         element.expect("value", children=[0])
-        if not _NUMBER.fullmatch(text := element.attributes["value"]) or math.isinf(float(text)):
+        text = element.attributes["value"]
+        if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
             element.fail(f"must have a finite number with a decimal point as its value, not {shown(text)}.")
         if element.tag == "int" and not float(text).is_integer():
             element.fail(f"must have a whole number as its value, not {shown(text)}.")
         return float(text)
 
-    def _mean(self, element: Element, values: list[Any]) -> Expression:
-        self.deviates += 1
-        are_numbers = all(isinstance(each, float) for each in values)
-        if element.tag == "histogram":
-            ends, weights = [values[0], *values[1::2]], values[2::2]
-            if not are_numbers or sorted(ends) != ends or min(weights, default=-1) < 0 or not sum(weights):
-                element.fail("needs bins with rising ends and weights from 0 up, none of which depends on the time.")
-            terms = [
-                call("mul", [call("mean", both), each]) for both, each in zip(pairwise(ends), weights, strict=True)
-            ]
-            return call("div", [call("add", terms), call("add", weights)])
-        element.expect(children=[count for tag, count in _DEVIATES if tag == element.tag])
-        mean, is_possible = _DEVIATES[element.tag, len(values)]
-        if are_numbers and not is_possible(*values):
-            element.fail(f"cannot have the arguments {', '.join(map(as_text, values))}.")
-        return mean(*values)
+    def _read_parameter(self, reference: Element, scope: str) -> Expression:
+        reference.expect("name", optional=["unit"], children=[0])
+        parameter = self.definitions.find(reference, scope, ["parameter"])
+        asked, own = self._unit(reference), parameter.element.attributes.get("unit")
+        if asked and own is not None and asked != own:
+            reference.fail(f"asks for the unit {asked!r}, but the parameter is in {own!r}. Units are not converted.")
+        if parameter not in self._values:
+            raise ModelError([])  # its own problem has been reported
+        return self._values[parameter]
 
 
 def _arguments(element: Element) -> list[Element]:
-    """The children, with the pairs of a switch or a histogram taken apart."""
+    """Return an element's children, with the pairs of a switch or a histogram taken apart."""
     if element.tag not in ("switch", "histogram"):
         return element.children
-    is_switch, children = element.tag == "switch", element.children
-    if not children:
+    if not element.children:
         element.fail("is empty.")
-    pairs, tag = (children[:-1], "case") if is_switch else (children[1:], "bin")
+    if element.tag == "switch":
+        *cases, default = element.children
+        return [*_unpaired(cases, "case"), default]
+    lowest, *bins = element.children
+    return [lowest, *_unpaired(bins, "bin")]
+
+
+def _unpaired(pairs: list[Element], tag: str) -> list[Element]:
     for pair in pairs:
         if pair.tag != tag:
             pair.refuse([tag])
         pair.expect(children=[2])
-    inner = [each for pair in pairs for each in pair.children]
-    return [*inner, children[-1]] if is_switch else [children[0], *inner]
+    return [child for pair in pairs for child in pair.children]
 
 
 def _switch(values: list[Expression]) -> Expression:
-    """From conditions and values in turn, and a last value. Halving keeps a long one shallow."""
-    if len(values) <= 3:
-        return call("ite", values) if values[1:] else values[0]
-    middle = len(values) // 4 * 2
-    first = _switch([*values[: middle - 2], values[middle - 1]])
-    return call("ite", [call("or", values[:middle:2]) if middle > 2 else values[0], first, _switch(values[middle:])])
+    """Return a switch as if-then-else calls. ``values`` has each case's condition and value, and then the default.
+
+    A chain would be as deep as there are cases. So they are halved: if any condition in the first half holds, the
+    answer is in that half, whose last case then needs no test.
+    """
+    cases = len(values) // 2
+    if cases == 0:
+        return values[0]
+    if cases == 1:
+        return call("ite", values)
+    middle = cases // 2 * 2
+    first_half = _switch([*values[: middle - 2], values[middle - 1]])
+    conditions = values[:middle:2]
+    is_in_first_half = call("or", conditions) if len(conditions) > 1 else conditions[0]
+    return call("ite", [is_in_first_half, first_half, _switch(values[middle:])])
+
+
+def _histogram_mean(element: Element, values: list[Expression]) -> Expression:
+    """Return the weighted mean of the bins' middles. ``values`` has the lowest end, then each bin's end and weight."""
+    numbers = [value for value in values if isinstance(value, float)]
+    ends, weights = numbers[:1] + numbers[1::2], numbers[2::2]
+    has_weights = any(weights) and min(weights) >= 0
+    if len(numbers) < len(values) or sorted(ends) != ends or not has_weights:
+        element.fail("needs bins with rising ends and weights from 0 up, none of which depends on the time.")
+    middles = [call("mean", both_ends) for both_ends in pairwise(ends)]
+    terms = [call("mul", [middle, weight]) for middle, weight in zip(middles, weights, strict=True)]
+    return call("div", [call("add", terms), call("add", weights)])
+
+
+def _deviate_mean(element: Element, values: list[Expression]) -> Expression:
+    element.expect(children=[count for tag, count in _DEVIATES if tag == element.tag])
+    deviate = _DEVIATES[element.tag, len(values)]
+    are_numbers = all(isinstance(value, float) for value in values)
+    if are_numbers and not deviate.is_possible(*values):
+        element.fail(f"cannot have the arguments {', '.join(map(as_text, values))}.")
+    return deviate.mean(*values)
 
 
 def as_law(expression: Expression) -> dict[str, Any]:
-    """An event's attribute: a ``probability``, a ``lifetime`` where the expression is one, or an ``unavailability``."""
+    """Return the attribute that gives an event this expression.
+
+    That is a ``probability`` for a number, a ``lifetime`` where the expression is the distribution function of one, and
+    otherwise an ``unavailability``.
+    """
     if isinstance(expression, float):
         return {"probability": expression}
+    # The last argument of each of these operations is the time.
     if isinstance(expression, Call) and (pace := _pace(expression.arguments[-1])):
         match expression.name, *expression.arguments[:-1]:
+            # A GLM that has no failure on demand and no repair is an exponential lifetime.
             case ("exponential", float(rate)) | ("glm", 0.0, float(rate), 0.0):
                 return {"lifetime": Exponential(rate=rate * pace)} if rate else {"probability": 0.0}
             case "weibull", float(scale), float(shape), 0.0:
@@ -180,7 +261,7 @@ def as_law(expression: Expression) -> dict[str, Any]:
 
 
 def _pace(expression: Expression) -> float | None:
-    """The positive number that the time is multiplied by, if that is all that the expression does."""
+    """Return the positive number that an expression multiplies the time by, or None if it does anything else."""
     if not isinstance(expression, Call):
         return 1.0 if expression == TIME else None
     varying = [each for each in expression.arguments if not isinstance(each, float)]

@@ -1,16 +1,17 @@
-"""Open-PSA files as one fault tree, or as all of their problems with their lines."""
+"""Reads Open-PSA files as one fault tree, or reports all of their problems with their lines."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
+from windbn.base.arguments import argument
 from windbn.base.checks import Problems
 from windbn.base.errors import LimitError, ModelError, Problem, choices, first_few, shown
 from windbn.base.limits import check_nodes
+from windbn.formats.model_file import ModelFile
 from windbn.formats.open_psa.definitions import EVENTS, Definition, Definitions
 from windbn.formats.open_psa.document import Element, read_documents
 from windbn.formats.open_psa.formulas import Formulas
@@ -20,67 +21,87 @@ from windbn.model.tree import TreeGraph
 from windbn.model.validation import read_tree
 
 GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+"""The format's name for each common-cause model, and windbn's."""
 
+_IN_A_GROUP = ("members", "distribution", "factors", "factor")
 _MOST_LISTED = 5
 
 
-def read(files: Sequence[tuple[str, Path, str]]) -> nx.DiGraph:
-    """From each file's name in messages, its path and its text."""
+def read(files: Sequence[ModelFile]) -> nx.DiGraph:
+    """Return the fault tree that the files define together.
+
+    Raises:
+        ModelError: With all of the problems, in the order of their files and lines.
+        LimitError: If the tree is too large.
+    """
     roots, problems = read_documents(files), Problems()
+    definitions = Definitions(roots, problems)
     sources: dict[str, Element] = {}
     try:
-        definitions = Definitions(roots, problems)
         graph = _graph(definitions, sources)
         if not graph and not problems.found:
             roots[0].fail("defines no gate and no event.")
         problems.raise_any()
         read_tree(graph)
     except LimitError as error:
-        raise LimitError(f"{files[0][0]}: {error}") from None
+        raise LimitError(f"{files[0].name}: {error}") from None
     except ModelError as error:
-        groups = {each.name: each.element for each in definitions.by_kind["CCF-group"]}
-        located = dict.fromkeys(_located(each, sources, groups, roots[0]) for each in error.problems)
-        order = {name: position for position, (name, *_) in enumerate(files)}
-        raise ModelError(
-            sorted(located, key=lambda each: (order.get(each.file or "", len(order)), each.file, each.line))
-        ) from None
+        groups = {group.name: group.element for group in definitions.by_kind["CCF-group"]}
+        distinct = dict.fromkeys(_located(problem, sources, groups, roots[0]) for problem in error.problems)
+        ranks = {file.name: rank for rank, file in enumerate(files)}
+
+        def position(problem: Problem) -> tuple[int, str, int]:
+            file = problem.file or ""
+            return ranks.get(file, len(ranks)), file, problem.line or 0  # included files come last
+
+        raise ModelError(sorted(distinct, key=position)) from None
     return graph
 
 
-def _located(problem: Problem, nodes: dict[str, Element], groups: dict[str, Element], root: Element) -> Problem:
+def _located(problem: Problem, nodes: Mapping[str, Element], groups: Mapping[str, Element], root: Element) -> Problem:
+    """Return a problem that the model's own checks have found, with the file and line of its node or group."""
     if problem.file:
         return problem
-    section, name, *_ = (*problem.place, "", "")
-    element = (groups if section == "common_cause" else nodes).get(str(name), root)
+    match problem.place:
+        case ("common_cause", name, *_):
+            element = groups.get(str(name), root)
+        case (_, name, *_):
+            element = nodes.get(str(name), root)
+        case _:
+            element = root
     return replace(problem, file=element.file, line=element.line)
 
 
 def _graph(definitions: Definitions, sources: dict[str, Element]) -> nx.DiGraph:
-    problems, nodes = definitions.problems, [each for kind in EVENTS for each in definitions.by_kind[kind]]
+    """Return the graph, not yet checked, and add the element that each node comes from to ``sources``."""
+    problems = definitions.problems
+    nodes = [node for kind in EVENTS for node in definitions.by_kind[kind]]
     check_nodes(len(nodes))
     graph, quantities = TreeGraph(), Quantities(definitions)
-    for each in nodes:
-        graph.add_node(each.name, **({"description": each.description} if each.description else {}))
-        sources[each.name] = each.element
+    for node in nodes:  # all come first, so that no made-up name takes one of theirs
+        graph.add_node(node.name)
+        if node.description:
+            graph.nodes[node.name]["description"] = node.description
+        sources[node.name] = node.element
+
     formulas = Formulas(definitions, graph, sources)
     members: dict[Definition, list[str]] = defaultdict(list)
-    for each in nodes:
-        with problems.within(("nodes", each.name)):
-            if each.kind == "gate":
-                formulas.read(each)
-            elif each.kind == "house-event":
-                graph.add_node(each.name, house=_house(each))
-            elif each.group:
-                members[each.group].append(each.name)
+    for node in nodes:
+        with problems.within(("nodes", node.name)):
+            if node.kind == "gate":
+                formulas.read(node)
+            elif node.kind == "house-event":
+                graph.add_node(node.name, house=_is_house_set(node))
+            elif node.group:
+                members[node.group].append(node.name)
             else:
-                graph.add_node(each.name, **as_law(quantities.of(each.element, each.body, each.scope)))
-    for each in definitions.by_kind["CCF-group"]:
-        with problems.within(("common_cause", each.name)):
-            law, group = _group(each, members[each], quantities)
-            graph.add_nodes_from(members[each], **law)
-            graph.graph.setdefault("common_cause", {})[each.name] = group
+                graph.add_node(node.name, **as_law(quantities.of(node.element, node.body, node.scope)))
+    for group in definitions.by_kind["CCF-group"]:
+        with problems.within(("common_cause", group.name)):
+            _add_group(graph, group, members[group], quantities)
 
-    candidates = [each.name for each in definitions.by_kind["gate"] or nodes]
+    # The format names no top. It is a gate that no other uses, or in a model with no gates, an event.
+    candidates = [node.name for node in definitions.by_kind["gate"] or nodes]
     tops = [name for name in candidates if not graph.succ[name]] or candidates[:1]
     settings = {
         "name": next(iter(definitions.titles), None),
@@ -92,59 +113,84 @@ def _graph(definitions: Definitions, sources: dict[str, Element]) -> nx.DiGraph:
     return graph
 
 
-def _house(event: Definition) -> bool:
-    for child in event.body:
-        if child.tag != "constant" or child is not event.body[0]:
-            child.refuse(["constant"] * (child is event.body[0]))
-    return bool(event.body) and event.body[0].truth()
+def _is_house_set(event: Definition) -> bool:
+    """Return a house event's constant. One that has none is false."""
+    if not event.body:
+        return False
+    constant, *others = event.body
+    if constant.tag != "constant":
+        constant.refuse(["constant"])
+    if others:
+        others[0].refuse([])
+    return constant.truth()
 
 
-def _group(group: Definition, members: list[str], quantities: Quantities) -> tuple[dict[str, Any], CommonCause]:
+def _add_group(graph: nx.DiGraph, group: Definition, members: list[str], quantities: Quantities) -> None:
+    """Add a common-cause group to the graph, and give its members their distribution."""
     element = group.element
-    parts: dict[str, list[Element]] = defaultdict(list)
-    if (model := GROUP_MODELS.get(given := element.attributes["model"])) is None:
-        element.fail(f"has the unknown model {shown(given)}.{choices(given, GROUP_MODELS)}")
+    given_model = element.attributes["model"]
+    if given_model not in GROUP_MODELS:
+        element.fail(f"has the unknown model {shown(given_model)}.{choices(given_model, GROUP_MODELS)}")
+    distributions, factors = [], []
     for child in group.body:
-        if child.tag not in (accepted := ("members", "distribution", "factors", "factor")):
-            child.refuse(accepted)
-        child.expect(optional=["level"] * (child.tag == "factor"))
-        parts[child.tag.replace("factors", "factor")] += child.children if child.tag == "factors" else [child]
-    if len(parts["distribution"]) != 1 or len(members) < 2 or not parts["factor"]:
+        if child.tag not in _IN_A_GROUP:
+            child.refuse(_IN_A_GROUP)
+        child.expect(optional=["level"] if child.tag == "factor" else [])
+        if child.tag == "distribution":
+            distributions.append(child)
+        elif child.tag == "factor":
+            factors.append(child)
+        elif child.tag == "factors":
+            factors += child.children
+    if len(distributions) != 1 or len(members) < 2 or not factors:
         element.fail("needs two or more <members>, one <distribution>, and <factors>.")
-    (distribution,) = parts["distribution"]
-    law = as_law(quantities.of(distribution, distribution.children, group.scope))
+    law = as_law(quantities.of(distributions[0], distributions[0].children, group.scope))
 
-    first = {"beta": len(members), "mgl": 2}.get(model, 1)
-    level, factors = first - 1, {}
-    for factor in parts["factor"]:
+    model = GROUP_MODELS[given_model]
+    # A level is a number of members that fail together. Beta is for all of them, and the Greek letters start at two.
+    first_level = {"beta": len(members), "mgl": 2}.get(model, 1)
+    values = _factor_values(group, factors, range(first_level, len(members) + 1), quantities)
+    model_field: dict[str, Any] = {model: values[0] if model == "beta" else values}
+    split = "probability" if "lifetime" in law else None  # the format shares out the probability, and not the hazard
+    common_cause = CommonCause(members=members, split=split, description=group.description, **model_field)
+    graph.add_nodes_from(members, **law)
+    graph.graph.setdefault("common_cause", {})[group.name] = common_cause
+
+
+def _factor_values(group: Definition, factors: list[Element], levels: range, quantities: Quantities) -> list[float]:
+    """Return a group's factors in the order of their levels. One with no level follows the one before it."""
+    by_level: dict[int, float] = {}
+    level = levels.start - 1
+    for factor in factors:
         if factor.tag != "factor":
             factor.refuse(["factor"])
         factor.expect(optional=["level"])
         level = factor.whole("level") if "level" in factor.attributes else level + 1
-        if not first <= level <= len(members) or level in factors:
-            factor.fail(f"has the level {level}. This group takes each level from {first} to {len(members)} once.")
-        if not isinstance(value := quantities.of(factor, factor.children, group.scope), float):
+        if level not in levels or level in by_level:
+            factor.fail(f"has the level {level}. This group takes each level from {levels[0]} to {levels[-1]} once.")
+        value = quantities.of(factor, factor.children, group.scope)
+        if not isinstance(value, float):
             factor.fail("depends on the time, which is not supported.")
-        factors[level] = value
-    if missing := [each for each in range(first, max(factors)) if each not in factors]:
-        element.fail(f"has no factor for the level {missing[0]}.")
-    values = [factors[each] for each in sorted(factors)]
-    fields: dict[str, Any] = {model: values[0] if model == "beta" else values, "description": group.description}
-    return law, CommonCause(members=members, split="probability" if "lifetime" in law else None, **fields)
+        by_level[level] = value
+    for lower_level in range(levels.start, max(by_level)):
+        if lower_level not in by_level:
+            group.element.fail(f"has no factor for the level {lower_level}.")
+    return [by_level[level] for level in sorted(by_level)]
 
 
 def _notes(tops: list[str], quantities: Quantities) -> list[str]:
+    """Return what every result should say about how the model was read."""
     notes = []
     if len(tops) > 1:
-        listed = first_few(tops, _MOST_LISTED)
         notes.append(
-            f"The Open-PSA model has {len(tops)} top gates ({listed}). The first is the top; --node picks another."
+            f"The Open-PSA model has {len(tops)} top gates ({first_few(tops, _MOST_LISTED)}). "
+            f"The first is the top; {argument('node')} picks another."
         )
-    if quantities.deviates:
+    if quantities.has_deviates:
         notes.append("Each random deviate in the Open-PSA model counts as its mean, so its uncertainty is left out.")
-    if quantities.units:
+    if quantities.unconverted_units:
         notes.append(
-            f"The Open-PSA model has parameters in {' and '.join(quantities.units)}. They are used as they stand, with "
-            "no conversion, and the time is in hours."
+            f"The Open-PSA model has parameters in {' and '.join(quantities.unconverted_units)}. They are used as they "
+            "stand, with no conversion, and the time is in hours."
         )
     return notes

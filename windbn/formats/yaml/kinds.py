@@ -14,10 +14,9 @@ import networkx as nx
 from windbn.base.checks import Problems
 from windbn.base.errors import ModelError, Problem, choices, shown
 from windbn.formats.yaml.document import Map
+from windbn.model.shapes import Record
 
 FORMAT_VERSION = 1
-HEADER_KEYS = ("windbn", "kind")
-"""The keys with which a file of any kind starts: the format's version, and the kind's name."""
 
 Model = TypeVar("Model")
 
@@ -47,6 +46,7 @@ class ModelKind(Generic[Model]):
         name: The value of the file's ``kind`` key.
         noun: What a message calls such a model, with its article.
         type: The class of such a model in Python.
+        record: Returns the keys at the top of its file, but for the header. The JSON Schema is made from them.
         read: Returns the model in a document. It adds what it cannot read to the reading's problems, and raises
             ``ModelError`` for what it can read but is not valid.
         write: Checks a model and returns its document, as plain values. Files are named from the given folder.
@@ -57,6 +57,7 @@ class ModelKind(Generic[Model]):
     name: str
     noun: str
     type: type[Model]
+    record: Callable[[], Record]
     read: Callable[[Map, Reading], Model]
     write: Callable[[Model, Path], dict[str, Any]]
     describe: Callable[[Model], str | None]

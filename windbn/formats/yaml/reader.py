@@ -117,10 +117,3 @@ def _located(problem: Problem, document: Any, file: str) -> Problem:
                 if isinstance(inputs, List) and given in inputs:
                     line_place = (*place, key, inputs.index(given))
     return replace(problem, place=place, file=file, line=problem.line or line_of(document, line_place))
-
-
-def read_model(text: str, file: str, load_tree: None, folder: Path) -> Any:  # TEMPORARY
-    from windbn.app.kinds import KINDS
-    from windbn.formats.files import model_from_text
-
-    return model_from_text(text, file, folder, KINDS)

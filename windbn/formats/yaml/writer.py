@@ -3,8 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields, is_dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,16 +15,14 @@ import yaml
 from windbn.base.checks import Problems, is_list
 from windbn.base.errors import ModelError
 from windbn.formats.yaml.document import number
+from windbn.formats.yaml.keys import SCIPY, VOTERS
 from windbn.formats.yaml.kinds import FORMAT_VERSION
-from windbn.model.common_cause import CommonCause
 from windbn.model.distributions import Family
-from windbn.model.environment import Factor
-from windbn.model.events import EVENT_KEYS, NODE_KEYS, Case
 from windbn.model.gates import KINDS
+from windbn.model.keys import ANY_NODE, EVENT, GRAPH, SECTIONS
 from windbn.model.ordering import causes
-from windbn.model.scaling import Scaling
 from windbn.model.scipy_distributions import Scipy
-from windbn.model.validation import GRAPH_KEYS, SECTIONS, read_tree
+from windbn.model.validation import read_tree
 
 _LINE_WIDTH = 120
 _LARGEST_WHOLE = 1e15  # from here on a whole number reads better with an exponent
@@ -46,12 +44,15 @@ class _Inline(dict[str, Any]):
     """A mapping that is written in braces."""
 
 
-def model_document(kind: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the document of a model that is no fault tree, from its top-level values. None is left out."""
+def model_document(kind: str, values: Mapping[str, Any], inline: Collection[str] = ()) -> dict[str, Any]:
+    """Return the document of a model that is no fault tree, from its top-level values. None is left out.
+
+    A mapping is written with a line for each entry, unless its key is among those to keep ``inline``.
+    """
     document: dict[str, Any] = {"windbn": FORMAT_VERSION, "kind": kind}
     for key, value in _plain_values(values, values).items():
-        # A plain dict is written as a block, with a line for each entry.
-        document[key] = dict(value) if isinstance(value, _Inline) else value
+        is_block = isinstance(value, _Inline) and key not in inline
+        document[key] = dict(value) if is_block else value
     return document
 
 
@@ -60,6 +61,7 @@ def tree_document(graph: nx.DiGraph) -> dict[str, Any]:
     tree = read_tree(graph)
     settings = {**graph.graph, "top": tree.top}
     problems = Problems()
+    # These sections come from the checked tree, and any other is written as it was given.
     sections: dict[str, dict[str, Any]] = {"environment": {}, "gates": {}, "events": {}}
     sections["common_cause"] = {name: _plain(group) for name, group in tree.common_cause.items()}
     for name, factor in tree.environment.items():
@@ -73,21 +75,24 @@ def tree_document(graph: nx.DiGraph) -> dict[str, Any]:
             with problems.within(("events", name)):
                 sections["events"][name] = _event(attributes)
     problems.raise_any()
+    for key in SECTIONS:
+        if key not in sections and settings.get(key) is not None:
+            sections[key] = dict(_plain(settings[key]))
 
     document: dict[str, Any] = {"windbn": FORMAT_VERSION}
-    document |= _plain_values(settings, [key for key in GRAPH_KEYS if key not in SECTIONS])
+    document |= _plain_values(settings, [key for key in GRAPH.names if key not in SECTIONS])
     document |= {key: section for key, section in sections.items() if section or settings.get(key) is not None}
     return document
 
 
 def _gate(attributes: Mapping[str, Any], inputs: list[str]) -> dict[str, Any]:
     kind = attributes["gate"]
-    logic = {kind: inputs} if KINDS[kind].votes else {kind: int(attributes["k"]), "of": inputs}
-    return _Inline(logic | _plain_values(attributes, NODE_KEYS))
+    logic = {kind: inputs} if KINDS[kind].votes else {kind: int(attributes["k"]), VOTERS: inputs}
+    return _Inline(logic | _plain_values(attributes, ANY_NODE.names))
 
 
 def _event(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    event = _plain_values(attributes, EVENT_KEYS)
+    event = _plain_values(attributes, EVENT.names)
     return _Inline(event) if len(event) == 1 else event
 
 
@@ -117,14 +122,19 @@ def _plain(value: Any) -> Any:
         return _Inline({str(key): _plain(item) for key, item in value.items() if item is not None})
     if is_list(value):
         return [_plain(item) for item in value]
-    if isinstance(value, Factor | Case | CommonCause | Scaling):
-        return _plain(field_values(value))
     if isinstance(value, Family):
         return _plain({value.key: value.written()})
+    if _is_record(value):
+        return _plain(field_values(value))
     distribution = Scipy.of(value)
     if distribution.public_name is None:
         raise ModelError("a file can hold only the distributions that scipy.stats names, and this one is your own.")
-    return _plain({"scipy": {"name": distribution.public_name, **distribution.arguments}})
+    return _plain({SCIPY: {"name": distribution.public_name, **distribution.arguments}})
+
+
+def _is_record(value: object) -> bool:
+    """Return whether a value is of a class whose fields are declared as keys, such as a factor or a case."""
+    return is_dataclass(value) and any("shape" in field.metadata for field in fields(value))
 
 
 def _plain_number(value: float) -> int | float | str:
@@ -152,9 +162,3 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
 
 _Dumper.add_representer(str, _Dumper.text)
 _Dumper.add_representer(_Inline, _Dumper.inline)
-
-
-def to_yaml(model: Any, folder: Any) -> str:  # TEMPORARY
-    from windbn.app.kinds import KINDS
-
-    return yaml_text(KINDS.of(model).write(model, folder))
