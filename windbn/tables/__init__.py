@@ -1,1 +1,24 @@
-"""The one reader of tables, however they were saved."""
+"""The one reader of data files, however they were saved.
+
+``reading.read_table`` takes a file from its bytes to a ``Table`` in these steps:
+
+1. ``unpacking`` undoes gzip or zip, and converts the text to UTF-8. A workbook goes to ``workbook``, which gives its
+   cells as text, and joins again at step 4.
+2. ``separators`` tries each separator on the first lines, and takes the one that gives the most regular table.
+3. ``splitting`` cuts the whole text into a ``grid.Grid``, which holds each cell's place in the bytes.
+4. ``header`` finds where the data start, and the names and units above them.
+5. ``body`` sets aside the rows that are no data: comments, repeated headers, totals and broken rows.
+6. The ``table.Table`` keeps a ``cells.Cells`` for each column. A data frame or a list starts here.
+
+No cell has been converted so far, but for the samples in which ``kinds`` told numbers and dates from text. A fit then
+asks the table for what it needs:
+
+- ``roles`` finds the column for each purpose, by the user's choice or by the words in its heading (``names``).
+- ``numbers`` and ``dates`` convert a column. They work on all cells of one shape at once (``shapes``), which is what
+  makes a million rows quick. ``timestamps`` joins a time that is spread over several columns.
+- ``records`` interprets the rows as durations, a log of failures, or wind speeds.
+
+The reader tells by itself whatever the file shows. Where two readings are possible, as for 3/4/2016 or 1,234, it
+raises an error that names the line and the argument in ``options.TableOptions`` that settles it. Every row of data
+that is left out is reported as ``dropped.Dropped``.
+"""

@@ -1,29 +1,47 @@
-"""Where a table's cells come from: a grid of text, or a data frame."""
+"""One column's cells, from a grid of text or from a data frame. A new source of tables implements ``Cells``."""
 
+import datetime
 from dataclasses import dataclass
-from typing import Any, Protocol
+from numbers import Real
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from windbn.base.arrays import Indices
 from windbn.tables.grid import Grid, Places
+from windbn.tables.numbers import TYPED
 from windbn.tables.shapes import Packed, pack
-from windbn.tables.workbook import as_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ALL = slice(None)
 
 
 class Cells(Protocol):
-    """One column."""
+    """The cells of one column."""
 
     def typed(self) -> np.ndarray | None:
-        """The numbers or dates, if they never were text."""
+        """Return the column as floats or as times in UTC, or None unless its source holds it so."""
 
-    def packed(self, rows: slice = ...) -> Packed: ...
+    def packed(self, rows: slice = ...) -> Packed:
+        """Return some rows, by default all, as bytes from which numbers and dates are read."""
 
-    def texts(self, rows: slice = ...) -> list[str]: ...
+    def texts(self, rows: slice = ...) -> list[str]:
+        """Return some rows, by default all, as stripped text."""
 
 
 @dataclass(frozen=True)
 class GridCells:
+    """A column of a file.
+
+    Attributes:
+        grid: The file's cells.
+        rows: The grid's rows of data.
+        column: The column's position, from 0.
+        to_end: Whether each cell runs on to the end of its row, as a remark with commas in it does.
+    """
+
     grid: Grid
     rows: Indices
     column: int
@@ -32,11 +50,12 @@ class GridCells:
     def typed(self) -> None:
         return None
 
-    def packed(self, rows: slice = slice(None)) -> Packed:
+    def packed(self, rows: slice = _ALL) -> Packed:
         return self.grid.packed(*self._spans(rows))
 
-    def texts(self, rows: slice = slice(None)) -> list[str]:
-        return [each.replace("\0", " ").strip() for each in self.grid.texts(*self._spans(rows))]
+    def texts(self, rows: slice = _ALL) -> list[str]:
+        # A cell that runs on may span the zero bytes with which a grid parts cells.
+        return [text.replace("\0", " ").strip() for text in self.grid.texts(*self._spans(rows))]
 
     def is_empty(self) -> bool:
         return not np.strings.strip(self.packed(), b' \t"').any()
@@ -47,19 +66,37 @@ class GridCells:
 
 @dataclass(frozen=True)
 class SeriesCells:
-    series: Any
+    """A column of a data frame."""
+
+    series: "pd.Series"
 
     def typed(self) -> np.ndarray | None:
-        if self.series.dtype.kind == "M":
-            return (self.series.dt.tz_convert(None) if self.series.dt.tz else self.series).to_numpy("M8[s]")
-        return self.series.to_numpy(float, na_value=np.nan, copy=True) if self.series.dtype.kind in "iuf" else None
+        series = self.series
+        if series.dtype.kind == "M":
+            in_utc = series.dt.tz_convert(None) if series.dt.tz else series
+            return in_utc.to_numpy("M8[s]")
+        if series.dtype.kind in "iuf":
+            return series.to_numpy(float, na_value=np.nan, copy=True)
+        return None
 
-    def packed(self, rows: slice = slice(None)) -> Packed:
-        return pack(self._spelt(rows))
+    def packed(self, rows: slice = _ALL) -> Packed:
+        return pack(self._as_texts(rows))
 
-    def texts(self, rows: slice = slice(None)) -> list[str]:
-        return [each.strip() for each in self._spelt(rows)]
+    def texts(self, rows: slice = _ALL) -> list[str]:
+        return [text.strip() for text in self._as_texts(rows)]
 
-    def _spelt(self, rows: slice) -> list[str]:
+    def _as_texts(self, rows: slice) -> list[str]:
         part = self.series.iloc[rows]
-        return ["" if is_missing else as_text(each) for each, is_missing in zip(part, part.isna(), strict=True)]
+        return ["" if is_missing else as_text(value) for value, is_missing in zip(part, part.isna(), strict=True)]
+
+
+def as_text(value: object) -> str:
+    """Return a value from a workbook or a data frame as text that has one reading, whatever the decimal mark."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return TYPED + str(value).removesuffix(".0")
+    if isinstance(value, datetime.datetime):  # a spreadsheet's fraction of a day may fall just short of the second
+        return (value + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else str(value)

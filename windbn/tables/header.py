@@ -1,199 +1,316 @@
-"""Where a table starts, and what its columns are called."""
+"""Where a table's data start, and what its columns are called.
 
-from collections import Counter
-from dataclasses import dataclass, field
+The search goes upwards from the data. The later rows show which columns hold numbers or dates. The first row of that
+pattern starts the data, and the names are the nearest full row of words above it. That finds them in all of these::
+
+    Campbell logger (TOA5)     NREL wind resource (.srw)     NDBC buoy
+    TOA5,site,CR1000           loc_id,city,AR,USA            #YY  MM DD WSPD      names, in a comment
+    TIMESTAMP,WS,WS            Flat lands, Arkansas          #yr  mo dy m/s       units
+    TS,m/s,m/s                 Speed,Speed                   2019 08 01 1.6
+    ,Avg,Max                   m/s,m/s
+    2016-01-09,8.4,11.3        50,80
+                               9.4,11.6
+
+The logger has a row of statistics under its units, and NREL's file a row of heights. Both become part of the names.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from windbn.tables.grid import Row
-from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, is_value, kind, uncommented, unit_in
+from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, Kind, is_text, is_value, kind, uncommented, unit_in
 from windbn.tables.names import is_statistic, is_sure_unit, is_unit, words
 
-_LONGEST_PREAMBLE = 40
+_LONGEST_PREAMBLE = 40  # rows
+_MAJORITY = 4  # cells that must agree for each that does not
+_OTHER_STATISTICS = ("std", "sd", "max", "min")
+_HIGHEST_MAST = 1000  # metres
 
 
-@dataclass
-class Header:
-    """The data start at the row ``start``. ``kinds`` has the columns that hold numbers or dates.
+@dataclass(frozen=True)
+class DataPattern:
+    """What a row of a table's data looks like.
 
-    ``aliases`` is a second row of names, and ``heights`` the line that was read as the columns' heights.
+    Attributes:
+        kinds: Whether each column of values holds numbers or dates, by its position. Columns of text are left out.
     """
 
+    kinds: dict[int, Kind]
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> Self:
+        """Return the pattern of the last two thirds of the rows with values, which lie beyond any preamble."""
+        with_values = [row for row in rows if _has_value(row.cells)]
+        counts: dict[int, Counter[Kind]] = defaultdict(Counter)
+        for row in with_values[len(with_values) // 3 :]:
+            for position, found in enumerate(map(kind, row.cells)):
+                if found != EMPTY:
+                    counts[position][found] += 1
+        preferred: tuple[Kind, ...] = (NUMBER, DATE, TEXT)  # the first wins a tie
+        usual = {position: max(preferred, key=count.__getitem__) for position, count in counts.items()}
+        return cls({position: found for position, found in usual.items() if found != TEXT})
+
+    def fits(self, cells: list[str]) -> bool:
+        """Return whether a row looks like the data. Empty cells count neither for nor against it."""
+        right = wrong = 0
+        for position, expected in self.kinds.items():
+            found = kind(cells[position]) if position < len(cells) else EMPTY
+            if found == expected:
+                right += 1
+            elif found != EMPTY:
+                wrong += 1
+        return right > _MAJORITY * wrong
+
+    def is_wordy(self, cells: list[str]) -> bool:
+        """Return whether a row has words over at least half of the columns of values, and hardly any values there."""
+        found = [kind(cells[position]) for position in self.kinds if position < len(cells) and cells[position]]
+        values = found.count(NUMBER) + found.count(DATE)
+        return found.count(TEXT) > _MAJORITY * values and 2 * len(found) >= len(self.kinds)
+
+
+@dataclass(frozen=True)
+class Header:
+    """What stands above a table's data.
+
+    Attributes:
+        pattern: What a row of the data looks like.
+        start: How many rows come before the data, not counting comments.
+        names: The columns' names. There are none if the table has no header.
+        units: The row of units, if there is one.
+        aliases: A second row of names above the first, if there is one.
+        line: The line of the names, or 0.
+        heights_line: The line that was read as the columns' heights, if there is one.
+    """
+
+    pattern: DataPattern
     start: int
-    kinds: dict[int, str]
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     aliases: list[str] = field(default_factory=list)
     line: int = 0
-    heights: int | None = None
-
-    def fits(self, cells: list[str]) -> bool:
-        """Whether a row looks like the data."""
-        found = [(kind(cells[index]), own) for index, own in self.kinds.items() if index < len(cells)]
-        right, wrong = sum(one == own for one, own in found), sum(one not in (own, EMPTY) for one, own in found)
-        return right > 4 * wrong
-
-    def is_wordy(self, cells: list[str]) -> bool:
-        """Whether a row has words over most columns of values, and no values there."""
-        found = [kind(cells[index]) for index in self.kinds if index < len(cells) and cells[index]]
-        return found.count(TEXT) > 4 * (found.count(NUMBER) + found.count(DATE)) and 2 * len(found) >= len(self.kinds)
+    heights_line: int | None = None
 
 
 def find_header(rows: list[Row], comments: list[Row]) -> Header:
-    """From the first rows that are not comments, and the comments among them."""
-    header = Header(0, _kinds([cells for _, cells in rows]))
-    if not header.kinds:
-        most = max(_filled(cells) for _, cells in rows)
-        index = next(index for index, (_, cells) in enumerate(rows) if _filled(cells) == most)
-        return Header(index + 1, {}, rows[index][1], line=rows[index][0])
-    first = _first_data(header, rows)
-    width = Counter(_filled(cells) for _, cells in rows[first:]).most_common(1)[0][0]
-    notes = [(line, _bare(cells)) for line, cells in comments if line < rows[first][0]]
-    block = _block(header, rows[:first], width) or _block(header, _as_wide(notes, rows[first][1]), width)
-    if not block and first and _filled(rows[first - 1][1]) >= width and any(map(_is_text, rows[first - 1][1])):
-        block = [rows[first - 1]]  # some of the names are numbers
-    if not block:
-        header.start = next(n for n, (_, cells) in enumerate(rows) if n == first or any(map(is_value, cells)))
-        return header
-    last = _name(header, block, [row for row in sorted(rows[: first + 1] + notes) if row[0] > block[-1][0]])
-    header.start = next((index for index, (line, _) in enumerate(rows) if line > last), len(rows))
-    _read_heights(header, rows[header.start :])
-    return header
+    """Return the header of a table, from its first rows that are not comments and the comments among them."""
+    pattern = DataPattern.of(rows)
+    if not pattern.kinds:  # in a table of text alone, the first of the fullest rows is the header
+        fullest = max(range(len(rows)), key=lambda index: _filled(rows[index].cells))
+        return Header(pattern, fullest + 1, names=rows[fullest].cells, line=rows[fullest].line)
 
+    first = _first_row_of_data(pattern, rows)
+    width = Counter(_filled(row.cells) for row in rows[first:]).most_common(1)[0][0]
+    comments = [_without_mark(row) for row in comments if row.line < rows[first].line]
+    name_rows = _name_rows(pattern, rows[:first], width)
+    if not name_rows:
+        name_rows = _name_rows(pattern, _as_wide_as(rows[first], comments), width)
+    if not name_rows and first > 0:
+        above = rows[first - 1]
+        if _filled(above.cells) >= width and any(map(is_text, above.cells)):  # some names are numbers: time,10,40
+            name_rows = [above]
+    if not name_rows:  # any row with a value is then data, so that a faulty first row is reported and not skipped
+        start = next((index for index in range(first) if _has_value(rows[index].cells)), first)
+        return Header(pattern, start)
 
-def _is_text(cell: str) -> bool:
-    return kind(cell) == TEXT
-
-
-def _touch(above: Row, below: Row) -> bool:
-    """Whether no line lies between two rows."""
-    return above[0] + sum(each.count("\n") for each in above[1]) + 1 == below[0]
+    line = name_rows[-1].line
+    names, aliases = _names_and_aliases(name_rows)
+    units: list[str] = []
+    last_line = line
+    for row in sorted(rows[: first + 1] + comments):
+        if row.line <= line:
+            continue
+        if _is_statistic_row(row.cells):
+            names = _with_statistics(names, row.cells)
+        elif not units and _is_unit_row(row.cells) and pattern.is_wordy([cell or "?" for cell in row.cells]):
+            units = ["" if cell == "-" else cell.strip("()[] ") for cell in row.cells]
+        else:
+            break
+        last_line = row.line
+    start = next((index for index, row in enumerate(rows) if row.line > last_line), len(rows))
+    return _with_heights(Header(pattern, start, names, units, aliases, line), rows[start:])
 
 
 def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
-def _bare(cells: list[str]) -> list[str]:
-    """A comment's cells. A # that is a cell of its own may be a name, so it stays for now."""
-    return [uncommented(cells[0]) or "#", *cells[1:]]
+def _has_value(cells: list[str]) -> bool:
+    return any(map(is_value, cells))
 
 
-def _as_wide(notes: list[Row], data: list[str]) -> list[Row]:
-    rows = [(line, cells[1:] if cells[0] == "#" and len(cells) > len(data) else cells) for line, cells in notes]
-    return [(line, cells) for line, cells in rows if len(cells) == len(data)]
+def _touch(above: Row, below: Row) -> bool:
+    """Return whether no line lies between two rows. A quoted cell may run over several lines."""
+    further_lines = sum(cell.count("\n") for cell in above.cells)
+    return above.line + further_lines + 1 == below.line
 
 
-def _kinds(rows: list[list[str]]) -> dict[int, str]:
-    """From the later rows with values, which lie beyond any preamble."""
-    valued = [cells for cells in rows if any(map(is_value, cells))]
-    counts: dict[int, Counter[str]] = {}
-    for cells in valued[len(valued) // 3 :]:
-        for index, cell in enumerate(cells):
-            if (own := kind(cell)) != EMPTY:
-                counts.setdefault(index, Counter())[own] += 1
-    usual = {index: max((NUMBER, DATE, TEXT), key=each.__getitem__) for index, each in counts.items()}
-    return {index: own for index, own in usual.items() if own != TEXT}
+def _without_mark(comment: Row) -> Row:
+    """Return a comment without the mark that starts it. A # that is a cell of its own may be a name, so it stays."""
+    first, *rest = comment.cells
+    return Row(comment.line, [uncommented(first) or "#", *rest])
 
 
-def _first_data(header: Header, rows: list[Row]) -> int:
-    """The first row that fits, unless it is a fact such as "Turbines, 5" above the true header."""
-    fitting = [index for index, (_, cells) in enumerate(rows) if header.fits(cells)]
+def _as_wide_as(data: Row, comments: list[Row]) -> list[Row]:
+    """Return the comments that have as many cells as a row of data, if need be without their leading #."""
+    found = []
+    for line, cells in comments:
+        if cells[0] == "#" and len(cells) > len(data.cells):
+            cells = cells[1:]
+        if len(cells) == len(data.cells):
+            found.append(Row(line, cells))
+    return found
+
+
+def _first_row_of_data(pattern: DataPattern, rows: list[Row]) -> int:
+    """Return the index of the first row that fits the pattern, not counting facts above the true header.
+
+    A preamble such as "Turbines, 5" fits a table of names and numbers. What gives it away is a row of names below it.
+    """
+    fitting = [index for index, row in enumerate(rows) if pattern.fits(row.cells)]
     if not fitting:
-        return next(index for index, (_, cells) in enumerate(rows) if any(map(is_value, cells)))
+        return next(index for index, row in enumerate(rows) if _has_value(row.cells))
     first = fitting[0]
     for index in range(first + 1, min(fitting[-1], first + _LONGEST_PREAMBLE)):
-        cells = rows[index][1]
-        earlier = [each for _, each in rows[:index]]
-        if _filled(cells) < 2 or not header.is_wordy(cells) or any(map(is_value, cells)) or cells in earlier:
+        cells = rows[index].cells
+        is_names = _filled(cells) >= 2 and pattern.is_wordy(cells) and not _has_value(cells)
+        if not is_names or any(cells == row.cells for row in rows[:index]):  # a repeated header is not a new one
             continue
-        after = next(each for each in fitting if each > index)
-        has_own = any(header.is_wordy(each) and _filled(each) >= _filled(cells) for each in earlier[:first])
-        is_apart = not _touch(rows[index - 1], rows[index]) and sum(each < index for each in fitting) < len(fitting) / 2
-        if _filled(cells) >= _filled(rows[after][1]) - 1 and (is_apart or not has_own):
-            first = after
+        next_fitting = next(later for later in fitting if later > index)
+        if _filled(cells) < _filled(rows[next_fitting].cells) - 1:  # only an index column may lack its name
+            continue
+        # Rows that have names of their own are data, unless they are the smaller part and an empty line ends them.
+        has_names_above = any(
+            pattern.is_wordy(row.cells) and _filled(row.cells) >= _filled(cells) for row in rows[:first]
+        )
+        fitting_above = sum(earlier < index for earlier in fitting)
+        is_set_apart = not _touch(rows[index - 1], rows[index]) and fitting_above < len(fitting) / 2
+        if is_set_apart or not has_names_above:
+            first = next_fitting
     return first
 
 
-def _is_unit_row(cells: list[str]) -> bool:
-    filled = [each for each in cells if each]
-    sure, likely = sum(map(is_sure_unit, filled)), sum(map(is_unit, filled))
-    return not any(map(is_value, filled)) and (2 * likely > len(filled) or (sure > 0 and 4 * likely >= len(filled)))
+def _name_rows(pattern: DataPattern, rows: list[Row], width: int) -> list[Row]:
+    """Return the row of names, after the row that touches it from above if there is one. Without names, return none.
+
+    Args:
+        pattern: What the data look like.
+        rows: The rows above the data.
+        width: How many filled cells a row of the data usually has.
+    """
+    wordy = [index for index, row in enumerate(rows) if pattern.is_wordy(row.cells) and 2 * _filled(row.cells) >= width]
+    if not wordy:
+        return []
+    # Take the last full row of words, which passes over a short remark between the names and the data.
+    needed = min(width, max(_filled(rows[index].cells) for index in wordy))
+    if width > 2:
+        needed -= 1  # an index column may lack its name
+    index = max(index for index in wordy if _filled(rows[index].cells) >= needed)
+    # That may be a row of units or statistics, so climb over those.
+    while index - 1 in wordy and _touch(rows[index - 1], rows[index]):
+        if not _has_names_above(rows[index].cells, rows[index - 1].cells, width):
+            break
+        index -= 1
+    if index > 0 and _touch(rows[index - 1], rows[index]):
+        return [rows[index - 1], rows[index]]
+    return [rows[index]]
 
 
-def _is_spoilt(cell: str) -> bool:
-    """Whether a lone column's cell is more like a faulty value, such as "about 5", than a name under a title."""
+def _has_names_above(cells: list[str], above: list[str], width: int) -> bool:
+    """Return whether a row of words is not the names itself, but belongs under the row of words above it."""
+    if width == 1 and _is_faulty_value(max(cells)):
+        return True
+    if _filled(above) < _filled(cells):
+        return False
+    # In a single column, "hours" under "My log" is a name under a title, and only "m/s" or "h" is a unit.
+    if width <= 1 and not is_sure_unit(cells[0]) and len(cells[0]) >= 3:
+        return False
+    return _is_unit_row(cells) or _is_statistic_row(cells)
+
+
+def _is_faulty_value(cell: str) -> bool:
+    """Return whether a single column's cell is more like a faulty value ("about 5", ">5", "2 days") than a name."""
     parts = cell.lstrip("<>~≈").split() or [""]
-    is_wordless = parts[0][:1].isdigit() and not any(len(each) > 3 for each in words(cell))
-    return is_value(parts[-1]) or is_wordless or bool(unit_in(cell))
+    is_garbled_number = parts[0][:1].isdigit() and all(len(word) <= 3 for word in words(cell))
+    return is_value(parts[-1]) or is_garbled_number or bool(unit_in(cell))
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    """Return whether most filled cells may be units. A quarter will do if one of them can be nothing else."""
+    filled = [cell for cell in cells if cell]
+    if _has_value(filled):
+        return False
+    units = sum(map(is_unit, filled))
+    return 2 * units > len(filled) or (any(map(is_sure_unit, filled)) and 4 * units >= len(filled))
 
 
 def _is_statistic_row(cells: list[str]) -> bool:
     return 2 * sum(map(is_statistic, cells)) > _filled(cells)
 
 
-def _block(header: Header, rows: list[Row], width: int) -> list[Row]:
-    """The row of names, after the row above it if there is one."""
-    wordy = [n for n, (_, cells) in enumerate(rows) if header.is_wordy(cells) and 2 * _filled(cells) >= width]
-    if not wordy:
-        return []
-    full = [
-        n
-        for n in wordy
-        if _filled(rows[n][1]) >= min(width, max(_filled(rows[each][1]) for each in wordy)) - (width > 2)
-    ]
-    index = full[-1]
-    while index - 1 in wordy and _touch(rows[index - 1], rows[index]):
-        cells, above = rows[index][1], rows[index - 1][1]
-        is_named = _filled(above) >= _filled(cells) and (width > 1 or is_sure_unit(cells[0]) or len(cells[0]) < 3)
-        is_spoilt = width == 1 and _is_spoilt(max(cells))
-        if not (is_spoilt or (is_named and (_is_unit_row(cells) or _is_statistic_row(cells)))):
-            break
-        index -= 1
-    has_above = index > 0 and _touch(rows[index - 1], rows[index])
-    return rows[index - has_above : index + 1]
+def _names_and_aliases(name_rows: list[Row]) -> tuple[list[str], list[str]]:
+    """Return the columns' names, and their second names if the row above gives any.
 
-
-def _name(header: Header, block: list[Row], below: list[Row]) -> int:
-    """Set the names and units, and give the header's last line."""
-    header.line, names = block[-1]
-    names, last = [" ".join(each.split()) for each in names], header.line
-    above = block[0][1] if len(block) > 1 and not any(map(is_value, block[0][1])) else []
-    if _filled(above) > 1 and len(above) == len(names) and len(set(names)) < len(names):
+    If names repeat, the row above holds groups that tell them apart, as "80 m" does over "Mean" and "Max" in a
+    spreadsheet. Otherwise a row above that is just as full names the columns again, perhaps in another language.
+    """
+    names = [" ".join(cell.split()) for cell in name_rows[-1].cells]
+    above = name_rows[0].cells
+    if len(name_rows) == 1 or _has_value(above) or _filled(above) <= 1:  # one cell is a title
+        return names, []
+    if len(above) == len(names) and len(set(names)) < len(names):
         group = ""
-        for index, each in enumerate(above):  # a merged cell has its text in its first column only
-            group = each or group
-            names[index] = f"{group} {names[index]}".strip()
-    elif _filled(above) == _filled(names) > 1:
-        header.aliases = above
-    for line, cells in below:
-        if _is_statistic_row(cells):
-            for index, each in enumerate(cells[: len(names)]):
-                is_other = each.lower() in ("std", "sd", "max", "min") and each.lower() not in names[index].lower()
-                names[index] += f" {each}" * (is_other or (names.count(names[index]) > 1 and bool(each)))
-        elif _is_unit_row(cells) and not header.units and header.is_wordy([each or "?" for each in cells]):
-            header.units = ["" if each == "-" else each.strip("()[] ") for each in cells]
-        else:
-            break
-        last = line
-    header.names = names
-    return last
+        for position, cell in enumerate(above):
+            group = cell or group  # a merged cell has its text in its first column only
+            names[position] = f"{group} {names[position]}".strip()
+        return names, []
+    if _filled(above) == _filled(names):
+        return names, above
+    return names, []
 
 
-def _read_heights(header: Header, rows: list[Row]) -> None:
-    """A row of whole numbers under the units tells equal names apart, or gives all columns one height."""
-    if len(rows) < 2 or not header.units or DATE in header.kinds.values():
-        return
-    names, (line, cells) = header.names, rows[0]
-    named = (index for index in header.kinds if index < min(len(names), len(cells)) and names[index])
-    found = {index: cells[index].removesuffix(".0").removesuffix(",0") for index in named}
-    heights = {index: cell for index, cell in found.items() if cell.isdecimal() and 0 < int(cell) < 1000}
-    if len(heights) < max(len(found) - 1, 2):  # one column may have been added, such as an index
-        return
-    pairs = [(names[index], cell) for index, cell in heights.items()]
-    tells_apart = len({name for name, _ in pairs}) < len(pairs) == len(set(pairs))
-    height, count = Counter(heights.values()).most_common(1)[0]
-    is_shared = count >= max(len(found) - 1, 3) and not any(each.count(height) > 1 for _, each in rows[1:4])
-    if tells_apart or (is_shared and len(set(header.units)) > 2):
-        header.names = [
-            f"{name} at {heights[index]} m" if index in heights else name for index, name in enumerate(names)
-        ]
-        header.heights, header.start = line, header.start + 1
+def _with_statistics(names: list[str], statistics: list[str]) -> list[str]:
+    """Return the names with a logger's statistic added, where it shows that a column is no mean or tells two apart."""
+    names = list(names)
+    for position, statistic in enumerate(statistics[: len(names)]):
+        name = names[position]
+        is_no_mean = statistic.lower() in _OTHER_STATISTICS and statistic.lower() not in name.lower()
+        if is_no_mean or (statistic and names.count(name) > 1):
+            names[position] = f"{name} {statistic}"
+    return names
+
+
+def _with_heights(header: Header, rows: list[Row]) -> Header:
+    """Return the header with the first of its ``rows`` of data added to the names, if that is a row of heights.
+
+    NREL's wind resource files have one under their units, and they have no column of dates. Since it looks just like
+    data, it counts only if it tells equal names apart, or gives different quantities all one height.
+    """
+    if len(rows) < 2 or not header.units or DATE in header.pattern.kinds.values():
+        return header
+    names = header.names
+    line, cells = rows[0]
+    named = [
+        position for position in header.pattern.kinds if position < min(len(names), len(cells)) and names[position]
+    ]
+    heights = {}
+    for position in named:
+        cell = cells[position].removesuffix(".0").removesuffix(",0")  # as a spreadsheet may save it again
+        if cell.isdecimal() and 0 < int(cell) < _HIGHEST_MAST:
+            heights[position] = cell
+    nearly_all = len(named) - 1  # one column may have been added, such as an index
+    if len(heights) < max(nearly_all, 2):
+        return header
+
+    distinct_names = {names[position] for position in heights}
+    distinct_pairs = {(names[position], height) for position, height in heights.items()}
+    tells_names_apart = len(distinct_names) < len(heights) == len(distinct_pairs)
+    commonest, count = Counter(heights.values()).most_common(1)[0]
+    recurs_in_data = any(row.cells.count(commonest) > 1 for row in rows[1:4])
+    is_one_height = count >= max(nearly_all, 3) and not recurs_in_data and len(set(header.units)) > 2
+    if not tells_names_apart and not is_one_height:
+        return header
+    names = list(names)
+    for position, height in heights.items():
+        names[position] += f" at {height} m"
+    return replace(header, start=header.start + 1, names=names, heights_line=line)

@@ -1,54 +1,74 @@
-"""What a single cell holds."""
+"""What a single cell or line holds. The separator, the header and the footer are all found by asking this."""
 
 import re
 from functools import lru_cache
+from typing import Final, Literal
 
 from windbn.tables.dates import clock_spelling, date_spelling
 from windbn.tables.names import is_unit
 from windbn.tables.numbers import is_number
 from windbn.tables.shapes import is_missing, shape_of
 
-EMPTY, NUMBER, DATE, TEXT = "empty", "number", "date", "text"
+Kind = Literal["empty", "number", "date", "text"]
+EMPTY: Final = "empty"
+NUMBER: Final = "number"
+DATE: Final = "date"
+TEXT: Final = "text"
 
+# A comment starts with #, //, "% " or "! ". But #N/A and #DIV/0! are errors of a spreadsheet, and /// is no value.
 _COMMENT = re.compile(r"\s*\"?(#(?!N/[ADV]|NV\b|[A-Z/0]+!)|//(?!/)|[%!] )")
 _NUMBERED = re.compile(r"\s*\"?#\d")
-_QUANTITY = re.compile(r"[-+]?\d[\d.,]*\s*(\D+)")
+_NUMBER_AND_REST = re.compile(r"[-+]?\d[\d.,]*\s*(\D+)")
 
 
-def kind(cell: str) -> str:
-    """Of a stripped cell. A time of day counts as a date."""
-    return EMPTY if is_missing(cell) else _kind(shape_of(cell))
-
-
-@lru_cache(maxsize=4096)
-def _kind(shape: str) -> str:
-    return NUMBER if is_number(shape) else DATE if date_spelling(shape) or clock_spelling(shape) else TEXT
+def kind(cell: str) -> Kind:
+    """Return what a stripped cell holds. A time of day counts as a date, and 20160314 as a number."""
+    return EMPTY if is_missing(cell) else _kind_of_shape(shape_of(cell))
 
 
 def is_value(cell: str) -> bool:
+    """Return whether a stripped cell is a number or a date."""
     return kind(cell) in (NUMBER, DATE)
 
 
+def is_text(cell: str) -> bool:
+    """Return whether a stripped cell is filled with something other than a number or a date."""
+    return kind(cell) == TEXT
+
+
 def unit_in(cell: str) -> str | None:
-    """The unit of a cell such as "120 h"."""
-    return match[1] if (match := _QUANTITY.fullmatch(cell)) and is_unit(match[1]) else None
+    """Return the unit of a cell such as "120 h", or None."""
+    match = _NUMBER_AND_REST.fullmatch(cell)
+    return match[1] if match and is_unit(match[1]) else None
 
 
 def unit_hint(cell: str) -> str:
-    """The end of a message about a cell that should have been a number."""
+    """Return the end of a message about a cell that is no number because it has a unit. For other cells it is empty."""
     unit = unit_in(cell)
     return f" Give all of the column in one unit, and put that in its heading, as ({unit})." if unit else ""
 
 
 def is_comment(line: str, numbered: bool) -> bool:
-    """Where rows are ``numbered``, #7 is a name."""
-    return bool(_COMMENT.match(line)) and not (numbered and _NUMBERED.match(line))
+    """Return whether a line is a comment. In a file whose rows are ``numbered``, #7 is a turbine's name."""
+    if numbered and _NUMBERED.match(line):
+        return False
+    return bool(_COMMENT.match(line))
 
 
 def are_numbered(lines: list[str]) -> bool:
-    """Whether most lines start like #7."""
-    return 2 * sum(bool(_NUMBERED.match(each)) for each in lines) >= len(lines)
+    """Return whether at least half of the lines start like #7."""
+    return 2 * sum(bool(_NUMBERED.match(line)) for line in lines) >= len(lines)
 
 
 def uncommented(line: str) -> str:
+    """Return a comment without the mark that starts it."""
     return line.lstrip().lstrip("#/%!").lstrip(" ")
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> Kind:
+    if is_number(shape):
+        return NUMBER
+    if date_spelling(shape) or clock_spelling(shape):
+        return DATE
+    return TEXT
