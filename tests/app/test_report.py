@@ -176,3 +176,19 @@ def test_a_repaired_part_gets_points_and_no_curve(tmp_path, visit):
     page = visit(path)
     assert (page.locator("#curve polyline").count(), page.locator("#curve circle").count()) == (0, 4)
     assert "Another climate" in page.locator("h2").all_inner_texts()
+
+
+@pytest.mark.parametrize(
+    ("model", "arguments", "message"),
+    [
+        ("geared_turbine", {"runs": 2}, "runs is only for a farm"),
+        ("geared_turbine", {"at": []}, "at least one time"),
+        ("safety_system", {"sheet": "wind"}, "sheet is only for a farm"),
+        ("safety_system", {"given": {"wind": "high"}}, "given has no meaning for a collapse model"),
+        ("offshore_farm", {"at": "1y"}, "at has no meaning for a farm"),
+        ("offshore_farm", {"tolerance": 0.1}, "tolerance has no meaning for a farm"),
+    ],
+)
+def test_an_argument_for_another_kind_of_model_is_refused(folder, model, arguments, message):
+    with pytest.raises(wb.ArgumentError, match=message):
+        wb.report(wb.load(model), "out.html", **arguments)

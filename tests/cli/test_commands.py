@@ -5,7 +5,10 @@ import sys
 
 import numpy as np
 import pytest
+import typer
 
+from windbn.app.studies import STUDIES
+from windbn.cli.commands import make_app
 from windbn.cli.main import main
 from windbn.studies.collapse import equations as collapse
 from windbn.studies.risk import recursion
@@ -151,3 +154,22 @@ def test_the_main_job_imports_nothing_heavy():
     code = "import sys, windbn as wb; wb.analyze(wb.load('geared_turbine')); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"pgmpy", "pandas", "scipy.stats", "matplotlib"} & set(loaded)
+
+
+def test_a_command_imports_no_other_study():
+    code = (
+        "import atexit, sys; from windbn.cli.main import main\n"
+        "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main(['analyze', 'geared_turbine'])"
+    )
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stderr.split()
+    folders = {study.folder for study in STUDIES}
+    assert folders & set(loaded) == {"windbn.studies.reliability"}
+    assert not {"windbn.tables", "windbn.studies.reliability.plots", "matplotlib"} & set(loaded)
+
+
+def test_the_help_keeps_its_order():
+    program = typer.main.get_command(make_app())
+    assert " ".join(program.commands) == (
+        "models init validate analyze check explain sweep sensitivity risk collapse simulate draw report export fit"
+    )
+    assert list(program.commands["fit"].commands) == ["wind", "growth", "life"]

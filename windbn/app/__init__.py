@@ -1,1 +1,1 @@
-"""The front doors above the studies: loading, saving and exporting models, the report, and notebooks."""
+"""The front doors above the studies: their table, the report, notebooks, and loading, saving and exporting models."""

@@ -80,3 +80,9 @@ STUDIES = [
     Study("windbn.fitting.growth", ("fit growth",)),
     Study("windbn.fitting.life", ("fit life",)),
 ]
+
+
+def report_sections() -> list[tuple[Study, ReportSection]]:
+    """Return every section with its study, in the report's order."""
+    pairs = [(study, section) for study in STUDIES for section in study.sections]
+    return sorted(pairs, key=lambda pair: pair[1].place)

@@ -6,11 +6,15 @@ import signal
 import sys
 import warnings
 
+# Windows has no SIGHUP.
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def run() -> None:
-    """A signal unwinds the stack, so that partial files and workers go, and exits with 128 plus its number."""
+    """Run the command that the process was started with.
+
+    A signal to stop unwinds the stack, so that partial files and workers go. The status is then 128 plus its number.
+    """
     received: list[int] = []
 
     def stop(number: int, _: object) -> None:
@@ -32,7 +36,7 @@ def run() -> None:
 
 
 def _silence_libraries() -> None:
-    """Their warnings are for programmers, who can ask for them with ``PYTHONWARNINGS``."""
+    """Hide the warnings of libraries. They are for programmers, who can ask for them with ``PYTHONWARNINGS``."""
     if not sys.warnoptions:
         warnings.simplefilter("ignore")
         os.environ["PYTHONWARNINGS"] = "ignore"  # for workers
@@ -40,7 +44,8 @@ def _silence_libraries() -> None:
 
 
 def _run_and_flush() -> None:
-    from windbn.cli.main import fail, main
+    """Run the command, and end quietly if its standard output is closed or full."""
+    from windbn.cli.main import fail, main  # imported late, so that a signal during the import is handled too
 
     try:
         try:

@@ -1,11 +1,15 @@
-"""The page about a farm."""
+"""The report about a farm."""
 
-from windbn.app.page.sections import Page, Section, chart_of
+from functools import partial
+
+from windbn.farm import text
 from windbn.farm.model.farm import Farm
+from windbn.farm.options import SimulationOptions
 from windbn.farm.plots import breakdown, by_year
 from windbn.farm.result import Simulation
-from windbn.farm.text import simulation
-from windbn.present import html as markup
+from windbn.farm.simulate import simulation_of
+from windbn.present import html
+from windbn.present.page import Page, Section, chart_of
 
 _ASSUMPTIONS = (
     "A stopped turbine does not fail, but it ages. Turbines fail independently, but share the weather.",
@@ -18,17 +22,25 @@ _ASSUMPTIONS = (
 )
 
 
-def farm_page(farm: Farm, result: Simulation) -> Page:
-    yearly = ("time_availability", "failures_per_turbine")
-    parts = ("downtime_h", "stopped_h", *["costs"] * bool(result.annual_cost.mean))
-    charts = [
-        *(chart_of(by_year, result, f"{of.replace('_', ' ')}, by year", of=of) for of in yearly),
-        *(chart_of(breakdown, result, f"A breakdown of {of}", of=of) for of in parts),
-    ]
+def farm_page(farm: Farm, options: SimulationOptions, seed: int) -> Page:
+    """Simulate and cross-check the farm, and return the page with its results, its values and its assumptions."""
+    result = simulation_of(farm, options, seed=seed, check=True)
     sections = [
-        Section("Results", body=markup.paragraphs(simulation(result))),
-        Section("Pictures", charts=tuple(each for chart in charts for each in chart)),
-        Section("Model", body=farm._repr_html_() or ""),
+        Section("Results", body=html.paragraphs(text.simulation(result)), agree=result.agree),
+        Section("Pictures", charts=_charts(result)),
+        Section("Model", body=html.paragraphs(text.farm(farm))),
         Section("Assumptions", points=_ASSUMPTIONS),
     ]
-    return Page(farm.name or "Wind farm", [farm.description or ""], sections, result.agree)
+    return Page(farm.name or "Wind farm", [farm.description or ""], sections)
+
+
+def _charts(result: Simulation) -> tuple[str, ...]:
+    totals = ["downtime_h", "stopped_h"]
+    if result.annual_cost.mean:
+        totals.append("costs")
+    charts: tuple[str, ...] = ()
+    for figure in ("time_availability", "failures_per_turbine"):
+        charts += chart_of(partial(by_year, of=figure), result, f"{figure.replace('_', ' ')}, by year")
+    for total in totals:
+        charts += chart_of(partial(breakdown, of=total), result, f"A breakdown of {total}")
+    return charts

@@ -1,1 +1,1 @@
-"""Text tables, HTML and chart helpers. Nothing here knows a type of result."""
+"""Text tables, HTML, chart helpers and what all commands share. Nothing here knows a type of model or result."""

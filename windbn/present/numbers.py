@@ -3,17 +3,19 @@
 import math
 
 _UNDEFINED = "undefined"
+_ROUNDING_ERROR = 1e-12
 
 
 def probability(value: float, complement: float | None = None) -> str:
-    """Seven decimals, or seven digits of whichever of the value and its complement is small.
+    """Return a probability with seven decimals, or with seven digits of whichever of it and its complement is small.
 
     >>> probability(0.95128081), probability(1e-12), probability(1 - 1e-12, 1e-12)
     ('0.9512808', '1.000000e-12', '1 - 1.000000e-12')
     """
     if math.isnan(value):
         return _UNDEFINED
-    if value == 0 or complement == 0 or (complement is None and value == 1):
+    is_certain = value == 1 if complement is None else complement == 0
+    if value == 0 or is_certain:
         return f"{round(value)}"
     if complement is not None and complement < 1e-5:
         return f"1 - {complement:.6e}"
@@ -21,7 +23,7 @@ def probability(value: float, complement: float | None = None) -> str:
 
 
 def quantity(value: float, digits: int = 6) -> str:
-    """A time, a rate or a parameter.
+    """Return a time, a rate or a parameter, with so many digits. A large one keeps all its digits up to a billion.
 
     >>> quantity(13878.354), quantity(1752000), quantity(math.inf)
     ('13878.4', '1752000', 'infinite')
@@ -32,12 +34,12 @@ def quantity(value: float, digits: int = 6) -> str:
 
 
 def rate(value: float) -> str:
-    """A density or a hazard."""
+    """Return a density or a hazard, with five digits and an exponent."""
     return f"{value:.4e}" if 0 < value < math.inf else quantity(value)
 
 
 def ratio(value: float) -> str:
-    """A ratio, with enough decimals to show how far it is from 1.
+    """Return a ratio, with enough decimals to show how far it is from 1.
 
     >>> ratio(1.07623), ratio(1.0000312), ratio(math.inf)
     ('1.0762', '1.000031', 'infinite')
@@ -45,11 +47,14 @@ def ratio(value: float) -> str:
     if not value < 1000:
         return quantity(value, digits=5)
     distance = abs(value - 1)
-    return f"{value:.{max(4, 1 - math.floor(math.log10(distance))) if distance > 1e-12 else 4}f}"
+    decimals = 4
+    if distance > _ROUNDING_ERROR:
+        decimals = max(decimals, 1 - math.floor(math.log10(distance)))  # two digits of the distance
+    return f"{value:.{decimals}f}"
 
 
 def error(value: float) -> str:
-    """Two digits, rounded up, so that the printed error is never below the computed one.
+    """Return an error with two digits, rounded up, so that the printed error is never below the computed one.
 
     >>> error(7.71e-5), error(0.412)
     ('7.8e-05', '0.42')

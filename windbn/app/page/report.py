@@ -1,28 +1,37 @@
-"""One self-contained HTML page about a model."""
+"""One self-contained HTML page about a model. The studies write its sections, and this module puts them together."""
 
+import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import networkx as nx
 
 from windbn import __version__
-from windbn.app.page.sections import TreePage, collapse_page
-from windbn.base.arguments import as_list
-from windbn.base.errors import ArgumentError
+from windbn.app.studies import report_sections
+from windbn.base.arguments import argument_name
+from windbn.base.errors import ArgumentError, LimitError
 from windbn.base.files import FilePath, as_path, check_writable, write_text
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.farm.model.farm import Farm
+from windbn.farm.options import SimulationOptions, WeatherSource
 from windbn.farm.page import farm_page
-from windbn.farm.simulate import check_arguments, farm_arguments, simulate
-from windbn.model.evidence import Bands, Names, Time, Times
-from windbn.present.text import visible
-from windbn.solvers.options import DEFAULT_ITERATIONS
-from windbn.solvers.request import EVIDENCE
+from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.present.page import Page, Section, fill_template
+from windbn.present.text import heading
+from windbn.solvers.options import SolverOptions
+from windbn.solvers.question import Question
+from windbn.solvers.request import Request
 from windbn.studies.collapse.model import CollapseModel
-from windbn.studies.sweep.varying import portable
+from windbn.studies.collapse.page import collapse_page
+from windbn.studies.model_kinds import check_arguments_suit
+from windbn.studies.reliability.analyze import analysis_of
+from windbn.studies.reliability.context import ReportContext
+from windbn.tables.options import TableOptions
+from windbn.tables.roles import Chosen
 
-_USUAL = {"method": "auto", "engine": "fast", "max_iterations": DEFAULT_ITERATIONS, "samples": None}
+_log = logging.getLogger("windbn")
+_TEMPLATE = Path(__file__).with_name("page.html")
 
 
 def report(
@@ -42,37 +51,118 @@ def report(
     seed: int = 0,
     max_memory: int | str = DEFAULT_MEMORY,
     runs: int | None = None,
-    weather: Any = None,
-    column: Any = None,
+    weather: "WeatherSource | None" = None,
+    column: Chosen = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> bool | None:
-    """Write a page with the model, its assumptions, results, pictures, importance, risk and the cross-check.
+    """Write one HTML page about a model, to send or print. The page needs no other file and no internet connection.
 
-    The arguments are those of ``analyze``, or for a farm of ``simulate``. What is for one time only takes the first.
-    Returns whether the solvers of the cross-check agree, or None if only one could answer.
+    For a fault tree, the page holds the results of ``analyze``, sliders for the wind, the model and its assumptions,
+    the Bayesian network, and the results of ``explain``, ``sensitivity``, ``risk`` and ``check``. A section that cannot
+    be made keeps its heading, and says why. For a collapse model the page holds the results of ``collapse``, and for a
+    farm those of ``simulate``.
+
+    The arguments from ``at`` to ``max_memory`` are for a fault tree, but ``seed`` serves a farm too. Those from
+    ``runs`` on are only for a farm.
+
+    Args:
+        model: A fault tree, a collapse model or a farm.
+        output: The file to write. Its name must end in ``.html`` or ``.htm``.
+        at: One time or several, in the model's unit or with a suffix, as in ``"1y"``. By default the model's mission
+            time, or else one year. Sections that need a single time use the first.
+        node: The gate or event to report on. By default the top.
+        failed_by: Nodes that were seen to have failed by a time, as ``{node: time}``.
+        working_at: Nodes that were seen still working at a time.
+        failed_at: Nodes that were seen to fail at a moment.
+        given: Factors that are known to be in a band, as ``{factor: band}``.
+        force_failed: Nodes that are made to fail at time 0. This tells nothing about their causes.
+        force_working: Nodes that are made never to fail.
+        uncertainty: False holds every parameter at its given value.
+        tolerance: The largest error of the reliability curve, as in ``analyze``.
+        seed: The seed of whatever is sampled.
+        max_memory: The most memory for one computation, in bytes or as text such as ``"2GB"``.
+        runs: How many lives of the farm to simulate. By default 30.
+        weather: An hourly file or data frame to use in place of the farm's own, or ``"none"`` for no weather limits.
+        column: The columns of the weather file to use, as in ``simulate``.
+        sheet: The sheet, if the weather file is a workbook with several tables.
+        encoding: The weather file's encoding, if it cannot be told.
+        decimal: Its decimal mark, ``"."`` or ``","``, if that cannot be told.
+        date_order: Its order of day, month and year, such as ``"dmy"``, if that cannot be told.
+
+    Returns:
+        Whether the cross-checks agree, or None if none could be made. If they disagree, the top of the page says so.
+
+    Raises:
+        ArgumentError: An argument is not valid, or has no meaning for this kind of model.
+        ModelError: The model is not valid.
+        ImpossibleEvidenceError: The evidence has probability zero.
+        LimitError: The main analysis or the simulation is too large.
+        FileError: The page cannot be written.
+        DataError: The weather file cannot be understood.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import windbn as wb
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     wb.report(wb.load("safety_system"), pathlib.Path(folder, "collapse.html"))
+        True
     """
-    arguments, for_a_farm = portable(locals()) | _USUAL, farm_arguments(locals())
-    check_arguments(report, model, arguments | for_a_farm)
-    check_writable(target := as_path(output))
+    evidence = Evidence.of(
+        failed_by=failed_by,
+        working_at=working_at,
+        failed_at=failed_at,
+        given=given,
+        force_failed=force_failed,
+        force_working=force_working,
+    )
+    question = Question.of(model, at, node=node, evidence=evidence, uncertainty=uncertainty)
+    table = TableOptions(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order, column=column)
+    simulation = SimulationOptions(runs, weather, table)
+    options = SolverOptions.of(tolerance=tolerance, seed=seed, max_memory=max_memory)
+    check_arguments_suit(question, options, simulation)
+
+    target = as_path(output)
+    check_writable(target)
     if target.suffix.lower() not in (".html", ".htm"):
         raise ArgumentError(f"{target}: a report is a web page, so its name must end in .html.")
+
     if isinstance(model, Farm):
-        page = farm_page(model, simulate(model, seed=seed, check=True, **for_a_farm))
+        page = farm_page(model, simulation, options.seed)
     elif isinstance(model, CollapseModel):
-        if unused := [key for key in ("at", "node", *EVIDENCE) if arguments[key]]:
-            raise ArgumentError(f"{unused[0]} has no meaning for a collapse model.")
+        _check_nothing_is_asked(question)
         page = collapse_page(model)
-    elif at is not None and not as_list(arguments["at"]):
-        raise ArgumentError("a report needs at least one time.")
     else:
-        page = TreePage(model, arguments).page()
-
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
-    templates.filters["visible"] = lambda text: visible(" ".join(text.split()))
-    write_text(target, [templates.get_template("page.html").render(page=page, version=__version__)])
+        page = _tree_page(question, options)
+    write_text(target, [fill_template(_TEMPLATE, page=page, version=__version__)])
     return page.agree
+
+
+def _check_nothing_is_asked(question: Question) -> None:
+    """Refuse a time, a node or evidence for a collapse model."""
+    for name in question.arguments_used():
+        if name != "uncertainty":  # its parameters are fixed anyway
+            raise ArgumentError(f"{argument_name(name)} has no meaning for a collapse model.")
+
+
+def _tree_page(question: Question, options: SolverOptions) -> Page:
+    """Analyze a fault tree, and let each study in the table add its sections."""
+    if question.at == ():
+        raise ArgumentError("a report needs at least one time.")
+    context = ReportContext(question, options, Request.of(question, options), analysis_of(question, options))
+
+    sections = []
+    for study, row in report_sections():
+        _log.info(row.title.lower())
+        try:
+            section = study.section_function(row)(context)
+        except (ArgumentError, LimitError) as error:
+            section = Section(lead=f"Left out, because {error}")
+        if section is not None:
+            sections.append(replace(section, title=section.title or row.title))
+
+    title, *evidence_lines = heading(context.analysis)
+    description = question.model.graph.get("description") or ""
+    return Page(title, [description, *evidence_lines], sections)

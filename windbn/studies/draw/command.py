@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
+from windbn.network.stages import STAGES
 from windbn.present.flags import Json, ModelFiles, load_model
 from windbn.present.outputs import output_file
 from windbn.present.terminal import print_json, progress
-from windbn.studies.compile.compile import STAGES
 from windbn.studies.flags import (
     AtOneTime,
     FailedAt,
