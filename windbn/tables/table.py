@@ -154,6 +154,11 @@ class Table:
             place += f", column {column.name!r}"
         return table_error(self.name, message, place)
 
+    def refuse_rows(self, is_wrong: Mask, column: Column | None, message: str) -> None:
+        """Raise an error about the first row that is wrong, if there is one."""
+        if is_wrong.any():
+            raise self.error(int(is_wrong.argmax()), column, message)
+
     def column_error(self, column: Column, message: str) -> DataError:
         """Return an error about a whole column."""
         return table_error(self.name, message, f"column {column.name!r}")

@@ -141,8 +141,7 @@ def _seconds_from_parts(table: Table, parts: dict[str, Column]) -> Array:
             continue
         values = table.numbers(parts[part.name])
         is_bad = (values < 0) | (values > part.highest)
-        if is_bad.any():
-            raise table.error(int(is_bad.argmax()), parts[part.name], f"must be from 0 to {part.highest}.")
+        table.refuse_rows(is_bad, parts[part.name], f"must be from 0 to {part.highest}.")
         seconds += part.seconds * values
     return seconds
 
@@ -151,8 +150,7 @@ def _seconds_from_hhmm(table: Table, column: Column) -> Array:
     """Read a column in which 1930 means 19:30. If none of its numbers is above 24, they are hours."""
     values = table.numbers(column)
     is_bad = (values < 0) | (values > 2400) | (np.nan_to_num(values) % 100 >= 60)
-    if is_bad.any():
-        raise table.error(int(is_bad.argmax()), column, "is not a time of day. Write it as 19:00.")
+    table.refuse_rows(is_bad, column, "is not a time of day. Write it as 19:00.")
     if (values > 24).any():
         return values // 100 * 3600 + values % 100 * 60
     return values * 3600

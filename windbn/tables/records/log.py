@@ -139,9 +139,7 @@ def read_dated_log(
         raise table.missing("dates", DATE)
     systems = names_in(table, found.get("system"))
     components = names_in(table, found.get("component"))
-    if np.isnat(dates).any():
-        row = int(np.isnat(dates).argmax())
-        raise table.error(row, found.get("date"), "a failure needs a date. Give one, or remove the row.")
+    table.refuse_rows(np.isnat(dates), found.get("date"), "a failure needs a date. Give one, or remove the row.")
     if "system" in found and "" in systems:
         raise table.error(systems.index(""), found["system"], "a failure needs its turbine's name.")
 
