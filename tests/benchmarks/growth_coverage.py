@@ -9,8 +9,11 @@ import time
 from tests.support.growth import DESIGNS, coverage
 
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 500
+word = sys.argv[2] if len(sys.argv) > 2 else ""
 for name, design in DESIGNS.items():
-    if len(sys.argv) < 3 or sys.argv[2] in name:
+    if word in name:
         start = time.perf_counter()
-        shares = ", ".join(f"{key} {100 * share:.1f}" for key, share in coverage(design, runs).items())
-        print(f"{name}: {shares} ({(time.perf_counter() - start) / runs:.3f} s a fit)", flush=True)
+        shares = coverage(design, runs)
+        seconds = (time.perf_counter() - start) / runs
+        percentages = ", ".join(f"{quantity} {100 * share:.1f}" for quantity, share in shares.items())
+        print(f"{name}: {percentages} ({seconds:.3f} s a fit)", flush=True)

@@ -6,7 +6,7 @@ import pytest
 import windbn as wb
 from tests.support import outside
 from tests.support.growth import DANISH, grouped
-from windbn.fitting.growth.analysis import fit
+from windbn.fitting.growth.analysis import fit_history
 from windbn.fitting.growth.process import intensity
 
 TEN_YEARS = 87_600
@@ -32,7 +32,7 @@ def test_the_rates_follow_from_table_4(alpha, beta, rho, period, periods, rates)
 def test_synthetic_counts_on_the_danish_curve_give_back_its_parameters_and_rates(estimator):
     edges = 730.0 * np.arange(112)
     history = grouped(edges, np.round(1e8 * DANISH.mean(edges[:-1], edges[1:])), 1e8)
-    result = fit(history, past_age=None, estimator=estimator, horizons=[TEN_YEARS])
+    result = fit_history(history, past_age=None, estimator=estimator, horizons=[TEN_YEARS])
     assert (result.past_age / 730, result.beta, result.rho) == pytest.approx((93.70, 0.0149, 491.9), rel=1e-3)
     assert (result.rate, result.forecasts[0].rate) == pytest.approx((5.858e-5, 3.718e-5), rel=2e-4)
 

@@ -5,13 +5,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windbn.fitting.growth.analysis import fit
+from windbn.fitting.growth.analysis import fit_history
 from windbn.fitting.growth.process import History
 
 
 @dataclass(frozen=True)
 class Design:
-    """Exact times if there are no ``periods``. ``noise`` is the variance of a factor on each period's mean."""
+    """A true power-law process, and how it is observed and fitted.
+
+    Attributes:
+        rho: The process's scale.
+        beta: Its shape.
+        past_age: Its age when the records begin. If that is above 0, the fit has to estimate it.
+        end: The length of the records.
+        fleet: The number of systems in the first period and in the last.
+        periods: The number of equal periods in which failures are counted, or 0 for exact times.
+        noise: The variance of a random factor on each period's mean, which makes the counts overdispersed.
+        estimator: The fit's estimator.
+    """
 
     rho: float
     beta: float
@@ -23,30 +34,37 @@ class Design:
     estimator: str = "ml"
 
     def mean(self, start, end):
+        """Return one system's expected number of failures from start to end."""
         return self.rho * ((end + self.past_age) ** self.beta - (start + self.past_age) ** self.beta)
 
     def rate(self, time):
         return self.rho * self.beta * (time + self.past_age) ** (self.beta - 1)
 
     def counts(self, means, rng):
+        """Return random counts with these means."""
         factors = rng.gamma(1 / self.noise, self.noise, np.shape(means)) if self.noise else 1
         return rng.poisson(means * factors)
 
     def draw(self, rng):
+        """Return a random history."""
         if self.periods:
             edges, fleet = np.linspace(0, self.end, self.periods + 1), np.linspace(*self.fleet, self.periods).round()
             return grouped(edges, self.counts(fleet * self.mean(edges[:-1], edges[1:]), rng), fleet)
-        masses = rng.uniform(0, total := self.mean(0, self.end), rng.poisson(self.fleet[0] * total))
-        times = (masses / self.rho + self.past_age**self.beta) ** (1 / self.beta) - self.past_age
+        # Given their number, the failures are uniform in the expected count, which is then turned into time.
+        total = self.mean(0, self.end)
+        expected = rng.uniform(0, total, rng.poisson(self.fleet[0] * total))
+        times = (expected / self.rho + self.past_age**self.beta) ** (1 / self.beta) - self.past_age
         return exact(times, self.end, self.fleet[0])
 
 
 def grouped(edges, counts, fleet=1):
+    """Return the history with these counts in the periods between the edges."""
     edges, counts = np.asarray(edges, dtype=float), np.asarray(counts, dtype=float)
     return History(edges[:-1], edges[1:], np.ones(len(counts)) * fleet, counts)
 
 
 def exact(times, end, fleet=1):
+    """Return the history of a fleet that was watched from 0 to the end, and failed at these times."""
     times = np.sort(np.asarray(times, dtype=float))
     return History(*(np.array([each], dtype=float) for each in (0, end, fleet, len(times))), times)
 
@@ -69,16 +87,17 @@ DESIGNS = {
 
 
 def coverage(design, runs, seed=0):
-    """For each quantity, the share of the runs whose interval holds its true value."""
+    """Return, for each quantity, the share of the runs whose interval holds its true value."""
     rng, hits, horizon = np.random.default_rng(seed), defaultdict(list), design.end / 2
     truth = {"beta": design.beta, "rho": design.rho, "past_age": design.past_age, "c": design.rho * design.beta}
     truth |= {"rate": design.rate(design.end), "later rate": design.rate(design.end + horizon)}
     edges = design.end + np.linspace(0, horizon, max(design.periods // 2, 1) + 1)
     for _ in range(runs):
-        while (history := design.draw(rng)).failures < 2:
-            pass
+        history = design.draw(rng)
+        while history.failures < 2:
+            history = design.draw(rng)
         age = None if design.past_age else 0.0
-        result = fit(history, past_age=age, estimator=design.estimator, horizons=[horizon], compare=False)
+        result = fit_history(history, past_age=age, estimator=design.estimator, horizons=[horizon], compare=False)
         truth["count"] = design.counts(design.fleet[1] * design.mean(edges[:-1], edges[1:]), rng).sum()
         later = {"later rate": result.forecasts[0].rate_interval, "count": result.forecasts[0].count_interval}
         for name, (low, high) in (result.intervals | later).items():

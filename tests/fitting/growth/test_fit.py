@@ -2,15 +2,19 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import integrate
 
 import windbn as wb
 from tests.support.pictures import blank
+from windbn.base.arguments import named_as_flags
 from windbn.fitting.growth.text import growth_fit
 
 COUNTS = "start,end,failures,turbines\n0,1,40,10\n1,4,80,20\n4,9,120,30\n9,16,100,25\n"  # 4 sqrt(t) for each turbine
@@ -108,7 +112,7 @@ def test_systems_with_their_own_ends_meet_crows_equations(fitted):
     ends, times = np.array([30, 70]), np.array([2, 30, 9, 50, 70])
     assert result.rho == pytest.approx(5 / (ends**result.beta).sum())
     assert 5 / result.beta == pytest.approx(result.rho * ends**result.beta @ np.log(ends) - np.log(times).sum())
-    assert "--until" in result.notes[0]
+    assert "`until`" in result.notes[0]
 
 
 def test_arrays_and_frames():
@@ -169,22 +173,54 @@ def test_windstats_by_component_window_and_fleet(fitted):
         ("time between failures\n5\n9\n3\n", {}, "running sum"),
         ("system,time,end\na,5,9\na,12,9\n", {}, "line 3.*outside"),
         ("system,time\na,5\nb,\na,7\n", {}, "line 3.*no end"),
-        ("date,hours\n2020-01-03,5\n2020-02-03,9\n", {}, "--column time=hours or --column date=date"),
+        ("date,hours\n2020-01-03,5\n2020-02-03,9\n", {}, "`column='time=hours'` or `column='date=date'`"),
         ("date,failures\n2020-01-01,5\n2020-02-01,9\n", {}, "end of each period"),
         (WINDSTATS.replace("55", "-55"), {}, "line 7, column 3"),
         (WINDSTATS.replace("Length", "Size").replace(", h", ""), {}, "Windstats table needs"),
         (WINDSTATS + WINDSTATS, {}, "2001-11 overlaps"),
-        (COUNTS, {"past_age": "5y"}, "--time-unit"),
+        (COUNTS, {"past_age": "5y"}, "`time_unit`"),
         (COUNTS, {"turbines": 4}, "own fleet"),
         (COUNTS, {"estimator": "mle"}, "Did you mean 'ml'"),
-        (COUNTS, {"level": 95}, "--level"),
+        (COUNTS, {"level": 95}, "^level must be"),
         (COUNTS, {"forecast": 0}, "above 0"),
-        (COUNTS, {"age": 3}, "--model"),
+        (COUNTS, {"age": 3}, "`model`"),
     ],
 )
 def test_errors_name_their_place(fitted, text, options, message):
     with pytest.raises(wb.WindbnError, match=message):
         fitted(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "in_python", "on_command_line"),
+    [
+        (COUNTS, {"turbines": 4}, "leave out `turbines`", "leave out --turbines"),
+        (COUNTS, {"turbines": 0}, "turbines must be a whole number", "--turbines must be a whole number"),
+        (COUNTS, {"since": 5, "until": 2}, "Check `since` and `until`", "Check --since and --until"),
+        (COUNTS, {"past_age": "old"}, "give `past_age='fit'`", "give --past-age fit"),
+        ("month,failures\n1,12\n2,9\n", {}, "`column='end=month'`", "--column end=month"),
+        ("time,event\n5,1\n7,0\n9,0\n", {}, "use `fit_life`", "use windbn fit life"),
+    ],
+)
+def test_errors_name_arguments_in_python_and_flags_on_the_command_line(
+    fitted, text, options, in_python, on_command_line
+):
+    with pytest.raises(wb.WindbnError, match=re.escape(in_python)):
+        fitted(text, **options)
+    with named_as_flags(), pytest.raises(wb.WindbnError, match=re.escape(on_command_line)):
+        fitted(text, **options)
+
+
+@pytest.mark.parametrize(("unit", "words"), [(None, "in the data's unit"), ("day", "in day")])
+def test_a_bad_time_is_told_the_unit_of_a_bare_number(fitted, unit, words):
+    with pytest.raises(wb.ArgumentError, match=f"^until: 'soon' is not a time.*{words}"):
+        fitted(COUNTS, until="soon", time_unit=unit)
+
+
+def test_the_report_of_windstats_counts_columns_and_its_remarks_are_plain_texts(fitted):
+    result = fitted(WINDSTATS + LATER, since="2001-12-01")
+    assert "Used: 4 columns\nDropped: 1 column," in growth_fit(result)
+    assert {type(each) for each in (*result.warnings, *result.notes)} == {str}
 
 
 def test_the_forecast_is_of_the_last_fleet_and_is_in_the_table(fitted):
@@ -205,6 +241,21 @@ def test_the_model_goes_on_from_the_age(fitted, age, count):
     tree.nodes["gearbox"].clear()
     tree.nodes["gearbox"]["lifetime"] = lifetime
     assert wb.analyze(tree, at=[8760]).reliability[0] == pytest.approx(math.exp(-count), rel=1e-4)
+
+
+@pytest.mark.parametrize("beta", [1e-6, 0.6, 2.5])
+def test_a_power_law_lifetime_is_the_time_to_the_next_failure(beta):
+    def reliability(time):
+        return math.exp(-3 * integrate.quad(lambda log: math.exp(beta * log), 0, math.log1p(time / 2))[0])
+
+    tree = nx.DiGraph(top="a", time_unit="year")
+    tree.add_node("a", lifetime=(lifetime := wb.PowerLaw(rho=3 / beta / 2**beta, beta=beta, age=2)))
+    result = wb.analyze(tree, at=0.5)
+    assert result.reliability[0] == pytest.approx(reliability(0.5), abs=1e-9)
+    assert lifetime.mean_life() == pytest.approx(mean := integrate.quad(reliability, 0, math.inf)[0], rel=1e-6)
+    assert result.mttf == pytest.approx(mean, rel=1e-3)
+    tree.nodes["a"]["regulation"] = 0.2
+    assert wb.check(tree, at=0.5, samples=20_000).agree
 
 
 def test_the_pictures_show_the_counts_per_turbine(fitted):

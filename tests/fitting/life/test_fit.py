@@ -1,5 +1,8 @@
+"""Each layout of synthetic lives, from the file to the fit and on into a model."""
+
 import json
 import math
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -10,6 +13,7 @@ from scipy import integrate, stats
 
 import windbn as wb
 from tests.support.outside import DATA, needs_data
+from windbn.base.arguments import named_as_flags
 from windbn.cli.main import main
 
 AGES, SURVIVORS = [310, 520, 520, 890, 1400, 2100], [1000, 2500]
@@ -98,7 +102,7 @@ def test_a_log_renews_each_part_and_counts_the_turbines_that_never_failed(folder
     assert fit.to_dict()["components"]["Pitch system"]["parameters"] == {"rate": None}
     older = wb.fit_life("log.csv", since="2020-01-01", past_age="1y", time_unit="day", component="GEARBOX")
     assert older.components["gearbox"].ages == pytest.approx([20, 375, 517])
-    assert any("give --until" in note for note in older.notes)
+    assert any("give `until`" in note for note in older.notes)
 
 
 def test_a_logs_hours_of_repair_are_no_ages_and_a_planned_replacement_is_no_failure(folder):
@@ -113,7 +117,7 @@ def test_dates_of_installation_and_failure(folder):
     text = "installed,failure date\n2020-01-01,2020-01-21\n2020-01-11,2020-02-10\n2020-01-31,\n2019-01-01,2019-05-01\n"
     fit = wb.fit_life(write("parts.csv", text), since="2020-01-06", until="2020-03-01", time_unit="day")
     assert fit.parameters["rate"] == pytest.approx(2 / (15 + 30 + 30))
-    with pytest.raises(wb.DataError, match=r"line 4.*--until"):
+    with pytest.raises(wb.DataError, match=r"line 4.*`until`"):
         wb.fit_life("parts.csv")
 
 
@@ -126,12 +130,12 @@ def test_dates_of_installation_and_failure(folder):
         ("time,status\n5,1\n6,2\n", "line 3.*status.*'2'"),
         ("time,status\n5,1\n6,\n", "line 3.*status"),
         ("time,status,censored\n5,1,0\n6,1,1\n", "line 3.*contradicts"),
-        ("time,flag\n5,1\n6,0\n", "--column 'status=flag'"),
+        ("time,flag\n5,1\n6,0\n", "`column='status=flag'`"),
         ("time,count\n5,1\n6,-2\n", "line 3.*count"),
         ("time\n5\n0\n", "line 3.*no lifetime allows"),
         ("entry,time\n1,5\n7,6\n", "line 3.*entry"),
         ("lower,upper\n1,5\n7,6\n", "line 3.*lower end"),
-        ("start,end\n1,5\n2,6\n", "--column lower="),
+        ("start,end\n1,5\n2,6\n", "`column={'lower': 'start', 'upper': 'end'}`"),
         ("height,width\n1,5\n2,6\n", "ages at failure"),
     ],
 )
@@ -220,7 +224,7 @@ def test_a_common_cause_group_stays_alike(lives):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"output": "new.yaml"}, "--model"),
+        ({"output": "new.yaml"}, "`model`"),
         ({"model": "geared_turbine", "event": "gerbox"}, "Did you mean 'gearbox'"),
         ({"model": "geared_turbine", "output": "new.xml"}, "yaml"),
         ({"turbines": 3}, "dated log"),
@@ -232,6 +236,42 @@ def test_bad_arguments(options, message, lives):
         wb.fit_life(lives, **options)
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "in_python", "on_command_line"),
+    [
+        ("time\n5\n6\n", {"past_age": 3}, "`past_age` is for a dated log", "--past-age is for a dated log"),
+        ("time\n5\n6\n", {"prior": False}, "`event` and `prior=False` are", "--event and --no-prior are"),
+        ("time,flag\n5,1\n6,0\n", {}, "`column='censored=flag'`", "--column censored=flag"),
+        ("start,end\n1,5\n2,6\n", {}, "{'entry': 'start', 'time': 'end'}", "--column entry=start --column time=end"),
+        ("month,failures\n1,3\n2,4\n", {}, "use `fit_growth`", "use windbn fit growth"),
+        ("part,time\na,5\nb,6\n", {"model": "starter"}, "`event='COMPONENT=EVENT'`", "--event COMPONENT=EVENT"),
+    ],
+)
+def test_errors_name_arguments_in_python_and_flags_on_the_command_line(
+    text, options, in_python, on_command_line, folder
+):
+    with pytest.raises(wb.WindbnError, match=re.escape(in_python)):
+        wb.fit_life(write("bad.csv", text), **options)
+    with named_as_flags(), pytest.raises(wb.WindbnError, match=re.escape(on_command_line)):
+        wb.fit_life("bad.csv", **options)
+
+
+def test_notes_are_plain_texts_that_name_arguments_or_flags(folder):
+    in_python = wb.fit_life(write("log.csv", LOG)).notes
+    with named_as_flags():
+        on_command_line = wb.fit_life("log.csv").notes
+    assert {type(note) for note in in_python} == {str}
+    assert in_python[-1].endswith("give `past_age`.")
+    assert on_command_line[-1].endswith("give --past-age.")
+
+
+def test_a_components_name_may_hold_an_equals_sign():
+    frame = pd.DataFrame({"component": ["a", "a=b"], "hours": [5, 6], "failed": [0, 0]})
+    fit = wb.fit_life(frame, model="geared_turbine", event="a=b=gearbox")
+    assert fit.components["a"].posterior is None
+    assert fit.components["a=b"].posterior.event == "gearbox"
+
+
 def test_the_command_prints_json_and_draws_names_as_text(folder, capsys):
     file = write("lives.csv", table("part,time,status", "$a_{{$,{},1", "$a_{{$,{},0"))
     with pytest.raises(SystemExit, match="0"):
@@ -240,21 +280,6 @@ def test_the_command_prints_json_and_draws_names_as_text(folder, capsys):
     assert (printed["distribution"], printed["parameters"]) == ("exponential", {"rate": pytest.approx(RATE)})
     assert printed["intervals"]["rate"][0] < RATE < printed["intervals"]["rate"][1]
     assert "a_{" in Path("fit.svg").read_text()
-
-
-@pytest.mark.parametrize("beta", [1e-6, 0.6, 2.5])
-def test_a_power_law_lifetime_is_the_time_to_the_next_failure(beta):
-    def reliability(time):
-        return math.exp(-3 * integrate.quad(lambda log: math.exp(beta * log), 0, math.log1p(time / 2))[0])
-
-    tree = nx.DiGraph(top="a", time_unit="year")
-    tree.add_node("a", lifetime=(lifetime := wb.PowerLaw(rho=3 / beta / 2**beta, beta=beta, age=2)))
-    result = wb.analyze(tree, at=0.5)
-    assert result.reliability[0] == pytest.approx(reliability(0.5), abs=1e-9)
-    assert lifetime.mean_life() == pytest.approx(mean := integrate.quad(reliability, 0, math.inf)[0], rel=1e-6)
-    assert result.mttf == pytest.approx(mean, rel=1e-3)
-    tree.nodes["a"]["regulation"] = 0.2
-    assert wb.check(tree, at=0.5, samples=20_000).agree
 
 
 @needs_data

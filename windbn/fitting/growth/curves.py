@@ -1,46 +1,93 @@
-"""The data and the fit on one system's scale, for pictures."""
+"""The data and the fit on one system's scale, as the plots show them.
+
+The observed curve is the mean cumulative count, which allows for a fleet that changes::
+
+    mean cumulative count at t = sum over the failures up to t of 1 / (systems then under watch)
+"""
 
 import numpy as np
 
 from windbn.base.arrays import Array, frozen
-from windbn.fitting.growth.process import History, Process
-from windbn.fitting.growth.region import Region
+from windbn.fitting.growth.intervals import ConfidenceRegion
+from windbn.fitting.growth.process import History, Process, sum_over_open_windows
 from windbn.fitting.growth.result import Curves
 
-_MOST_PERIODS, _MOST_STEPS = 150, 2000
+_MOST_PERIODS = 150
+_MOST_STEPS = 2000
+_FAILURES_IN_A_BIN = 5
+_FEWEST_BINS, _MOST_BINS = 2, 20
 
 
-def curves(history: History, process: Process, region: Region, horizon: float) -> Curves:
-    """The rate reaches ``horizon`` beyond the data."""
-    first, end = float(history.starts.min()), history.end
-    shares = np.linspace(0, 1, 41)[1:]
-    times = np.append(first + (end - first) * (0.005 + 0.995 * shares**2), end + horizon * shares[1::2])
+def curves(history: History, process: Process, region: ConfidenceRegion, horizon: float) -> Curves:
+    """Return the observed and fitted rates and counts. The fitted rate reaches ``horizon`` beyond the data."""
+    times = _times_of_rates(history, horizon)
     low, high = np.array([region.rate(time) for time in times]).T
 
-    starts, ends, _, counts = history.windows
-    grid = np.unique(np.concatenate([starts, ends, [] if history.times is None else history.times]))
-    if history.times is None:  # a period's count is spread evenly over it, in case other systems' periods differ
-        pace = History(starts, ends, counts / (ends - starts), counts).watched(grid[1:])
-        seen = np.append(0, pace.clip(0) * np.diff(grid))
-    else:
-        seen = np.diff(np.searchsorted(history.times, grid, side="right"), prepend=0).astype(float)
+    grid, failures = _failures_on_a_grid(history)
     fleet = history.watched(grid)
-    observed = np.cumsum(np.divide(seen, fleet, out=np.zeros(len(grid)), where=fleet > 0))
-    fine = np.union1d(np.append(starts, ends), times[times < end])
-    fitted = np.append(0, np.cumsum(process.expected(fine[:-1], fine[1:]) * (history.watched(fine[1:]) > 0)))
+    observed_count = np.cumsum(np.divide(failures, fleet, out=np.zeros(len(grid)), where=fleet > 0))
+    starts, ends, observed_rate = _observed_rates(history, grid, failures, fleet)
+    fitted_times, fitted_count = _fitted_counts(history, process, times[times < history.end])
+    return Curves(
+        times=frozen(times),
+        rate=frozen(process.rate(times)),
+        low=frozen(low),
+        high=frozen(high),
+        starts=frozen(starts),
+        ends=frozen(ends),
+        observed_rate=frozen(observed_rate),
+        count_times=frozen(_thinned(grid, _MOST_STEPS)),
+        observed_count=frozen(_thinned(observed_count, _MOST_STEPS)),
+        fitted_times=frozen(_thinned(fitted_times, _MOST_STEPS)),
+        fitted_count=frozen(_thinned(fitted_count, _MOST_STEPS)),
+        is_exact=history.times is not None,
+    )
 
+
+def _times_of_rates(history: History, horizon: float) -> Array:
+    """Return the times at which the fitted rate is drawn: 40 across the data, and 20 beyond."""
+    first, end = float(history.starts.min()), history.end
+    shares = np.linspace(0, 1, 41)[1:]
+    # They crowd near the start, where the rate is steepest, and stay clear of it, where the rate may be infinite.
+    within = first + (end - first) * (0.005 + 0.995 * shares**2)
+    return np.append(within, end + horizon * shares[1::2])
+
+
+def _failures_on_a_grid(history: History) -> tuple[Array, Array]:
+    """Return the windows' edges and the exact times in order, and the fleet's failures in the step up to each."""
+    starts, ends, _, counts = history.windows
+    if history.times is not None:
+        grid = np.unique(np.concatenate([starts, ends, history.times]))
+        return grid, np.diff(np.searchsorted(history.times, grid, side="right"), prepend=0).astype(float)
+    # A period's count is spread evenly over it, in case other systems' periods differ.
+    grid = np.unique(np.concatenate([starts, ends]))
+    fleet_rate = sum_over_open_windows(starts, ends, counts / (ends - starts), grid[1:])
+    return grid, np.append(0, fleet_rate.clip(0) * np.diff(grid))
+
+
+def _observed_rates(history: History, grid: Array, failures: Array, fleet: Array) -> tuple[Array, Array, Array]:
+    """Return the starts and ends of bins in which some system was watched, and one system's observed rate in each."""
     if history.times is None:
         edges = _thinned(grid, _MOST_PERIODS)
     else:
-        edges = np.linspace(first, end, 1 + int(np.clip(history.failures // 5, 2, 20)))
-    exposure = np.diff(np.interp(edges, grid, np.append(0, np.cumsum(fleet[1:] * np.diff(grid)))))
-    failures = np.diff(np.append(0, np.cumsum(seen)[np.searchsorted(grid, edges[1:], side="right") - 1]))
+        bins = int(np.clip(history.failures // _FAILURES_IN_A_BIN, _FEWEST_BINS, _MOST_BINS))
+        edges = np.linspace(float(history.starts.min()), history.end, bins + 1)
+    cumulative_exposure = np.append(0, np.cumsum(fleet[1:] * np.diff(grid)))
+    exposure = np.diff(np.interp(edges, grid, cumulative_exposure))
+    last_steps = np.searchsorted(grid, edges[1:], side="right") - 1
+    counts = np.diff(np.append(0, np.cumsum(failures)[last_steps]))
     is_watched = exposure > 0
-    bins = (edges[:-1][is_watched], edges[1:][is_watched], failures[is_watched] / exposure[is_watched])
-    steps = (_thinned(each, _MOST_STEPS) for each in (grid, observed, fine, fitted))
-    arrays = [frozen(each) for each in (times, process.rate(times), low, high, *bins, *steps)]
-    return Curves(*arrays, is_exact=history.times is not None)  # type: ignore[misc, arg-type]
+    return edges[:-1][is_watched], edges[1:][is_watched], counts[is_watched] / exposure[is_watched]
+
+
+def _fitted_counts(history: History, process: Process, times: Array) -> tuple[Array, Array]:
+    """Return these times and the windows' edges, and one system's expected count up to each, while any was watched."""
+    times = np.union1d(np.append(history.windows.starts, history.windows.ends), times)
+    is_watched = history.watched(times[1:]) > 0
+    return times, np.append(0, np.cumsum(process.expected(times[:-1], times[1:]) * is_watched))
 
 
 def _thinned(values: Array, most: int) -> Array:
-    return np.append(values[: -1 : len(values) // most + 1], values[-1])
+    """Return about so many evenly spaced values at most, with the first and the last."""
+    step = len(values) // most + 1
+    return np.append(values[:-1:step], values[-1])

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,63 +15,128 @@ from windbn.present.charts.style import COLOURS, GREY
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_CHARTS = ("rate", "count")
+_FITTED, _OBSERVED = COLOURS[0], COLOURS[1]
+
+
+class _TimeAxis(NamedTuple):
+    """The unit in which a chart shows times, if it is known, and the factor that takes the fit's times to it."""
+
+    unit: str | None
+    scale: float
+
 
 def growth_fit(result: GrowthFit, ax: "Axes | None" = None, *, of: str = "rate") -> "Axes":
-    """One system's failure rate with its interval and forecast, or with ``of="count"`` its cumulative failures."""
+    """Plot a growth fit beside its data, for one system.
+
+    Data that span a year or more are shown in years.
+
+    Args:
+        result: What ``fit_growth`` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+        of: ``"rate"`` for the failure rate, with its confidence band and its forecast, or ``"count"`` for the
+            cumulative number of failures.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ArgumentError: The result is no ``GrowthFit``, or ``of`` names no chart.
+
+    Examples:
+        >>> import windbn as wb
+        >>> from matplotlib.figure import Figure
+        >>> fit = wb.fit_growth([12, 30, 95, 160, 410, 720], until=1000, time_unit="day")
+        >>> wb.plot.growth_fit(fit, Figure().subplots()).get_ylabel()
+        'failures per system and year'
+    """
     if not isinstance(result, GrowthFit):
         raise chart.refuse("growth_fit", "a GrowthFit", result)
-    draw = _rate if chart.choice(of, ("rate", "count")) == "rate" else _count
-    unit, scale = result.time_unit, 1.0
-    if unit and result.end * HOURS[unit] >= HOURS["year"]:
-        unit, scale = "year", HOURS[unit] / HOURS["year"]
+    of = chart.choice(of, _CHARTS)
+    axis = _time_axis(result)
     ax = chart.start(ax)
-    what, key = draw(result, ax, unit, scale)
-    ax.set_xlabel(f"time since {result.since or 'the records began'}" + f" ({unit})" * bool(unit))
-    subject = ", ".join(chart.cut(each) for each in (PurePath(result.data).name, result.component) if each)
-    fitted = f"beta = {result.beta:.3g}" + " (at its limit)" * result.beta_at_limit
-    if result.past_age or result.past_age_fitted:
-        fitted += f", past age {result.past_age * scale:.3g} {unit or ''}".rstrip()
-        fitted += " (not fixed by the data)" * (result.past_age_identified is False)
-    return chart.finish(ax, [f"{subject}: {what}", fitted], key)
+    if of == "rate":
+        what, key = "failure rate", _draw_rate(ax, result, axis)
+    else:
+        what, key = "cumulative failures", _draw_count(ax, result, axis)
+    label = f"time since {result.since or 'the records began'}"
+    ax.set_xlabel(f"{label} ({axis.unit})" if axis.unit else label)
+    subject = ", ".join(chart.cut(name) for name in (PurePath(result.data).name, result.component) if name)
+    return chart.finish(ax, [f"{subject}: {what}", _parameters(result, axis)], key)
 
 
 def panels(result: GrowthFit) -> list[Callable[["Axes"], "Axes"]]:
-    return [partial(growth_fit, result, of=each) for each in ("rate", "count")]
+    """Return the panels of the result's figure: the rate, and the cumulative count."""
+    return [partial(growth_fit, result, of=name) for name in _CHARTS]
 
 
-def _rate(result: GrowthFit, ax: "Axes", unit: str | None, scale: float) -> tuple[str, chart.Key]:
+def _time_axis(result: GrowthFit) -> _TimeAxis:
+    unit = result.time_unit
+    if unit and result.end * HOURS[unit] >= HOURS["year"]:
+        return _TimeAxis("year", HOURS[unit] / HOURS["year"])
+    return _TimeAxis(unit, 1.0)
+
+
+def _parameters(result: GrowthFit, axis: _TimeAxis) -> str:
+    """Return the title's line on beta and the past age."""
+    line = f"beta = {result.beta:.3g}"
+    if result.beta_at_limit:
+        line += " (at its limit)"
+    if result.past_age or result.past_age_fitted:
+        line += f", past age {result.past_age * axis.scale:.3g}"
+        if axis.unit:
+            line += f" {axis.unit}"
+        if result.past_age_identified is False:
+            line += " (not fixed by the data)"
+    return line
+
+
+def _highest_rate_shown(result: GrowthFit, scale: float) -> float:
+    """Return the top of the rate's axis.
+
+    The rate may be unbounded at the age 0, and so may a forecast's interval far ahead. Neither may flatten the data.
+    """
     curves = result.curves
-    times, is_past = curves.times * scale, curves.times <= result.end * (1 + 1e-9)
-    rate, low, high, seen = (each / scale for each in (curves.rate, curves.low, curves.high, curves.observed_rate))
-    # The rate may be unbounded at the age 0, and a forecast's interval far ahead. Neither may flatten the data.
-    usual = max(seen.max(), result.rate / scale)
-    top = 1.1 * max(usual, min(high[curves.times >= result.end / 5].max(), 3 * usual))
-    middles, halves = (curves.starts + curves.ends) / 2 * scale, (curves.ends - curves.starts) / 2 * scale
-    ax.hlines(seen, middles - halves, middles + halves, color=COLOURS[1], linewidth=0.8)
+    usual = max(curves.observed_rate.max(), result.rate) / scale
+    highest_band = curves.high[curves.times >= result.end / 5].max() / scale
+    return 1.1 * max(usual, min(highest_band, 3 * usual))
+
+
+def _draw_rate(ax: "Axes", result: GrowthFit, axis: _TimeAxis) -> chart.Key:
+    curves, scale = result.curves, axis.scale
+    top = _highest_rate_shown(result, scale)
     key: chart.Key = {}
+
+    observed = curves.observed_rate / scale
+    middles, half_widths = (curves.starts + curves.ends) / 2 * scale, (curves.ends - curves.starts) / 2 * scale
+    ax.hlines(observed, middles - half_widths, middles + half_widths, color=_OBSERVED, linewidth=0.8)
     label = "observed, in equal periods" if curves.is_exact else "observed"
-    key[label] = ax.plot(middles, seen, "o", color=COLOURS[1], markersize=3.5, clip_on=False)[0]
-    key["fitted"] = ax.plot(times[is_past], rate[is_past].clip(max=10 * top), **chart.line(0))[0]
+    key[label] = ax.plot(middles, observed, "o", color=_OBSERVED, markersize=3.5, clip_on=False)[0]
+
+    times, rate = curves.times * scale, (curves.rate / scale).clip(max=10 * top)
+    is_past = curves.times <= result.end * (1 + 1e-9)
+    key["fitted"] = ax.plot(times[is_past], rate[is_past], **chart.line(0))[0]
     if not is_past.all():
-        ahead = slice(int(is_past.sum()) - 1, None)
-        key["forecast"] = ax.plot(times[ahead], rate[ahead].clip(max=10 * top), "--", color=COLOURS[0], lw=1.8)[0]
+        ahead = slice(int(is_past.sum()) - 1, None)  # from the last fitted point, so that the lines join
+        key["forecast"] = ax.plot(times[ahead], rate[ahead], "--", color=_FITTED, lw=1.8)[0]
         ax.axvline(result.end * scale, color=GREY, linewidth=0.6)
-    band = ax.fill_between(times, *np.clip([low, high], 0, 2 * top), color=COLOURS[0], alpha=0.2, linewidth=0)
-    key[f"{100 * result.level:g}% interval"] = band
+    low, high = np.clip([curves.low / scale, curves.high / scale], 0, 2 * top)
+    key[f"{100 * result.level:g}% interval"] = ax.fill_between(times, low, high, color=_FITTED, alpha=0.2, linewidth=0)
+
     ax.set(xlim=(curves.starts[0] * scale, times[-1]), ylim=(0, top))
-    ax.set_ylabel(f"failures per system and {unit or 'unit of time'}")
-    return "failure rate", key
+    ax.set_ylabel(f"failures per system and {axis.unit or 'unit of time'}")
+    return key
 
 
-def _count(result: GrowthFit, ax: "Axes", unit: str | None, scale: float) -> tuple[str, chart.Key]:
+def _draw_count(ax: "Axes", result: GrowthFit, axis: _TimeAxis) -> chart.Key:
     curves = result.curves
-    times = curves.count_times * scale
+    times, counts = curves.count_times * axis.scale, curves.observed_count
     if curves.is_exact:
-        seen = ax.step(times, curves.observed_count, where="post", color=COLOURS[1], linewidth=1.2)[0]
+        observed = ax.step(times, counts, where="post", color=_OBSERVED, linewidth=1.2)[0]
     else:
-        seen = ax.plot(times[1:], curves.observed_count[1:], "o", color=COLOURS[1], markersize=3.5, clip_on=False)[0]
-    fitted = ax.plot(curves.fitted_times * scale, curves.fitted_count, **chart.line(0))[0]
+        observed = ax.plot(times[1:], counts[1:], "o", color=_OBSERVED, markersize=3.5, clip_on=False)[0]
+    fitted = ax.plot(curves.fitted_times * axis.scale, curves.fitted_count, **chart.line(0))[0]
     ax.set_xlim(times[0], times[-1])
     ax.set_ylim(bottom=0)
     ax.set_ylabel("failures per system, while watched")
-    return "cumulative failures", {"observed": seen, "fitted": fitted}
+    return {"observed": observed, "fitted": fitted}

@@ -1,22 +1,23 @@
-"""Lifetimes from a table of failures and survivors."""
+"""``fit_life``: from a table of failures and survivors to lifetimes, and on into a model."""
 
 from typing import Any
 
 import networkx as nx
 
-from windbn.base.arguments import check_choice, check_fraction
+from windbn.base.arguments import argument, check_choice, check_fraction
 from windbn.base.errors import ArgumentError, DataError
 from windbn.base.files import FilePath
+from windbn.base.notes import note_texts
+from windbn.fitting.copies.text_copy import SavedCopy
 from windbn.fitting.copies.tree_copy import ModelCopy
-from windbn.fitting.life.choice import fit_component
-from windbn.fitting.life.likelihood import FORMS
-from windbn.fitting.life.records.reading import Window, read_lives
-from windbn.fitting.life.result import LifeFit
-from windbn.fitting.life.updates import Events, match_events, write_life
+from windbn.fitting.life.component import DISTRIBUTIONS, fit_component
+from windbn.fitting.life.into_model import EventChoice, write_fits
+from windbn.fitting.life.records.layouts import Records, Selection
+from windbn.fitting.life.records.reading import read_lives
+from windbn.fitting.life.result import ComponentLife, LifeFit
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import read_table
-
-DISTRIBUTIONS = ("auto", *FORMS)
+from windbn.tables.roles import Chosen, table_error
 
 
 def fit_life(
@@ -24,60 +25,128 @@ def fit_life(
     *,
     distribution: str = "auto",
     component: str | None = None,
-    since: Any = None,
-    until: Any = None,
+    since: object = None,
+    until: object = None,
     turbines: int | None = None,
     past_age: float | str | None = None,
     time_unit: str | None = None,
     level: float = 0.95,
     model: FilePath | nx.DiGraph | None = None,
     output: FilePath | None = None,
-    event: Events = None,
+    event: EventChoice = None,
     prior: bool = True,
-    column: Any = None,
+    column: Chosen = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> LifeFit:
-    """Fit a lifetime to each component, by maximum likelihood with censoring and late entry.
+    """Fit a lifetime distribution to each component's failures and survivors, by maximum likelihood.
 
-    ``data`` is a file, a data frame or a list of ages at failure. A dated log was kept from ``since`` to ``until`` on
-    so many ``turbines``, whose parts were ``past_age`` old at the start. With a ``model``, each component's fit goes
-    to the ``event`` of its name, in a copy at ``output``. An event's own uncertainty is the ``prior`` that it updates.
+    The data may be right-, left- or interval-censored, and left-truncated. With the reliability R and the density f,
+    a part that was watched from the age e has the likelihood::
 
-    >>> round(fit_life([1000, 3000, 8000], distribution="exponential").lifetime.mean_life())
-    4000
+        f(t) / R(e)                  if it failed at the age t
+        R(t) / R(e)                  if it still worked at the age t
+        (R(a) - R(b)) / R(e)         if it failed between the ages a and b
+
+    Intervals are by profile likelihood. A component with fewer than two failures gets only bounds on a constant rate.
+    Each failure is taken to end its part's life. For systems that are repaired and go on ageing, use ``fit_growth``.
+
+    Args:
+        data: A file, a data frame, or a list of ages at failure. A row may give a part's ages, or the dates of its
+            installation and removal. Or the table may be a dated log, with a row for each failure.
+        distribution: ``"exponential"``, ``"weibull"``, ``"lognormal"``, ``"gamma"`` or ``"normal"``. ``"auto"`` takes
+            the exponential for under five failures, and otherwise the Weibull unless another family's AIC is lower
+            by more than 4.
+        component: The only component to fit. By default each is fitted.
+        since: The date on which dated records begin. For a log it is by default the start of the first entry's month.
+        until: The date on which they end. For a log it is by default the end of the last entry's month.
+        turbines: How many turbines a log was kept on, with those that never failed. By default it is those it names.
+        past_age: The age of all parts when a log begins, such as ``"3y"``. By default they were new.
+        time_unit: ``"h"``, ``"day"`` or ``"year"``: the unit of the results, and of columns that name none.
+        level: The confidence level of the intervals.
+        model: A fault tree to put the fits into, as a graph, a file or a bundled model's name. It is not changed.
+        output: The file to which a copy of the model is written, with the fits in it. Without it, the result only
+            lists the changes.
+        event: The event that takes the fit. For several components, give ``{COMPONENT: EVENT}``, or one or more
+            ``"COMPONENT=EVENT"``. By default a component goes to the event of its name.
+        prior: Whether an event's regulation factor or uncertainty is a prior, which the data update by Bayes' rule.
+            If it is False, or the event has neither, the fitted lifetime replaces the event's own.
+        column: The columns to use, as ``{ROLE: NAME}`` or one or more ``"ROLE=NAME"``. The roles are time, status,
+            censored, entry, lower, upper, start, end, count, component, system and date. By default the headings tell.
+        sheet: The sheet of a workbook.
+        encoding: The encoding of a text file, if it is not detected.
+        decimal: The decimal mark, ``"."`` or ``","``, if the numbers leave it open.
+        date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, if the dates leave it open.
+
+    Returns:
+        Each component's lifetime with its intervals, the comparison of the families, and the changes to the model.
+
+    Raises:
+        DataError: The table cannot be read as lives, or a family cannot be fitted to it.
+        ArgumentError: An argument is not valid, or does not suit the table or the model.
+        ModelError: The model is not valid.
+        FileError: A file cannot be read or written.
+
+    Examples:
+        Three failures in 12,000 hours:
+
+        >>> import windbn as wb
+        >>> round(wb.fit_life([1000, 3000, 8000], distribution="exponential").lifetime.mean_life())
+        4000
+
+        A part that still works adds its hours, and no failure:
+
+        >>> import pandas as pd
+        >>> data = pd.DataFrame({"hours": [1000, 3000, 8000, 9000], "failed": [1, 1, 1, 0]})
+        >>> round(wb.fit_life(data, distribution="exponential").lifetime.mean_life())
+        7000
     """
     distribution = check_choice("distribution", distribution, DISTRIBUTIONS)
     level = check_fraction("level", level)
-    if not (copy := ModelCopy.open(model, output)) and (event or not prior):
-        raise ArgumentError("--event and --no-prior are for writing into a model. Name it with --model.")
-    table = read_table(data, TableOptions(sheet, encoding, decimal, date_order))
-    records = read_lives(table, column, component, time_unit, Window(since, until, turbines, past_age, date_order))
-    if not records.lives:
-        raise DataError(f"{table.name}: no row is left to fit: {'; '.join(each.reason for each in table.dropped)}.")
+    copy = ModelCopy.open(model, output)
+    if copy is None and (event or not prior):
+        raise ArgumentError(
+            f"{argument('event')} and {argument('prior', False)} are for writing into a model. "
+            f"Name it with {argument('model')}."
+        )
+    options = TableOptions(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order, column=column)
+    selection = Selection(
+        component=component, time_unit=time_unit, since=since, until=until, turbines=turbines, past_age=past_age
+    )
 
+    table = read_table(data, options)
+    records = read_lives(table, selection)
+    if not records.lives:
+        reasons = "; ".join(dropped.reason for dropped in table.dropped)
+        raise table_error(table.name, f"no row is left to fit: {reasons}.")
+    fits = _fit_components(table.name, records, distribution, level)
+
+    unit, saved = records.time_unit, SavedCopy()
+    if copy is not None:
+        fits = write_fits(copy, fits, records, event, level=level, use_priors=prior)
+        unit, saved = unit or copy.time_unit, copy.save()
+    return LifeFit(
+        data=table.name,
+        time_unit=unit,
+        level=level,
+        components=fits,
+        columns={role: used.name for role, used in records.columns.items()},
+        rows_used=records.rows_used,
+        dropped=tuple(table.dropped),
+        changes=saved.changes,
+        output=saved.output,
+        notes=note_texts([*records.notes, *saved.notes]),
+    )
+
+
+def _fit_components(table_name: str, records: Records, distribution: str, level: float) -> dict[str, ComponentLife]:
+    """Fit each component. An error names the table, and the component if it has a name."""
     fits = {}
     for name, lives in records.lives.items():
         try:
             fits[name] = fit_component(name, lives, distribution, level)
         except DataError as error:
-            raise DataError(f"{table.name}{f', component {name!r}' * bool(name)}: {error}") from None
-    if copy:
-        pace, events = copy.pace(records.time_unit), copy.events()
-        for name, target in match_events(copy, list(fits), event).items():
-            fits[name] = write_life(copy, target, events[target], fits[name], records.lives[name], pace, level, prior)
-        copy.save()
-    return LifeFit(
-        data=table.name,
-        time_unit=records.time_unit or (copy.tree.time_unit if copy else None),
-        level=level,
-        components=fits,
-        columns={role: each.name for role, each in records.columns.items()},
-        rows_used=records.rows_used,
-        dropped=tuple(table.dropped),
-        changes=tuple(copy.changes if copy else ()),
-        output=copy.output if copy else None,
-        notes=(*records.notes, *(copy.notes if copy else ())),
-    )
+            raise table_error(table_name, str(error), f"component {name!r}" if name else "") from None
+    return fits

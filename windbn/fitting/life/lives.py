@@ -1,9 +1,29 @@
-"""What was seen of some parts' lives, and how likely that is under a lifetime."""
+"""Censored and truncated life data: their likelihood under a lifetime, and their survival curve under none.
+
+A part was watched from the age ``entry``, and failed at an age between ``low`` and ``high``. With the reliability R
+and the density f, its likelihood is::
+
+    failed at a known age    low = high          f(low) / R(entry)
+    right-censored           high is infinite    R(low) / R(entry)
+    interval-censored        low < high          (R(low) - R(high)) / R(entry)
+    left-censored            low = entry         1 - R(high) / R(entry)
+
+The division by R(entry) is left truncation: a part that had failed before the watch began would not be in the data.
+
+R underflows while an optimiser tries poor parameters, so we compute the logarithm from the cumulative hazard
+H = -ln R and the hazard rate h = f / R::
+
+    ln L = - sum over all parts      of  H(low) - H(entry)
+           + sum over known ages     of  ln h(low)
+           + sum over intervals      of  ln(1 - exp(H(low) - H(high)))
+
+Left-censoring needs no term of its own, since it is an interval that starts at the entry.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +33,33 @@ from windbn.model.derived import hazard
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import time_to_failure
 
-_MOST_PASSES = 500
+_EM_PASSES = 500
+_LEAST_MASS = 1e-9  # EM could never bring back a probability that has reached 0
+_TINY = 1e-300  # keeps a divisor above 0
+
+
+class _Terms(NamedTuple):
+    """The ages at which the log-likelihood's three sums need the lifetime, and the weight of each term."""
+
+    hazard_ages: Array
+    hazard_weights: Array
+    failure_ages: Array
+    failure_counts: Array
+    interval_lows: Array
+    interval_highs: Array
+    interval_counts: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """Each of ``count`` parts was watched from the age ``entry``, and failed between ``low`` and ``high``.
+    """What was seen of some parts' lives. Each array has one element for each group of parts with the same record.
 
-    These are equal for a failure at a known age, and ``high`` is infinite for a survivor.
+    Attributes:
+        entry: The age from which the parts were watched.
+        low: The last age at which they were known to work.
+        high: The first age at which they were known to have failed. It equals ``low`` for a failure at a known age,
+            and is infinite for survivors.
+        count: The number of parts.
     """
 
     entry: Array
@@ -30,70 +69,114 @@ class Lives:
 
     @classmethod
     def of(cls, entry: ArrayLike, low: ArrayLike, high: ArrayLike, count: ArrayLike = 1.0) -> Self:
-        """With equal records joined."""
-        *columns, counts = np.broadcast_arrays(entry, low, high, count)
-        rows, inverse = np.unique(np.array(columns, dtype=float).T[counts > 0], axis=0, return_inverse=True)
-        return cls(*rows.T.copy(), np.bincount(inverse.ravel(), counts[counts > 0], len(rows)))  # type: ignore[call-arg]
+        """Return the lives with these records, which are broadcast together. Equal records become one group."""
+        *ages, counts = np.broadcast_arrays(entry, low, high, count)
+        has_parts = counts > 0
+        records = np.array(ages, dtype=float).T[has_parts]
+        groups, group_of_record = np.unique(records, axis=0, return_inverse=True)
+        entries, lows, highs = groups.T.copy()
+        totals = np.bincount(group_of_record.ravel(), counts[has_parts], len(groups))
+        return cls(entries, lows, highs, totals.astype(float))
 
-    def stretched(self, factor: float) -> Self:
-        """In another unit."""
+    def scaled(self, factor: float) -> Self:
+        """Return the lives with every age multiplied by a factor, as for another time unit."""
         return type(self)(self.entry * factor, self.low * factor, self.high * factor, self.count)
 
-    @property
+    @cached_property
     def failures(self) -> int:
+        """The number of parts that failed, at a known age or not."""
         return round(self.count[np.isfinite(self.high)].sum())
 
     @property
     def survivors(self) -> int:
+        """The number of right-censored parts."""
         return round(self.count[np.isinf(self.high)].sum())
 
+    @property
+    def oldest(self) -> float:
+        """The greatest age at which a part was seen, working or failed."""
+        return float(self.high[np.isfinite(self.high)].max(initial=self.low.max()))
+
     def exposure(self, share: float = 0.5) -> float:
-        """The time for which parts were seen to work, if each failed so far into its interval."""
+        """Return the total time for which parts worked while they were watched.
+
+        Args:
+            share: How far into its interval each interval-censored part is taken to have failed, from 0 to 1.
+        """
         widths = np.where(np.isinf(self.high), 0, self.high - self.low)
         return float(self.count @ (self.low + share * widths - self.entry))
 
-    @cached_property
-    def _terms(self) -> list[tuple[Array, Array]]:
-        """Ages and weights: of the cumulative hazard, of the exact failures, and of the intervals."""
-        ages, inverse = np.unique(np.r_[self.low, self.entry], return_inverse=True)
-        weights = np.bincount(inverse, np.r_[self.count, -self.count]).astype(float)
-        is_exact, is_between = self.low == self.high, (self.low < self.high) & np.isfinite(self.high)
-        return [
-            (ages[ages > 0], weights[ages > 0]),
-            (self.low[is_exact], self.count[is_exact]),
-            (np.array([self.low[is_between], self.high[is_between]]), self.count[is_between]),
-        ]
-
     def log_likelihood(self, lifetime: Distribution) -> Array:
-        """Of each state, if the lifetime's parameters are columns. Callers silence numpy."""
+        """Return the log-likelihood of a lifetime, which is minus infinity wherever it cannot be computed.
+
+        If the lifetime's parameters are columns, there is one value for each of their rows. The caller silences
+        numpy's warnings.
+        """
         time = time_to_failure(lifetime)
-        (ages, weights), (failures, ties), (ends, counts) = self._terms
-        total = -time.cumulative_hazard(ages) @ weights if len(ages) else np.zeros(())
-        if len(ties):
-            total = total + np.log(hazard(time, failures)) @ ties
-        if len(counts):
-            rise = time.cumulative_hazard(ends[1]) - time.cumulative_hazard(ends[0])
-            total = total + np.log(-np.expm1(-rise)) @ counts
-        return np.where(total < math.inf, total, -math.inf)
+        terms = self._terms
+        total = np.zeros(())
+        if len(terms.hazard_ages):
+            total = -time.cumulative_hazard(terms.hazard_ages) @ terms.hazard_weights
+        if len(terms.failure_ages):
+            total = total + np.log(hazard(time, terms.failure_ages)) @ terms.failure_counts
+        if len(terms.interval_counts):
+            rise = time.cumulative_hazard(terms.interval_highs) - time.cumulative_hazard(terms.interval_lows)
+            total = total + np.log(-np.expm1(-rise)) @ terms.interval_counts
+        return np.where(total < math.inf, total, -math.inf)  # NaN fails the comparison too
+
+    @cached_property
+    def _terms(self) -> _Terms:
+        # H(low) counts positively and H(entry) negatively. Equal ages share one evaluation, and H(0) is 0.
+        ages, position = np.unique(np.r_[self.low, self.entry], return_inverse=True)
+        weights = np.bincount(position, np.r_[self.count, -self.count]).astype(float)
+        is_exact = self.low == self.high
+        is_interval = (self.low < self.high) & np.isfinite(self.high)
+        return _Terms(
+            hazard_ages=ages[ages > 0],
+            hazard_weights=weights[ages > 0],
+            failure_ages=self.low[is_exact],
+            failure_counts=self.count[is_exact],
+            interval_lows=self.low[is_interval],
+            interval_highs=self.high[is_interval],
+            interval_counts=self.count[is_interval],
+        )
 
     def survival(self) -> tuple[Array, Array]:
-        """Ages, and the share that lives beyond each, by no family: Kaplan-Meier, with intervals shared out by EM."""
+        """Return the ages at which failures were seen, and the share of parts that lives beyond each.
+
+        This is the Kaplan-Meier estimate, which assumes no family::
+
+            R(t) = product over the ages up to t of (1 - failed / at risk)
+
+        An interval-censored failure may belong to any of the ages in its interval. Expectation-maximisation (EM)
+        shares it among them in proportion to their probabilities, estimates those again, and repeats.
+        """
         is_failure = np.isfinite(self.high)
         ages, counts = np.unique(self.high[is_failure]), self.count[is_failure]
-        last = np.searchsorted(ages, self.high[is_failure]) + 1
-        first = np.minimum(np.searchsorted(ages, self.low[is_failure], "right"), last - 1)
+        # Each group of failures may belong to any of ages[first:stop].
+        stop = np.searchsorted(ages, self.high[is_failure]) + 1
+        first = np.minimum(np.searchsorted(ages, self.low[is_failure], "right"), stop - 1)
+        entered = _count_before(ages, self.entry, self.count)
+        censored = _count_before(ages, self.low[~is_failure], self.count[~is_failure])
+        watched = entered - censored
 
-        def below(values: Array, weights: Array) -> Array:
-            return np.bincount(np.searchsorted(ages, values, "right"), weights, len(ages) + 1).cumsum()[:-1]
+        passes = _EM_PASSES if (stop - first > 1).any() else 1
+        masses = survival = np.ones(len(ages))
+        for _ in range(passes):
+            # Expectation: the failures at each age, if each group is shared in proportion to the masses.
+            tail_masses = np.r_[np.cumsum(masses[::-1])[::-1], 0]
+            per_mass = counts / np.maximum(tail_masses[first] - tail_masses[stop], _TINY)
+            changes = np.bincount(first, per_mass, len(ages) + 1) - np.bincount(stop, per_mass, len(ages) + 1)
+            failed = masses * changes.cumsum()[:-1]
+            # Maximisation: the Kaplan-Meier estimate from those failures.
+            at_risk = watched - (failed.cumsum() - failed)
+            hazards = (failed / np.maximum(at_risk, _TINY)).clip(0, 1)
+            survival = np.cumprod(1 - hazards)
+            masses = np.maximum(hazards * np.r_[1, survival[:-1]], _LEAST_MASS)
+        return ages, survival
 
-        watched = below(self.entry, self.count) - below(self.low[~is_failure], self.count[~is_failure])
-        masses = shares = np.ones(len(ages))
-        for _ in range(_MOST_PASSES if (last - first > 1).any() else 1):
-            sums = np.r_[np.cumsum(masses[::-1])[::-1], 0]
-            each = counts / np.maximum(sums[first] - sums[last], 1e-300)
-            steps = np.bincount(first, each, len(ages) + 1) - np.bincount(last, each, len(ages) + 1)
-            failed = masses * steps.cumsum()[:-1]
-            hazards = (failed / np.maximum(watched - (failed.cumsum() - failed), 1e-300)).clip(0, 1)
-            shares = np.cumprod(1 - hazards)
-            masses = np.maximum(hazards * np.r_[1, shares[:-1]], 1e-9)
-        return ages, shares
+
+def _count_before(ages: Array, values: Array, counts: Array) -> Array:
+    """Return, for each of the sorted ages, the total count of the values that are below it."""
+    first_age_above = np.searchsorted(ages, values, "right")
+    return np.bincount(first_age_above, counts, len(ages) + 1).cumsum()[:-1]

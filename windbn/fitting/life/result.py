@@ -1,4 +1,4 @@
-"""Lifetimes fitted to failures and survivors."""
+"""The result of ``fit_life``."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from windbn.base.arrays import Array
 from windbn.base.display import Displayed
 from windbn.base.plain_data import plain
+from windbn.model.distributions import ClosedForm
 from windbn.tables.dropped import Dropped
 
 if TYPE_CHECKING:
@@ -17,7 +18,22 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class LifeCandidate:
-    """One family's best fit. A lower ``aic`` is better, and a gap under about 4 tells little."""
+    """One family's maximum-likelihood fit to a component, for comparison with the other families.
+
+    Attributes:
+        distribution: The family, such as ``"weibull"``.
+        parameters: Its estimated parameters, by name.
+        log_likelihood: The log-likelihood of those parameters.
+        aic: Akaike's information criterion, which is twice the number of parameters less twice the log-likelihood.
+            Lower is better, and a gap under about 4 tells little.
+
+    Examples:
+        >>> import windbn as wb
+        >>> (component,) = wb.fit_life([310, 520, 640, 890, 1400, 2100]).components.values()
+        >>> best = component.comparison[0]
+        >>> best.distribution, round(best.aic, 1)
+        ('lognormal', 95.8)
+    """
 
     distribution: str
     parameters: Mapping[str, float]
@@ -27,9 +43,27 @@ class LifeCandidate:
 
 @dataclass(frozen=True)
 class Update:
-    """An ``event``'s uncertain parameters before and after the data, in the model's time unit: means and intervals.
+    """The Bayesian update of an event's uncertain parameters by a component's data. Times are in the model's unit.
 
-    ``error`` is how far the draws that are written for the posterior may move the event's reliability.
+    Attributes:
+        event: The event whose regulation factor or uncertainty was the prior.
+        distribution: The family of the event's lifetime, which the update keeps. It is ``"scipy"`` for a lifetime that
+            is none of windbn's families.
+        prior: Each uncertain parameter's mean before the data.
+        prior_intervals: Each one's central credible interval before the data, at the fit's level.
+        parameters: Each one's mean after the data.
+        intervals: Each one's central credible interval after the data.
+        error: How far the draws that are written for the posterior may move the event's reliability.
+
+    Examples:
+        Three early failures lower the scale that the bundled model expects of its gearbox.
+
+        >>> import windbn as wb
+        >>> fit = wb.fit_life([30_000, 45_000, 70_000], time_unit="h", model="geared_turbine", event="gearbox")
+        >>> (component,) = fit.components.values()
+        >>> update = component.posterior
+        >>> round(update.prior["scale"]), update.parameters["scale"] < update.prior["scale"]
+        (123000, True)
     """
 
     event: str
@@ -43,10 +77,39 @@ class Update:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ComponentLife:
-    """With under two failures there is no ``lifetime``: the estimates are NaN, and only their intervals are known.
+    """The lifetime that was fitted to one component.
 
-    ``exposure`` is the time for which parts were seen to work, and ``oldest`` the greatest age seen. ``survival`` is
-    the share that lives beyond each of ``ages``, estimated with no family.
+    Fewer than two failures give no fit. The estimates are then NaN, and the intervals are bounds on a constant rate.
+
+    Attributes:
+        name: The component's name, which is empty if the data name none.
+        failures: The number of parts that failed.
+        survivors: The number of parts that still worked when they were last seen, and so are right-censored.
+        exposure: The total time for which parts worked while they were watched. A failure in an interval counts
+            at the interval's middle.
+        oldest: The greatest age at which a part was seen.
+        distribution: The family that was asked for or chosen, such as ``"weibull"``.
+        parameters: Its maximum-likelihood parameters, by name.
+        intervals: Each parameter's confidence interval. An end that the data leave open is 0 or infinite.
+        mean_life: The mean time to failure of the fitted lifetime.
+        mean_life_interval: Its confidence interval.
+        method: How the estimates and intervals were found, in words.
+        comparison: Every family that could be fitted, with the lowest AIC first.
+        posterior: The update of a model's prior by these data, or None if there was none.
+        notes: What to know before relying on this component's fit.
+        lifetime: The fitted distribution, ready for a model in the same time unit, or None if there is no fit.
+        ages: The ages at which failures were seen, in order.
+        survival: The share of parts that lives beyond each of ``ages``, by the Kaplan-Meier estimate.
+
+    Examples:
+        >>> import pandas as pd
+        >>> import windbn as wb
+        >>> data = pd.DataFrame({"component": "pump", "hours": [1000, 3000, 8000], "failed": [1, 1, 0]})
+        >>> pump = wb.fit_life(data).components["pump"]
+        >>> pump.failures, pump.survivors, pump.distribution, round(pump.mean_life)
+        (2, 1, 'exponential', 6000)
+        >>> pump.survival.round(2)
+        array([0.67, 0.33])
     """
 
     name: str
@@ -63,14 +126,36 @@ class ComponentLife:
     comparison: tuple[LifeCandidate, ...]
     posterior: Update | None = None
     notes: tuple[str, ...]
-    lifetime: Any = field(repr=False)
+    lifetime: ClosedForm | None = field(repr=False)
     ages: Array = field(repr=False)
     survival: Array = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LifeFit(Displayed):
-    """A lifetime for each of ``components``. The properties are those of the only one, or None if there are more."""
+    """The lifetimes that ``fit_life`` fitted, one for each component of the data.
+
+    Where there is only one component, ``distribution``, ``parameters``, ``intervals`` and ``lifetime`` are short for
+    its own.
+
+    Attributes:
+        data: The name of the file or table.
+        time_unit: The unit of all times in the fits, or None if neither the data nor a model name one.
+        level: The confidence level of the intervals.
+        components: Each component's fit, by name. If the data name no components, the one name is empty.
+        columns: The name of the column that served in each role, such as ``"time"`` or ``"status"``.
+        rows_used: The number of rows that went into the fits.
+        dropped: The rows that were left out, by reason.
+        changes: What the fits change in the model, if one was given.
+        output: The file to which the changed model was written, or None.
+        notes: What was assumed of the data and the model. Each component has its own notes too.
+
+    Examples:
+        >>> import windbn as wb
+        >>> fit = wb.fit_life([310, 520, 640, 890, 1400, 2100])
+        >>> fit.distribution, round(fit.parameters["shape"], 2)
+        ('weibull', 1.72)
+    """
 
     data: str
     time_unit: str | None
@@ -83,44 +168,62 @@ class LifeFit(Displayed):
     output: str | None
     notes: tuple[str, ...]
 
-    def _only(self, key: str) -> Any:
-        return getattr(next(iter(self.components.values())), key) if len(self.components) == 1 else None
+    @property
+    def _only(self) -> ComponentLife | None:
+        if len(self.components) != 1:
+            return None
+        return next(iter(self.components.values()))
 
     @property
     def distribution(self) -> str | None:
-        return self._only("distribution")
+        """The family of the only component, or None if there are several."""
+        return self._only.distribution if self._only else None
 
     @property
     def parameters(self) -> Mapping[str, float] | None:
-        return self._only("parameters")
+        """The parameters of the only component, or None if there are several."""
+        return self._only.parameters if self._only else None
 
     @property
     def intervals(self) -> Mapping[str, Interval] | None:
-        return self._only("intervals")
+        """The confidence intervals of the only component's parameters, or None if there are several components."""
+        return self._only.intervals if self._only else None
 
     @property
-    def lifetime(self) -> Any:
-        """The distribution, ready for a model in the same time unit."""
-        return self._only("lifetime")
+    def lifetime(self) -> ClosedForm | None:
+        """The only component's distribution, ready for a model. It is None if there are several, or no fit."""
+        return self._only.lifetime if self._only else None
 
     def __repr__(self) -> str:
-        return f"LifeFit({ {name: each.lifetime for name, each in self.components.items()} })"
+        lifetimes = {name: component.lifetime for name, component in self.components.items()}
+        return f"LifeFit({lifetimes})"
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``windbn fit life --json`` prints."""
-        return {key: plain(self._only(key)) for key in ("distribution", "parameters", "intervals")} | plain(self)
+        """Return the result as plain data, which is what ``windbn fit life --json`` prints.
+
+        Examples:
+            >>> import windbn as wb
+            >>> wb.fit_life([1000, 3000, 8000]).to_dict()["distribution"]
+            'exponential'
+        """
+        only = {"distribution": self.distribution, "parameters": self.parameters, "intervals": self.intervals}
+        return plain(only) | plain(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each parameter of each component, and one for its mean life."""
+        """Return a table with a row for each parameter of each component, and one for each component's mean life.
+
+        Examples:
+            >>> import windbn as wb
+            >>> wb.fit_life([1000, 3000, 8000]).to_frame()["parameter"].tolist()
+            ['rate', 'mean_life']
+        """
         import pandas as pd
 
+        rows = []
+        for component in self.components.values():
+            about = [component.name, component.failures, component.survivors, component.distribution]
+            for name, value in component.parameters.items():
+                rows.append([*about, name, value, *component.intervals[name]])
+            rows.append([*about, "mean_life", component.mean_life, *component.mean_life_interval])
         columns = ["component", "failures", "survivors", "distribution", "parameter", "estimate", "low", "high"]
-        rows = [
-            [each.name, each.failures, each.survivors, each.distribution, name, value, *ends]
-            for each in self.components.values()
-            for name, value, ends in [
-                *((name, value, each.intervals[name]) for name, value in each.parameters.items()),
-                ("mean_life", each.mean_life, each.mean_life_interval),
-            ]
-        ]
         return pd.DataFrame(rows, columns=columns)

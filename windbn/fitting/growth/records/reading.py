@@ -1,199 +1,204 @@
-"""Failure histories: which layout a table has, and the layouts with one row for each failure."""
+"""Which columns of a table a growth fit uses, and which layout they make.
 
+With a column of "failures" the table holds counts in periods. Otherwise, with a "time" it holds exact times, and with
+a "date" it is a dated log. A Windstats table lies on its side, and is recognised before any columns are sought.
+
+A log has many columns whose names only resemble a role's, such as "failure mode" or "repair hours". Taking one of
+those would give a plausible wrong fit, so a partial name counts only where the rest of the table supports it.
+"""
+
+import os
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from windbn.base.arrays import Array, Mask
+from windbn.base.arguments import argument
 from windbn.base.errors import DataError, shown
-from windbn.base.units import HOURS
-from windbn.fitting.growth.process import History
-from windbn.fitting.growth.records import periods
-from windbn.fitting.growth.records.columns import TIME, growth_columns
-from windbn.fitting.growth.records.history import Records, Selection
-from windbn.tables.records.log import choose_component, folded, names_in, read_log
-from windbn.tables.records.times import Clock, time_unit_of
-from windbn.tables.table import Column, Table
+from windbn.base.notes import Note
+from windbn.fitting.growth.records.counts import END, FAILURES, START, TURBINES, read_counts
+from windbn.fitting.growth.records.failure_times import read_exact_times, read_log_times
+from windbn.fitting.growth.records.selection import Records, Selection
+from windbn.fitting.growth.records.windstats import Sheet, read_windstats
+from windbn.tables.names import words
+from windbn.tables.options import TableOptions
+from windbn.tables.reading import read_cells, read_table
+from windbn.tables.records.calendar import names_periods
+from windbn.tables.records.log import COMPONENT, DATE, SYSTEM, names_in
+from windbn.tables.records.times import STOPS
+from windbn.tables.roles import assign, column_argument, is_named, likeness, table_error
+from windbn.tables.table import Column, Role, Table
 
-_YES, _NO = {"1", "1.0", "true", "yes", "y"}, {"0", "0.0", "false", "no", "n"}
-_FAILED = {"f", "failure", "failed", "fail", "fault", "repair"}
-_ENDED = {"s", "e", "c", "end", "censored", "suspended", "suspension", "survived", "running", "retired"}
+_TIME = Role(
+    "time",
+    (
+        *("time", "times", "failure time", "failure times", "time of failure", "event time", "cumulative time", "t"),
+        *("age", "age at failure", "hours", "operating hours", "operating time", "running hours", "days", "years"),
+        *("time to failure", "test time", "zeit", "ausfallzeit", "betriebsstunden"),
+    ),
+)
+_EVENT = Role("event", ("event", "status", "failed", "state", "event type"))
+_CENSORED = Role("censored", ("censored", "suspended", "is censored"))
+_ROLES = (_TIME, FAILURES, START, END, SYSTEM, TURBINES, COMPONENT, DATE, _EVENT, _CENSORED)
+
+_FLEET_WORDS = {"turbines", "systems", "units", "machines", "wtgs", "anlagen"}
+_FAILURE_WORDS = {"failures", "faults", "events", "counts", "ausfalle", "ausfaelle"}
+_NAMES_TIME_BETWEEN_FAILURES = re.compile(r"between|\bm?tbf\b|inter.?arrival|since (the )?(last|previous)")
+_WINDSTATS_LABEL = re.compile("reporting|subassembl|subfailure", re.IGNORECASE)
+_NOT_IN_A_NUMBER = re.compile(r"[^\W\deE]|:")
 
 
-def read_history(table: Table, chosen: str | Sequence[str] | None, selection: Selection) -> Records:
-    """From counts in periods, from exact times, or from a dated log."""
-    found = growth_columns(table, chosen)
+def read_history(data: Any, options: TableOptions, selection: Selection) -> Records:
+    """Return the history of failures in a file, a data frame or a list, in any of the layouts.
+
+    Raises:
+        DataError: The table has no layout of failures, could have two, or has a faulty row.
+        ArgumentError: An argument does not suit the layout.
+    """
+    if isinstance(data, str | os.PathLike):
+        sheet = Sheet(os.fspath(data), read_cells(data, options), options.decimal)
+        if sheet.fleet_labels:
+            return read_windstats(sheet, options, selection)
+
+    table = read_table(data, options)
+    found = _find_columns(table)
     if "failures" in found:
-        records = periods.read_periods(table, found, selection)
+        records = read_counts(table, found, selection)
     elif "time" in found:
-        records = _exact(table, found, selection)
+        records = read_exact_times(table, found, selection)
     elif "date" in found:
-        records = _dated(table, found, selection)
-    elif any(re.search("reporting|subassembl|subfailure", each, re.I) for each in table.texts(table.columns[0])):
-        raise DataError(
-            f"{table.name}: a Windstats table needs the rows 'No of turbines reporting' and 'Length of reporting "
-            "period, h', one beneath the other, with their labels to the left of their numbers."
-        )
-    elif "start" in found or "end" in found:
-        raise table.missing("each period's failures", periods.FAILURES)
+        records = read_log_times(table, found, selection)
     else:
-        raise table.missing("failure times, dates, or counts in periods", TIME)
-    names = {each for each in names_in(table, found.get("component")) if each}
-    if len(names) > 1 and selection.component is None:
-        note = f"The failures of all {len(names)} components count together. To fit one, give --component."
-        records = replace(records, notes=(*records.notes, note))
-    return replace(records, dropped=tuple(table.dropped))
+        raise _no_layout(table, found)
+
+    notes = list(records.notes)
+    components = set(names_in(table, found.get("component"))) - {""}
+    if len(components) > 1 and selection.component is None:
+        text = f"The failures of all {len(components)} components count together. To fit one, give"
+        notes.append(Note("components-pooled", f"{text} {argument('component')}."))
+    return replace(records, notes=tuple(notes), dropped=tuple(table.dropped))
 
 
-def _dated(table: Table, found: Mapping[str, Column], selection: Selection) -> Records:
-    choices: dict[str, Any] = {key: value for key, value in vars(selection).items() if key != "time_unit"}
-    if marks := found.get("event") or found.get("censored"):
-        ended = _ENDED | (_NO if "event" in found else _YES)
-        for row in np.flatnonzero(np.isin([folded(each) for each in table.texts(marks)], list(ended)))[:1]:
-            raise table.error(
-                row, marks, "each row of a dated log counts as a failure. Remove this one, and give --until."
+def _no_layout(table: Table, found: Mapping[str, Column]) -> DataError:
+    """Return the error that says what the table lacks for the layout that it comes nearest to."""
+    if any(map(_WINDSTATS_LABEL.search, table.texts(table.columns[0]))):
+        return table_error(
+            table.name,
+            "a Windstats table needs the rows 'No of turbines reporting' and 'Length of reporting period, h', one "
+            "beneath the other, with their labels to the left of their numbers.",
+        )
+    if "start" in found or "end" in found:
+        return table.missing("each period's failures", FAILURES)
+    return table.missing("failure times, dates, or counts in periods", _TIME)
+
+
+def _find_columns(table: Table) -> dict[str, Column]:
+    """Return the column of each role that has one: first by the headings, and then by what the table supports."""
+    chosen = table.chosen_columns(_ROLES)
+    candidates = [column for column in table.columns if column in chosen.values() or _may_serve(table, column)]
+    found = _by_heading(table, candidates, chosen)
+
+    time = found.get("time")
+    if time and "time" not in chosen and STOPS.search(time.name.lower()) and not table.holds_dates(time):
+        del found["time"]
+    gaps = [column for column in candidates if _NAMES_TIME_BETWEEN_FAILURES.search(" ".join(words(column.name)))]
+    if gaps and not found.keys() & {"time", "end", "date"}:
+        found = {"time": gaps[0]}  # to be refused below, with the right reason
+    if "time" in found:
+        _settle_time(table, found, chosen)
+    if "failures" in found and "failures" not in chosen and not {"start", "end"} <= found.keys():
+        _settle_failures(table, found)
+
+    if "failures" in found:
+        _check_numbers(table, found, ("failures", "start", "end", "turbines"))
+    elif "time" in found:
+        if found["time"] in gaps:
+            message = f"the column {found['time'].name!r} holds times between failures. Give their running sum."
+            raise table_error(table.name, message)
+        _check_numbers(table, found, ("time", "start", "end"))
+    return found
+
+
+def _may_serve(table: Table, column: Column) -> bool:
+    """Return whether a column may have a role. Free text needs a role's very name, unless it names things."""
+    if any(is_named(column, role) for role in _ROLES):
+        return True
+    if any(likeness(column.name, role) for role in (SYSTEM, COMPONENT)):
+        return True
+    return _is_numeric(table, column) or table.holds_dates(column)
+
+
+def _is_numeric(table: Table, column: Column) -> bool:
+    """Return whether at least half of a column's cells look like numbers."""
+    sample = table.sample(column)
+    numbers = [text for text in sample if not _NOT_IN_A_NUMBER.search(text)]
+    return 2 * len(numbers) >= len(sample)
+
+
+def _by_heading(table: Table, candidates: Sequence[Column], chosen: Mapping[str, Column]) -> dict[str, Column]:
+    """Return the column of each role, as the user's choices and the headings give it."""
+    # Headings are matched without a plural's s. But "turbines" and "events" are counts, unlike "turbine" and "event".
+    free = [column for column in candidates if column not in chosen.values()]
+    fleets = [column for column in free if _names_fleet_size(column)]
+    events = [column for column in free if words(column.name) == ["events"]]
+    settled = dict(chosen)
+    if len(fleets) == 1:
+        settled.setdefault("turbines", fleets[0])
+    if events:
+        settled.setdefault("failures", events[0])
+    found = assign(table.name, candidates, _ROLES, {role: column.name for role, column in settled.items()})
+
+    if len(table.columns) == 1 and not chosen and "date" not in found:
+        return {"time": table.columns[0]}
+    for role in (_EVENT, _CENSORED):
+        if role.name in found and role.name not in chosen and not is_named(found[role.name], role):
+            del found[role.name]
+    return found
+
+
+def _names_fleet_size(column: Column) -> bool:
+    name = set(words(column.name))
+    return bool(name & _FLEET_WORDS) and not name & _FAILURE_WORDS
+
+
+def _settle_time(table: Table, found: dict[str, Column], chosen: Mapping[str, Column]) -> None:
+    """Change ``found`` where its time holds dates, or stands beside a date and so may be only a time of day."""
+    time, date = found["time"], found.get("date")
+    if table.holds_dates(time) and (date is None or "time" in chosen):
+        found["date"] = found.pop("time")
+    elif date is not None and "time" not in chosen:
+        may_be_age = is_named(time, _TIME) and _is_numeric(table, time)
+        if may_be_age and "date" not in chosen and "failures" not in found:
+            raise table_error(
+                table.name,
+                f"the failures could be timed by {time.name!r} or by {date.name!r}. Choose with "
+                f"{column_argument(time.name, 'time')} or {column_argument(date.name, 'date')}.",
             )
-    log = read_log(table, found, **choices)
-    unit = time_unit_of(selection.time_unit) or "h"
-    if "system" in found:
-        counts = np.zeros(log.turbines)
-        counts[: len(set(log.systems))] = list(Counter(log.systems).values())
-    else:
-        counts = np.array([len(log.hours)], dtype=float)
-    ones = np.ones(len(counts))
-    fleet = ones * log.turbines / len(counts)
-    return Records(
-        history=History(0 * ones, ones * log.length / HOURS[unit], fleet, counts, log.hours / HOURS[unit]),
-        owners=np.cumsum(ones) - 1 if len(counts) > 1 else None,
-        data=table.name,
-        layout="dated log",
-        time_unit=unit,
-        rows_used=len(log.hours),
-        since=log.since,
-        until=log.until,
-        columns={role: found[role].name for role in ("date", "system", "component") if role in found},
-        notes=log.notes,
-    )
+        del found["time"]
 
 
-def _exact(table: Table, found: Mapping[str, Column], selection: Selection) -> Records:
-    column = found["time"]
-    if "turbines" in found:
-        raise DataError(
-            f"{table.name}: the column {found['turbines'].name!r} goes with counts in periods, and there is no column "
-            "of failures. For exact times, remove it and give --turbines."
-        )
-    clock = periods.clock_of(table, [found[role] for role in ("time", "start", "end") if role in found], selection)
-    since, until = selection.window(clock.unit, clock.pace)
-    times, names = clock.read(table, column), names_in(table, found.get("system"))
-    if "system" in found and "" in names:
-        raise table.error(names.index(""), found["system"], "each row needs its system's name.")
-    labels, owner = np.unique(names, return_inverse=True)
-    is_failure = _failures(table, found) & ~np.isnan(times)
-    # A row with no time says that its system never failed, unless other rows say that it did.
-    is_blank = np.isnan(times) & ("system" not in found or np.isin(owner, owner[is_failure]))
-    table.drop(is_blank, "with no time")
-    notes: list[str] = []
-
-    starts = np.nan_to_num(_own(table, found.get("start"), clock, owner))
-    stated = np.full(len(labels), np.nan)
-    np.fmax.at(stated, owner[~is_failure], times[~is_failure])
-    if "system" not in found and (~is_failure & ~np.isnan(times)).sum() > 1:
-        raise DataError(
-            f"{table.name}: several rows end a watch, and no column says of which system. Add one. If each row is one "
-            "part's life, use windbn fit life."
-        )
-    stated = np.fmax(stated, _own(table, found.get("end"), clock, owner))
-    for row in np.flatnonzero(is_failure & ((times > stated[owner]) | (times < starts[owner])))[:1]:
-        raise table.error(
-            row, column, f"the failure at {times[row]:g} is outside the time that its system was watched."
-        )
-    if until is None:
-        last = np.full(len(labels), np.nan)
-        np.fmax.at(last, owner, times)
-        ends = np.where(np.isnan(stated), last, stated)
-        for row in np.flatnonzero(np.isnan(ends[owner]))[:1]:
-            raise table.error(row, column, "this system has no failure and no end. Give --until, or a column 'end'.")
-        if np.isnan(stated).any():
-            who = "The data are" if len(labels) == 1 else "Each system with no end of its own is"
-            notes.append(
-                f"{who} taken to end at the last failure. If the watch went on, beta and the rates are too high: "
-                "give --until."
-            )
-    else:
-        ends = np.fmin(stated, until)
-
-    is_kept = choose_component(table, found.get("component"), selection.component)
-    table.drop(is_outside := is_kept & is_failure & ((times < since) | (times > ends[owner])), "outside the window")
-    is_used = is_kept & ~is_outside & ~is_blank
-    is_failure &= is_used
-    if is_outside.any():
-        notes.append("Failures outside --since and --until are left out. Check that those are in the data's unit.")
-    notes += [
-        f"Times count from {since / clock.pace:g}. If that is the systems' age, give it as --past-age too."
-    ] * bool(since)
-
-    starts, ends = np.maximum(starts - since, 0), ends - since
-    counts = np.bincount(owner[is_failure], minlength=len(labels)).astype(float)
-    for row in np.flatnonzero(is_failure & (ends <= starts)[owner])[:1]:
-        raise table.error(row, column, "this failure's system was watched for no time at all. Give --until.")
-    starts, ends, counts, fleet = _fleet(starts, ends, counts, "system" in found, selection)
-    return Records(
-        history=History(starts, ends, fleet, counts, np.sort(times[is_failure]) - since),
-        owners=np.arange(len(counts), dtype=float) if len(counts) > 1 else None,
-        data=table.name,
-        layout="exact times",
-        time_unit=clock.unit,
-        pace=clock.pace,
-        rows_used=int(is_used.sum()),
-        columns={role: each.name for role, each in found.items() if role != "date"},
-        notes=tuple(notes),
-    )
+def _settle_failures(table: Table, found: dict[str, Column]) -> None:
+    """Change ``found`` where its failures are no counts: the column may describe failures, or mark them with a 1."""
+    column = found["failures"]
+    names_count = bool({"count", *_FAILURE_WORDS} & set(words(column.name))) or is_named(column, FAILURES)
+    if not names_count or not _is_numeric(table, column):
+        if "time" in found or "date" in found:
+            del found["failures"]
+        return
+    has_ages = "time" in found and not names_periods(found["time"])
+    if has_ages and not found.keys() & {"end", "event"} and set(table.numbers(column)) <= {0, 1}:
+        found["event"] = found.pop("failures")
 
 
-def _fleet(starts: Array, ends: Array, counts: Array, has_names: bool, selection: Selection) -> tuple[Array, ...]:
-    """The windows that have a length, with those of systems that the table does not name, and each one's systems."""
-    more = (selection.turbines or len(ends)) - len(ends)
-    if more < 0:
-        raise DataError(f"--turbines is {selection.turbines}, but the table names {len(ends)} systems.")
-    starts, ends, counts = (each[ends > starts] for each in (starts, ends, counts))
-    if not len(ends):
-        raise DataError("no system was watched for any time. Check --since and --until.")
-    if not has_names:
-        return starts, ends, counts, np.array([1.0 + more])
-    if more and (np.ptp(starts) or np.ptp(ends)):
-        raise DataError(
-            "--turbines adds systems that never failed, but the others were not all watched for the same time. Give "
-            "--until, or a row with its own end for each such system."
-        )
-    starts, ends = (np.pad(each, (0, more), mode="edge") for each in (starts, ends))
-    return starts, ends, np.pad(counts, (0, more)), np.ones(len(ends))
-
-
-def _own(table: Table, column: Column | None, clock: Clock, owner: np.ndarray) -> Array:
-    """Each system's one value in a column, or NaN."""
-    own = np.full(owner.max() + 1, np.nan)
-    if column is not None:
-        np.fmax.at(own, owner, values := clock.read(table, column))
-        for row in np.flatnonzero(values < own[owner])[:1]:
-            raise table.error(
-                row, column, f"this is {values[row]:g}, and {own[owner[row]]:g} in another row of the system."
-            )
-    return own
-
-
-def _failures(table: Table, found: Mapping[str, Column]) -> Mask:
-    """Which rows are failures. The others mark the end of a system's watch."""
-    column = found.get("event") or found.get("censored")
-    if column is None:
-        return np.ones(len(table), dtype=bool)
-    failed, ended = (_YES, _NO) if "event" in found else (_NO, _YES)
-    words = [folded(each) for each in table.texts(column)]
-    for row, word in enumerate(words):
-        if word not in failed | ended | _FAILED | _ENDED:
-            raise table.error(row, column, f"{shown(word)} is not known. Write 'failure' or 'end', or use 1 and 0.")
-    return np.isin(words, list(failed | _FAILED))
+def _check_numbers(table: Table, found: Mapping[str, Column], roles: Sequence[str]) -> None:
+    """Refuse what would otherwise lose a failure, or count one, in silence."""
+    for column in (found[role] for role in roles if role in found):
+        if column.alias:
+            # A second row of names that holds digits is really a faulty first row of data.
+            for name in (column.name, column.alias):
+                if re.search(r"\d", name):
+                    raise table_error(table.name, f"{shown(name)} is not a number.", "first row")
+        if not table.holds_dates(column):
+            table.refuse_rows(np.isinf(table.numbers(column)), column, "must be finite.")

@@ -1,3 +1,5 @@
+"""Life fits against scipy and closed forms, on synthetic data."""
+
 import math
 
 import numpy as np
@@ -7,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import windbn as wb
-from windbn.fitting.life.choice import fit_component
-from windbn.fitting.life.likelihood import FORMS, Likelihood, rate_bounds
+from windbn.fitting.life.component import fit_component
 from windbn.fitting.life.lives import Lives
+from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, fit_family, rate_bounds
 
 PEERS = {
     "exponential": (stats.expon, lambda loc, scale: {"rate": 1 / scale}),
@@ -96,7 +98,7 @@ def test_intervals_cover_the_truth(parts, end):
     assert all(0.92 <= np.mean(each <= 1) <= 0.98 for each in excess.values())
 
     runs = [*range(8), *(run for each in excess.values() for run in (*abs(each - 1).argsort()[:3], each.argmax()))]
-    fits = [Likelihood.maximised(FORMS["weibull"], censored(ages[run], end)).intervals(0.95) for run in runs]
+    fits = [fit_family(FITTED_FAMILIES["weibull"], censored(ages[run], end)).intervals(0.95) for run in runs]
     for name, value in truth.items():
         low, high = np.array([each[name] for each in fits]).T
         assert ((low <= value) & (value <= high)).tolist() == (excess[name][runs] <= 1).tolist()
@@ -105,11 +107,11 @@ def test_intervals_cover_the_truth(parts, end):
 
 
 @settings(max_examples=8)
-@given(st.sampled_from(list(FORMS)), st.integers(0, 10**6), st.floats(-8, 8), st.floats(1.5, 30))
+@given(st.sampled_from(list(FITTED_FAMILIES)), st.integers(0, 10**6), st.floats(-8, 8), st.floats(1.5, 30))
 def test_the_unit_of_time_does_not_matter(family, seed, power, shape):
     lives = censored(np.random.default_rng(seed).weibull(shape, 30), 1.1)
-    assume(Likelihood.maximised(FORMS[family], lives))  # a normal may have no peak where the ages are spread widely
-    one, other = (fit_component("", each, family, 0.9) for each in (lives, lives.stretched(10**power)))
+    assume(fit_family(FITTED_FAMILIES[family], lives))  # a normal may have no peak where the ages are spread widely
+    one, other = (fit_component("", each, family, 0.9) for each in (lives, lives.scaled(10**power)))
     assert other.mean_life / 10**power == pytest.approx(one.mean_life, rel=1e-5)
     assert np.array(other.mean_life_interval) / 10**power == pytest.approx(one.mean_life_interval, rel=1e-4)
     assert all(low < one.parameters[name] < high for name, (low, high) in one.intervals.items())

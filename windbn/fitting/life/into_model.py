@@ -1,0 +1,260 @@
+"""Writing fitted lives into a copy of a fault tree. What an event gets depends on what it has.
+
+- An event with a regulation factor or an uncertainty has a prior, and gets the posterior (see ``posterior``).
+- Any other event gets the fitted lifetime.
+- If there are too few failures for a fit, it gets an exponential lifetime whose rate has the posterior of Jeffreys'
+  prior. For n failures in the exposure T, that is a gamma distribution with the shape n + 1/2 and the scale 1 / T.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from windbn.base.arguments import argument
+from windbn.base.errors import ArgumentError, DataError, Place, choices, shown
+from windbn.base.notes import Note
+from windbn.fitting.copies.tree_copy import ModelCopy
+from windbn.fitting.life.lives import Lives
+from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, LARGEST_COST
+from windbn.fitting.life.posterior import Posterior, update_prior
+from windbn.fitting.life.records.layouts import Records
+from windbn.fitting.life.result import ComponentLife, Update
+from windbn.model.distributions import ClosedForm, Distribution, Family
+from windbn.model.events import Event
+from windbn.model.families import Exponential, Gamma, PowerLaw
+from windbn.model.lifetimes import Constant
+from windbn.model.uncertainty import Draws
+from windbn.tables.records.log import folded
+
+EventChoice = str | Sequence[str] | Mapping[str, str] | None
+"""The events that take the fits: ``"EVENT"``, ``"COMPONENT=EVENT"``, a list of those, or ``{COMPONENT: EVENT}``."""
+
+_CONFLICT = 3.3  # in log-likelihood, which chance alone gives about one time in a hundred
+_FEWEST_POINTS = 20  # effective ones, for a posterior's spread to be trusted
+_MOVABLE_FAMILIES = (*FITTED_FAMILIES, PowerLaw.key)
+
+
+def write_fits(
+    copy: ModelCopy,
+    fits: Mapping[str, ComponentLife],
+    records: Records,
+    choice: EventChoice,
+    *,
+    level: float,
+    use_priors: bool,
+) -> dict[str, ComponentLife]:
+    """Change the event of each component that has one.
+
+    Args:
+        copy: The model.
+        fits: Each component's fit.
+        records: The data behind the fits.
+        choice: The events that the user named. Other components go to the events of their own names.
+        level: The probability of the credible intervals.
+        use_priors: Whether to update an event's prior where it has one, and not replace its lifetime.
+
+    Returns:
+        The fits, each with its posterior if it updated a prior.
+    """
+    factor = copy.pace(records.time_unit)
+    events = copy.events()
+    fits = dict(fits)
+    for component, name in _match_events(copy, list(fits), choice).items():
+        fit, lives = fits[component], records.lives[component].scaled(factor)
+        posterior = _posterior_of(name, events[name], lives, level) if use_priors else None
+        if posterior is not None:
+            fits[component] = replace(fit, posterior=_write_posterior(copy, name, events[name], posterior))
+            _note_doubts(copy, name, events[name], posterior, lives)
+        elif fit.lifetime is not None:
+            copy.replace(name, _scaled(fit.lifetime, factor))
+        else:
+            _write_jeffreys_posterior(copy, name, lives)
+    return fits
+
+
+def _match_events(copy: ModelCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
+    """Return each component's event: the one that was named for it, or else the one of the same name."""
+    named = _named_events(copy, components, choice)
+    free = {folded(event): event for event in copy.events() if event not in named.values()}
+    matched = {}
+    for component in components:
+        event = named.get(component) or free.get(folded(component))
+        if event:
+            matched[component] = event
+
+    pairing = argument("event", "COMPONENT=EVENT")
+    if not matched and len(components) == 1:
+        return {components[0]: copy.event(None)}
+    if not matched:
+        raise ArgumentError(f"no component has the name of an event. Pair them with {pairing}.")
+    _refuse_shared_events(copy, matched)
+    unmatched = [component for component in components if component not in matched]
+    if unmatched:
+        copy.add_note(Note("no-event", f"No event is named like {', '.join(unmatched)}. {pairing} pairs them."))
+    return matched
+
+
+def _named_events(copy: ModelCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
+    """Return the events that the user named, by component, with both spelt as the data and the model have them."""
+    if isinstance(choice, Mapping):
+        pairs = list(choice.items())
+    elif isinstance(choice, str):
+        pairs = [_component_and_event(choice, components)]
+    else:
+        pairs = [_component_and_event(text, components) for text in choice or ()]
+    spellings = {folded(component): component for component in components}
+    named = {}
+    for given, event in pairs:
+        component = spellings.get(folded(str(given)))
+        if component is None:
+            raise ArgumentError(f"the data have no component {shown(given)}.{choices(given, components)}")
+        named[component] = copy.event(event)
+    return named
+
+
+def _component_and_event(text: str, components: Sequence[str]) -> tuple[str, str]:
+    """Split ``COMPONENT=EVENT``. Either name may itself hold "=", so the longest known component is taken."""
+    known = {folded(component) for component in components}
+    for position in reversed(range(len(text))):
+        if text[position] == "=" and folded(text[:position]) in known:
+            return text[:position], text[position + 1 :]
+    if len(components) == 1:
+        return components[0], text
+    component, equals_sign, event = text.partition("=")
+    if not equals_sign:
+        pairing = argument("event", f"COMPONENT={text}")
+        raise ArgumentError(f"there are {len(components)} components, so write {pairing}.")
+    return component, event
+
+
+def _refuse_shared_events(copy: ModelCopy, matched: Mapping[str, str]) -> None:
+    """Refuse two components for one event, or for one common-cause group, whose members change together."""
+    setters: dict[Place, str] = {}
+    for component, event in matched.items():
+        first = setters.setdefault(copy.places(event)[0], component)
+        if first != component:
+            raise ArgumentError(
+                f"{first!r} and {component!r} would both set the lifetime of {event!r}. Choose one with "
+                f"{argument('component')}, or give them one name in the data."
+            )
+
+
+def _scaled(lifetime: ClosedForm, factor: float) -> ClosedForm:
+    """Return a fitted lifetime with every time multiplied by a factor."""
+    parameters = lifetime.written()
+    for name in parameters:
+        if name in ("scale", "mean", "sd"):
+            parameters[name] *= factor
+        elif name == "rate":
+            parameters[name] *= 1 / factor
+        elif name == "mu":
+            parameters[name] += math.log(factor)
+    return type(lifetime)(**parameters)
+
+
+def _write_jeffreys_posterior(copy: ModelCopy, name: str, lives: Lives) -> None:
+    shape, scale = lives.failures + 0.5, 1 / lives.exposure()
+    copy.replace(name, Exponential(rate=shape * scale), {"rate": Gamma(shape, scale)})
+    text = (
+        f"{name!r} has too few failures for a fit, so its rate is the posterior of Jeffreys' prior. That reflects "
+        "how long it was watched more than how good it is. A regulation factor would keep the expert's view."
+    )
+    copy.add_note(Note("jeffreys-prior", text, name))
+
+
+def _posterior_of(name: str, event: Event, lives: Lives, level: float) -> Posterior | None:
+    """Return the posterior of an event, or None if it has no uncertain lifetime to update."""
+    if isinstance(event.lifetimes[0], Constant):
+        return None
+    try:
+        return update_prior(event, lives, level)
+    except DataError as error:
+        remedy = f"{argument('prior', False)} replaces its lifetime instead."
+        raise DataError(f"the event {name!r}: {error} {remedy}") from None
+
+
+def _write_posterior(copy: ModelCopy, name: str, event: Event, posterior: Posterior) -> Update:
+    """Make the posterior's draws the event's uncertainty, and return the summary of that.
+
+    The lifetimes move to the posterior's mean, so that they are right without their uncertainty too.
+    """
+    attributes = copy.attributes(name)
+    written = [attributes.get("lifetime"), *(case.lifetime for case in attributes.get("cases") or ())]
+    moved = _moved_to_means(written, event, posterior.after.means)
+    for place in copy.places(name):
+        for key, lifetime in moved.items():
+            copy.set((*place, *key), lifetime)
+        copy.set((*place, "regulation"), None)
+        copy.set((*place, "uncertainty"), {key: column.tolist() for key, column in posterior.draws.items()})
+        copy.changes.append(f"{place[1]}: uncertainty from the posterior of its {' and '.join(posterior.draws)}")
+    return Update(
+        event=name,
+        distribution=written[0].key if isinstance(written[0], Family) else "scipy",
+        prior=posterior.before.means,
+        prior_intervals=posterior.before.intervals,
+        parameters=posterior.after.means,
+        intervals=posterior.after.intervals,
+        error=posterior.error,
+    )
+
+
+def _moved_to_means(written: Sequence[object], event: Event, means: Mapping[str, float]) -> dict[Place, ClosedForm]:
+    """Return the lifetimes at these means, by their places within the event, in the parameters that the user wrote.
+
+    ``written`` has the event's own lifetime and then each case's, or None for a case with none. A case's draws are
+    relative to the event's own lifetime, so nothing moves unless all can.
+    """
+    lifetimes = {}
+    for position, lifetime in enumerate(written):
+        if isinstance(lifetime, ClosedForm) and lifetime.key in _MOVABLE_FAMILIES:
+            lifetimes[position] = lifetime
+        elif lifetime is not None:
+            return {}
+    # One draw, at the means, carries them over to the cases as any draw does.
+    at_means = Draws({key: np.array([mean]) for key, mean in means.items()}, event.lifetimes).values()
+    moved: dict[Place, ClosedForm] = {}
+    for position, lifetime in lifetimes.items():
+        values = {key: float(column[0]) for key, column in at_means[position].items()}
+        if values:
+            parameters = lifetime.varied(values).parameters()
+            place = ("cases", position - 1, "lifetime") if position else ("lifetime",)
+            moved[place] = type(lifetime)(**{key: float(parameters[key]) for key in lifetime.written()})
+    return moved
+
+
+def _note_doubts(copy: ModelCopy, name: str, event: Event, posterior: Posterior, lives: Lives) -> None:
+    """Add a note for each reason not to take a posterior at its word."""
+    if event.conditions or event.scalings:
+        text = (
+            f"The data of {name!r} are taken to follow its own lifetime, not that of a case or another wind speed. "
+            "Those move in proportion."
+        )
+        copy.add_note(Note("own-lifetime-assumed", text, name))
+    without_prior = _best_log_likelihood_of_any_size(event.lifetimes[0].varied(posterior.after.means), lives)
+    if without_prior > posterior.best_log_likelihood + _CONFLICT:
+        text = (
+            f"The data CONFLICT with the prior of {name!r}: they point to a life that it does not allow, and the "
+            f"posterior cannot leave it. Widen the prior, or replace the lifetime with {argument('prior', False)}."
+        )
+        copy.add_note(Note("prior-conflict", text, name))
+    if posterior.effective_points < _FEWEST_POINTS:
+        text = f"The posterior of {name!r} rests on few points of its prior, so its spread is rough."
+        copy.add_note(Note("rough-posterior", text, name))
+
+
+def _best_log_likelihood_of_any_size(lifetime: Distribution, lives: Lives) -> float:
+    """Return the highest log-likelihood of a lifetime that is made longer or shorter by any factor."""
+    from scipy.optimize import minimize_scalar
+
+    exact_failures = lives.count[lives.low == lives.high].sum()
+
+    def cost(log_factor: float) -> float:
+        # Not every lifetime has a scale, so the data are scaled in its place. Each density then gains the factor.
+        log_likelihood = float(lives.scaled(math.exp(log_factor)).log_likelihood(lifetime).item())
+        return min(-log_likelihood - exact_failures * log_factor, LARGEST_COST)
+
+    with np.errstate(all="ignore"):
+        start = min(np.linspace(-12, 12, 49), key=cost)
+        return -minimize_scalar(cost, bounds=(start - 0.5, start + 0.5), method="bounded").fun
