@@ -7,11 +7,11 @@ import pytest
 
 import windbn as wb
 from tests.support.damage import damaged
-from windbn.fitting.growth import text as growth_text
-from windbn.fitting.life import text as life_text
-from windbn.fitting.wind import text as wind_text
+from windbn.fitting.growth.text import growth_fit
+from windbn.fitting.life.text import life_fit
+from windbn.fitting.wind.text import wind_fit
 
-REPORTS = {wb.fit_wind: wind_text.wind_fit, wb.fit_growth: growth_text.growth_fit, wb.fit_life: life_text.life_fit}
+REPORTS = {wb.fit_wind: wind_fit, wb.fit_growth: growth_fit, wb.fit_life: life_fit}
 LOG = "turbine,component,date,time|A,gear,2020-01-13,10:00|B,gear,2020-02-20,11:30|A,gear,2020-07-01,09:00"
 TABLES = [
     (wb.fit_wind, "time,speed,unit|2020-01-13 00:00,5.1,kt|2020-01-13 01:00,0,kt|2020-01-13 02:00,7,kt|,9,kt|,4,kt"),

@@ -70,9 +70,6 @@ def column_argument(name: str, role: str | None = None) -> str:
     return argument("column", f"{role}={name}" if role else name)
 
 
-flag = column_argument  # TRANSITION
-
-
 def several(table: str, what: str, columns: Sequence[Column], role: str | None = None, advice: str = "") -> DataError:
     """Return the error that asks which of several columns is ``what``. ``advice`` adds another way to choose."""
     example = column_argument(columns[0].name, role)

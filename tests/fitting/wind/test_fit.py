@@ -10,8 +10,8 @@ from scipy import signal, special, stats
 import windbn as wb
 from tests.support import pictures
 from windbn.cli.main import main
-from windbn.fitting.wind import weibull as wind
 from windbn.fitting.wind.plots import panels
+from windbn.fitting.wind.weibull import estimate_weibull
 from windbn.present.charts.panels import lay_out
 
 SPEEDS = (8 * np.random.default_rng(1).weibull(2, 400)).round(2)
@@ -33,7 +33,7 @@ def test_the_estimate_is_scipys(shape):
 
 @pytest.mark.parametrize(("rows", "memory"), [(500, 0), (4000, 0.95)])
 def test_intervals_and_the_test_of_fit_keep_their_level(rows, memory):
-    fits = [wind.fit(weather(seed, rows, memory), (12.0,), 0.95) for seed in range(1000)]
+    fits = [estimate_weibull(weather(seed, rows, memory), (12.0,), 0.95) for seed in range(1000)]
     for name, truth in {"scale": 8, "shape": 2, "mean": 4 * np.sqrt(np.pi)}.items():
         assert 0.92 <= np.mean([each.intervals[name][0] <= truth <= each.intervals[name][1] for each in fits]) <= 0.98
     assert np.mean([each.shares[0].low <= np.exp(-2.25) <= each.shares[0].high for each in fits]) >= 0.92
@@ -77,7 +77,7 @@ def test_heights():
     assert wb.fit_wind(mast, column=1, hub_height=100).mean == pytest.approx(1.389495 * SPEEDS.mean())
     with pytest.raises(wb.DataError, match=r"'ws_10m', 'ws_40m'.*`height`"):
         wb.fit_wind(mast, height=30)
-    with pytest.raises(wb.ArgumentError, match="needs --height"):
+    with pytest.raises(wb.ArgumentError, match="`hub_height` needs `height`"):
         wb.fit_wind(SPEEDS, hub_height=100)
 
 

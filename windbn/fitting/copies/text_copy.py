@@ -78,7 +78,6 @@ class TextCopy:
         self.path = None if output is None else as_path(output)
         self.output = None if output is None else os.fspath(output)
         self.changes: list[str] = []
-        self.notes: list[str] = []  # TRANSITION
         self._notes: list[Note] = []
         if self.path:
             _check_output(self.path, source)
@@ -90,7 +89,6 @@ class TextCopy:
     def add_note(self, note: Note) -> None:
         """Record what the user should know about the changed model."""
         self._notes.append(note)
-        self.notes.append(note.text)  # TRANSITION
 
     def pace(self, time_unit: str | None) -> float:
         """Return how many of the model's time units there are in one of the data's. None is taken as the model's."""

@@ -1,4 +1,4 @@
-"""A wind record beside the law that was fitted to it."""
+"""A wind record beside the distribution that was fitted to it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,73 +7,122 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from windbn.base.arrays import Array
 from windbn.fitting.wind.result import WindFit
-from windbn.fitting.wind.text import place
+from windbn.fitting.wind.text import at_height
 from windbn.present.charts import chart
 from windbn.present.charts.style import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_POINTS = 400
+_POINTS = 400  # on a curve
+_FEWEST_BARS, _MOST_BARS = 5, 36
 
 
 def wind_fit(result: WindFit, ax: "Axes | None" = None, *, of: str = "density") -> "Axes":
-    """The histogram and the fitted density. With ``of="tail"``, the share of time above each speed."""
+    """Draw a record of wind speeds beside the Weibull distribution that was fitted to it.
+
+    Args:
+        result: What ``fit_wind`` returned.
+        ax: The matplotlib axes to draw on. By default they are those of a new figure.
+        of: ``"density"`` draws the histogram and the fitted density. Calms are not drawn, so the area of each is the
+            share of time that is not calm. ``"tail"`` draws the share of time above each speed on a logarithmic
+            scale, with the confidence interval at each edge. That shows how well the high winds are fitted.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        ArgumentError: ``result`` is not a ``WindFit``, ``ax`` is not axes, or ``of`` is neither choice.
+
+    Examples:
+        >>> import windbn as wb
+        >>> from matplotlib.figure import Figure
+        >>> fit = wb.fit_wind([3.1, 7.4, 0, 5.2, 9.9, 6.0, 12.3, 4.4])
+        >>> wb.plot.wind_fit(fit, Figure().subplots(), of="tail").get_yscale()
+        'log'
+    """
     if not isinstance(result, WindFit):
         raise chart.refuse("wind_fit", "a WindFit", result)
-    draw = _tail if chart.choice(of, ("density", "tail")) == "tail" else _density
+    of = chart.choice(of, ("density", "tail"))
     ax = chart.start(ax)
-    key = draw(result, ax)
-    ax.set_xlabel(f"wind speed{place(result)} (m/s)")
-    what = "share of time above each speed" if of == "tail" else f"{result.rows_used:,} wind speeds"
-    calms = [f"Calms, which are not drawn: {result.calms:,}"] * (result.calms > 0 and of == "density")
-    return chart.finish(ax, [f"{chart.cut(PurePath(result.data).name)}: {what}", *calms], key)
+    name = chart.cut(PurePath(result.data).name)
+    if of == "tail":
+        key = _draw_tail(result, ax)
+        title = [f"{name}: share of time above each speed"]
+    else:
+        key = _draw_density(result, ax)
+        title = [f"{name}: {result.rows_used:,} wind speeds"]
+        if result.calms:
+            title.append(f"Calms, which are not drawn: {result.calms:,}")
+    ax.set_xlabel(f"wind speed{at_height(result)} (m/s)")
+    return chart.finish(ax, title, key)
 
 
 def panels(result: WindFit) -> list[Callable[["Axes"], "Axes"]]:
+    """Return the charts that make up a fit's whole figure."""
     return [partial(wind_fit, result), partial(wind_fit, result, of="tail")]
 
 
-def _label(result: WindFit) -> str:
+def _fit_label(result: WindFit) -> str:
     return f"Weibull, scale {result.scale:.4g} m/s, shape {result.shape:.3g}"
 
 
-def _above(result: WindFit, speeds: np.ndarray) -> np.ndarray:
+def _fitted_share_above(result: WindFit, speeds: Array) -> Array:
     with np.errstate(over="ignore"):
         return (1 - result.calms / result.rows_used) * np.exp(-((speeds / result.scale) ** result.shape))
 
 
-def _density(result: WindFit, ax: "Axes") -> chart.Key:
-    """A bar spans a whole number of the record's steps, or rounded speeds would make a comb."""
+def _bin_edges(result: WindFit) -> Array:
+    """Return the histogram's edges. A bar spans a whole number of the record's steps, or rounding would make a comb."""
     values = result.values
-    step, wanted = np.diff(values).min(), values[-1] / np.clip(np.sqrt(result.rows_used), 5, 36)
-    step = min(step, wanted) if result.rows_used < 2 * len(values) else step
-    width = step * max(round(wanted / step), 1)
-    start = (values[0] - step / 2) % width
-    bins = np.arange(start - width * (start > values[0] - step), values[-1] + width, width).clip(0)
-    bins = np.unique(bins)
-    heights = np.histogram(values, bins, weights=result.counts)[0] / result.rows_used / np.diff(bins)
-    bars = ax.fill_between(bins, np.append(heights, 0), step="post", color=COLOURS[0], alpha=0.35, lw=0)
-    speeds = np.linspace(0, bins[-1], _POINTS)
-    density = -np.diff(_above(result, speeds)) / np.diff(speeds)
-    line = ax.plot((speeds[1:] + speeds[:-1]) / 2, density, color=COLOURS[1], linewidth=1.8)[0]
-    ax.set(xlim=(0, bins[-1]), ylim=(0, 1.3 * max(heights.max(), density[_POINTS // 20 :].max())))
+    wanted_width = values[-1] / np.clip(np.sqrt(result.rows_used), _FEWEST_BARS, _MOST_BARS)
+    step = np.diff(values).min()
+    if result.rows_used < 2 * len(values):  # few speeds repeat, so their spacing is chance and not rounding
+        step = min(step, wanted_width)
+    width = step * max(round(wanted_width / step), 1)
+    start = (values[0] - step / 2) % width  # the edges lie halfway between the speeds that can occur
+    if start > values[0] - step:
+        start -= width
+    return np.unique(np.arange(start, values[-1] + width, width).clip(0))
+
+
+def _draw_density(result: WindFit, ax: "Axes") -> chart.Key:
+    edges = _bin_edges(result)
+    rows, _ = np.histogram(result.values, edges, weights=result.counts)
+    heights = rows / result.rows_used / np.diff(edges)
+    bars = ax.fill_between(edges, np.append(heights, 0), step="post", color=COLOURS[0], alpha=0.35, lw=0)
+
+    # With a shape below 1 the density is infinite at 0. So it is drawn from differences, and its start sets no limit.
+    speeds = np.linspace(0, edges[-1], _POINTS)
+    density = -np.diff(_fitted_share_above(result, speeds)) / np.diff(speeds)
+    (curve,) = ax.plot((speeds[1:] + speeds[:-1]) / 2, density, color=COLOURS[1], linewidth=1.8)
+    highest = max(heights.max(), density[_POINTS // 20 :].max())
+    ax.set(xlim=(0, edges[-1]), ylim=(0, 1.3 * highest))
     ax.set_ylabel("share of time per m/s")
-    return {"observed": bars, _label(result): line}
+    return {"observed": bars, _fit_label(result): curve}
 
 
-def _tail(result: WindFit, ax: "Axes") -> chart.Key:
-    reached = result.counts[::-1].cumsum()[::-1] / result.rows_used
-    rows = np.unique(np.append(len(reached) - np.geomspace(1, len(reached), 2 * _POINTS).round().astype(int), 0))
-    speeds, floor = np.append(0, result.values[rows]), reached[-1] / 3
-    steps = ax.plot(speeds, np.append(reached[0], reached[rows]), drawstyle="steps-pre", **chart.line(0))[0]
+def _draw_tail(result: WindFit, ax: "Axes") -> chart.Key:
+    share_reaching = result.counts[::-1].cumsum()[::-1] / result.rows_used
+    # Of a long record, every one of the highest speeds is drawn, and ever fewer of the lower ones.
+    ranks_from_top = np.geomspace(1, len(share_reaching), 2 * _POINTS).round().astype(int)
+    drawn = np.unique(np.append(len(share_reaching) - ranks_from_top, 0))
+    speeds = np.append(0, result.values[drawn])
+    shares = np.append(share_reaching[0], share_reaching[drawn])
+    (steps,) = ax.plot(speeds, shares, drawstyle="steps-pre", **chart.line(0))
     grid = np.linspace(0, 1.08 * speeds[-1], _POINTS)
-    key: chart.Key = {"observed": steps, _label(result): ax.plot(grid, _above(result, grid), **chart.line(1))[0]}
-    if seen := [each for each in result.shares if each.rows]:
-        for each in seen:
-            ax.plot([each.edge] * 2, [max(each.low, floor), each.high], color="black", linewidth=1, marker="_")
-        marks = ax.plot([each.edge for each in seen], [each.observed for each in seen], "ko", markersize=3.5)[0]
+    (curve,) = ax.plot(grid, _fitted_share_above(result, grid), **chart.line(1))
+    key: chart.Key = {"observed": steps, _fit_label(result): curve}
+
+    floor = share_reaching[-1] / 3
+    reached = [share for share in result.shares if share.rows]  # a share of 0 has no place on a logarithmic scale
+    for share in reached:
+        ax.plot([share.edge] * 2, [max(share.low, floor), share.high], color="black", linewidth=1, marker="_")
+    if reached:
+        edges, observed = [share.edge for share in reached], [share.observed for share in reached]
+        (marks,) = ax.plot(edges, observed, "ko", markersize=3.5)
         key[f"at an edge, with its {100 * result.level:g}% interval"] = marks
     ax.set(xlim=(0, grid[-1]), yscale="log", ylim=(floor, 1.5), ylabel="share of time above")
     return key

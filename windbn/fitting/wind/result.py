@@ -1,4 +1,4 @@
-"""A Weibull law fitted to a site's wind."""
+"""A Weibull distribution fitted to a site's wind."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -15,7 +15,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Share:
-    """The share of all rows, calms too, above an ``edge``. ``low`` and ``high`` bound the ``observed`` one."""
+    """The share of time in which the wind is above one speed, as it was observed and as the fit gives it.
+
+    A model uses the distribution's tail, so these show whether the fit serves it. Both shares are of all rows, calms
+    included.
+
+    Attributes:
+        edge: The speed in m/s.
+        rows: How many rows are above it.
+        observed: Their share of the rows that were used.
+        low: The lower end of the observed share's confidence interval, which allows for autocorrelation.
+        high: The upper end of that interval.
+        fitted: The share that the fit gives: ``exp(-(edge / scale) ** shape)`` times the share that is not calm.
+
+    Examples:
+        >>> import windbn as wb
+        >>> (share,) = wb.fit_wind([3.1, 7.4, 0, 5.2, 9.9, 6.0, 12.3, 4.4], edges=7).shares
+        >>> share.rows, share.observed, round(share.fitted, 2)
+        (3, 0.375, 0.41)
+    """
 
     edge: float
     rows: int
@@ -27,7 +45,22 @@ class Share:
 
 @dataclass(frozen=True)
 class Goodness:
-    """The largest ``distance`` between the observed and the fitted cumulative share, and its ``p_value``."""
+    """How well the fitted distribution matches the speeds above 0, by Kolmogorov's distance.
+
+    A long record shows even a harmless misfit to be significant. So judge the size of the distance too, and the
+    fit's ``shares``.
+
+    Attributes:
+        distance: The largest difference between the observed and the fitted cumulative share. It is taken at up to 200
+            speeds that lie halfway between recorded ones, so that rounding does not count against the fit.
+        p_value: How often chance would give at least that distance if the wind followed a Weibull distribution. It
+            comes from giving the record's blocks random signs. With fewer than six blocks it cannot reject at 5%.
+
+    Examples:
+        >>> import windbn as wb
+        >>> wb.fit_wind([3.1, 7.4, 0, 5.2, 9.9, 6.0, 12.3, 4.4]).goodness.p_value > 0.05
+        True
+    """
 
     distance: float
     p_value: float
@@ -35,11 +68,46 @@ class Goodness:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WindFit(Displayed):
-    """Speeds are in m/s, at ``hub_height`` if there is one. ``unit`` and ``height`` are those of the data.
+    """A Weibull distribution fitted to a record of wind speeds, as ``fit_wind`` returns it.
 
-    ``scale`` and ``shape`` describe the speeds above zero. ``mean`` is the observed one, and like ``rows_used`` it
-    counts the ``calms``. The rows say as much about the mean as ``independent_rows`` would that had no memory.
-    ``values`` are the distinct speeds above zero, and ``counts`` how often each occurs.
+    All speeds are in m/s, and at ``hub_height`` if there is one.
+
+    Attributes:
+        data: The name of the file, or ``"the data"``.
+        scale: The Weibull scale of the speeds above 0.
+        shape: Their Weibull shape.
+        mean: The observed mean speed, calms included.
+        fitted_mean: The mean that the fit gives, calms included.
+        intervals: The confidence intervals of ``"scale"``, ``"shape"`` and ``"mean"``, each as its two ends.
+        level: The confidence level of all intervals.
+        shares: The observed and the fitted share of time above each edge.
+        goodness: How far the record is from the fitted distribution.
+        rows_used: How many rows were used, calms included.
+        calms: How many of them have a speed of 0.
+        independent_rows: How many independent rows would say as much about the mean as these correlated ones do.
+        blocks: How many blocks of consecutive rows the intervals come from.
+        period: The first and the last time in UTC, in ISO format, or None if no times were read.
+        unit: The unit that the data were read in.
+        height: The height of the measurement in metres, or None if it is not known.
+        hub_height: The height in metres that the speeds were scaled to, or None.
+        shear: The exponent of the power law that scaled them, or None.
+        columns: The name of the column that was fitted, under ``"speed"``.
+        dropped: The rows that were left out, by reason.
+        changes: What the fit changes in the model, one line for each value. It is empty without a model.
+        output: The file that the changed model was written to, or None.
+        method: How the estimate was obtained, in words.
+        notes: What to know before relying on the fit.
+        values: The distinct speeds above 0, in rising order.
+        counts: How often each of them occurs.
+
+    Examples:
+        >>> import windbn as wb
+        >>> fit = wb.fit_wind([3.1, 7.4, 0, 5.2, 9.9, 6.0, 12.3, 4.4])
+        >>> fit.rows_used, round(fit.mean, 1)
+        (8, 6.0)
+        >>> low, high = fit.intervals["scale"]
+        >>> low < fit.distribution.scale < high
+        True
     """
 
     data: str
@@ -74,20 +142,42 @@ class WindFit(Displayed):
 
     @property
     def distribution(self) -> Weibull:
-        """The fitted law, as a ``Factor`` takes it."""
+        """The fitted distribution in m/s, as a ``Factor`` takes it. It leaves out the calms."""
         return Weibull(scale=self.scale, shape=self.shape)
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``windbn fit wind --json`` prints."""
+        """Return the fit as plain data, as ``windbn fit wind --json`` prints it.
+
+        Returns:
+            Every attribute by its name, but for ``values`` and ``counts``.
+
+        Examples:
+            >>> import windbn as wb
+            >>> wb.fit_wind([3.1, 7.4, 5.2, 9.9], unit="knots").to_dict()["unit"]
+            'knots'
+        """
         return plain(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each parameter, the mean, and each share. ``fitted`` is the law's value of an observed one."""
+        """Return the estimates as a table, as ``windbn fit wind --csv`` writes it.
+
+        Returns:
+            A row for the scale, the shape, the mean and each share. The columns are ``quantity``, ``estimate``, the
+            interval's ``low`` and ``high``, and ``fitted``. For the mean and the shares, ``estimate`` is the observed
+            value and ``fitted`` is the distribution's.
+
+        Examples:
+            >>> import windbn as wb
+            >>> wb.fit_wind([3.1, 7.4, 5.2, 9.9], edges=7).to_frame()["quantity"].tolist()
+            ['scale', 'shape', 'mean', 'share above 7']
+        """
         import pandas as pd
 
-        fitted = {"scale": self.scale, "shape": self.shape, "mean": self.fitted_mean}
-        rows = [(name, getattr(self, name), *ends, fitted[name]) for name, ends in self.intervals.items()]
-        rows += [
-            (f"share above {each.edge:g}", each.observed, each.low, each.high, each.fitted) for each in self.shares
+        rows = [
+            ("scale", self.scale, *self.intervals["scale"], self.scale),
+            ("shape", self.shape, *self.intervals["shape"], self.shape),
+            ("mean", self.mean, *self.intervals["mean"], self.fitted_mean),
         ]
+        for share in self.shares:
+            rows.append((f"share above {share.edge:g}", share.observed, share.low, share.high, share.fitted))
         return pd.DataFrame(rows, columns=["quantity", "estimate", "low", "high", "fitted"])

@@ -1,61 +1,75 @@
 """A wind fit as plain text."""
 
-from windbn.fitting import text as fit_text
+from windbn.fitting.text import changes, estimates, source
 from windbn.fitting.wind.result import WindFit
 from windbn.present import numbers, text
 
 
 def wind_fit(result: WindFit) -> text.Paragraphs:
-    """The law, its tail beside the observed one, and how both were obtained."""
-    labels = {"scale": "scale (m/s)", "shape": "shape", "mean": "observed mean (m/s)"}
-    estimates = {label: (getattr(result, name), result.intervals[name]) for name, label in labels.items()}
-    header = ["above (m/s)", "rows", "observed share", f"{100 * result.level:g}% interval", "fitted share"]
-    shares = [
-        [
-            numbers.quantity(each.edge),
-            f"{each.rows:,}",
-            _percent(each.observed),
-            f"{_percent(each.low)} to {_percent(each.high)}",
-            _percent(each.fitted),
-        ]
-        for each in result.shares
-    ]
+    """Return the report of a fit: its data, the distribution, its tail beside the observed one, and the method."""
+    title = f"{result.data}: Weibull law of the wind{at_height(result)}"
+    rows = {
+        "scale (m/s)": (result.scale, result.intervals["scale"]),
+        "shape": (result.shape, result.intervals["shape"]),
+        "observed mean (m/s)": (result.mean, result.intervals["mean"]),
+    }
     return text.paragraphs(
-        [f"{result.data}: Weibull law of the wind{place(result)}", *fit_text.source(result), *_record(result)],
-        fit_text.estimates(estimates, result.level),
-        text.table([header, *shares]) if shares else [],
-        fit_text.changes(result),
+        [title, *source(result), *_record_lines(result)],
+        estimates(rows, result.level),
+        _shares_table(result),
+        changes(result),
         [
             f"Method: {result.method}",
             f"Intervals: from {result.blocks} blocks of consecutive rows, to allow for autocorrelation; the rows are "
             f"worth about {result.independent_rows:,} independent ones",
-            f"Goodness of fit: the cumulative shares differ by at most {result.goodness.distance:.2g}"
-            + _verdict(result),
+            _goodness_line(result),
             *text.notes(result.notes),
         ],
     )
 
 
-def place(result: WindFit) -> str:
+def at_height(result: WindFit) -> str:
+    """Return the words " at 90 m" for the height that the fit describes, or nothing if that is not known."""
     height = result.hub_height or result.height
     return f" at {height:g} m" if height else ""
 
 
-def _record(result: WindFit) -> list[str]:
-    lines = [f"Period: {' to '.join(each[:16].replace('T', ' ') for each in result.period)}"] if result.period else []
-    lines += [f"Calms: {text.counted(result.calms, 'row')}, in the mean and the shares only"] * bool(result.calms)
-    lines += [f"Converted: from {result.unit} to m/s"] * (result.unit != "m/s")
+def _record_lines(result: WindFit) -> list[str]:
+    """Return the lines on the record's period and on what was done to its speeds."""
+    lines = []
+    if result.period:
+        first, last = (time[: len("2016-03-31T19:00")].replace("T", " ") for time in result.period)
+        lines.append(f"Period: {first} to {last}")
+    if result.calms:
+        lines.append(f"Calms: {text.counted(result.calms, 'row')}, in the mean and the shares only")
+    if result.unit != "m/s":
+        lines.append(f"Converted: from {result.unit} to m/s")
     if result.hub_height and result.hub_height != result.height:
         lines.append(f"Scaled: from {result.height:g} m, by the power law with a shear of {result.shear:.3g}")
     return lines
 
 
-def _verdict(result: WindFit) -> str:
-    if 2.0 ** (1 - result.blocks) > 1 - result.level:  # the least p-value that the blocks' signs can give
-        return "; there are too few blocks to test that"
-    size = "more than chance explains" if result.goodness.p_value < 1 - result.level else "within chance"
-    return f", which is {size} (p = {result.goodness.p_value:.2g}, from the same blocks)"
+def _shares_table(result: WindFit) -> list[str]:
+    if not result.shares:
+        return []
+    rows = [["above (m/s)", "rows", "observed share", f"{100 * result.level:g}% interval", "fitted share"]]
+    for share in result.shares:
+        interval = f"{_percent(share.low)} to {_percent(share.high)}"
+        edge = numbers.quantity(share.edge)
+        rows.append([edge, f"{share.rows:,}", _percent(share.observed), interval, _percent(share.fitted)])
+    return text.table(rows)
+
+
+def _goodness_line(result: WindFit) -> str:
+    line = f"Goodness of fit: the cumulative shares differ by at most {result.goodness.distance:.2g}"
+    significance = 1 - result.level
+    least_p_value = 2.0 ** (1 - result.blocks)  # the chance that all blocks get the same sign
+    if least_p_value > significance:
+        return f"{line}; there are too few blocks to test that"
+    verdict = "more than chance explains" if result.goodness.p_value < significance else "within chance"
+    return f"{line}, which is {verdict} (p = {result.goodness.p_value:.2g}, from the same blocks)"
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.{3 if share < 0.999 else 6}g}%"
+    digits = 3 if share < 0.999 else 6  # so that nearly all does not read as 100%
+    return f"{100 * share:.{digits}g}%"

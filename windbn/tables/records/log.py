@@ -7,7 +7,7 @@ from the user, or else they are assumed from the entries, with a note.
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -102,7 +102,6 @@ def choose_component(table: Table, column: Column | None, wanted: str | None) ->
 
 def as_date(name: str, given: object, date_order: str | None) -> np.datetime64:
     """Return the argument ``name`` as a date. It may be text, or a date of Python's, numpy's or pandas'."""
-    name = name.removeprefix("--")  # TRANSITION
     try:
         return parse_date(str(given), date_order)
     except ArgumentError as error:
@@ -168,11 +167,6 @@ def read_dated_log(
         until=_date_text(end),
         notes=tuple(notes),
     )
-
-
-def read_log(table, found, *, date_order=None, **options):  # type: ignore  # noqa  # TRANSITION
-    log = read_dated_log(table, found, **options)
-    return replace(log, notes=tuple(note.text for note in log.notes))
 
 
 def _date_text(time: np.datetime64) -> str:
