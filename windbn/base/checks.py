@@ -1,4 +1,7 @@
-"""Small checks that collect a model's problems, so that all of them are reported together."""
+"""The checks of what a user gave: ranges of numbers, names, and a list that collects a model's problems.
+
+A check adds to ``Problems`` and goes on, so that all of a model's faults are reported together.
+"""
 
 import math
 import unicodedata
@@ -13,12 +16,24 @@ import numpy as np
 from windbn.base.arrays import as_float
 from windbn.base.errors import ArgumentError, ModelError, Place, Problem, choices, shown
 
-_MOST_SEARCHES = 50  # a search for the nearest name reads every known name
+_MOST_SEARCHES = 50  # for the nearest name, since each reads every known name
 
 
 @dataclass(frozen=True)
 class Range:
-    """The numbers that a parameter may take. Infinity and NaN are never among them."""
+    """The numbers that a parameter may take. Infinity, NaN and what is no number are never among them.
+
+    Attributes:
+        words: The range as a message gives it, after "must be".
+        low: The lower end.
+        high: The upper end.
+        has_low: Whether the lower end itself is allowed.
+        has_high: Whether the upper end itself is allowed.
+
+    Examples:
+        >>> 1 in PROBABILITY, 0 in POSITIVE, "1" in ANY
+        (True, False, False)
+    """
 
     words: str
     low: float = -math.inf
@@ -39,70 +54,91 @@ PROBABILITY = Range("a number from 0 to 1", low=0, high=1, has_low=True, has_hig
 
 
 def is_list(value: object) -> TypeGuard[Collection[Any]]:
-    """Whether ``value`` is an ordered collection, and not text."""
+    """Return whether a value serves as a list: a list, a tuple, a range or an array of one dimension, but not text."""
     return isinstance(value, list | tuple | range) or (hasattr(value, "__array__") and np.ndim(value) == 1)
 
 
 def as_name(value: object) -> str | None:
-    """``value`` as a name, or None. Names are text, and a whole number stands for its digits."""
+    """Return a value as a name, or None if it is none. Names are text, and a whole number stands for its digits."""
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     return str(value) if isinstance(value, str) and value.strip() else None
 
 
 def composed(name: str) -> str:
-    """The name with each accent joined to its letter. Names that differ only in that look the same, and are."""
+    """Return a name with each accent joined to its letter (Unicode NFC), so that names that look alike are equal."""
     return unicodedata.normalize("NFC", name)
 
 
 def find_name(given: object, known: Collection[str]) -> str | None:
-    """The known name that ``given`` spells, or None."""
-    if (name := as_name(given)) is None or name in known:
+    """Return the known name that ``given`` spells, however its accents are encoded, or None if there is none."""
+    name = as_name(given)
+    if name is None or name in known:
         return name
     return next((other for other in known if composed(other) == composed(name)), None)
 
 
 class Problems:
-    """The problems found so far."""
+    """The faults that have been found in a model so far. Each method takes the place of the value that it checks.
+
+    Examples:
+        >>> problems = Problems()
+        >>> problems.number(("events", "valve", "probability"), 1.5, PROBABILITY)
+        False
+        >>> print(problems.found[0])
+        event 'valve', probability: must be a number from 0 to 1, not 1.5.
+    """
 
     def __init__(self) -> None:
         self.found: list[Problem] = []
 
     def add(self, place: Place, message: str) -> None:
+        """Add a problem."""
         self.found.append(Problem(place, message))
 
     def unknown(self, place: Place, what: str, name: object, known: Collection[str]) -> None:
-        hint = choices(name, known) if len(self.found) < _MOST_SEARCHES or len(known) < _MOST_SEARCHES else ""
+        """Add that a name is no known ``what``, such as a band or a key, with the nearest known one."""
+        is_affordable = len(self.found) < _MOST_SEARCHES or len(known) < _MOST_SEARCHES
+        hint = choices(name, known) if is_affordable else ""
         self.add(place, f"unknown {what} {shown(name)}.{hint}")
 
     def missing(self, place: Place, keys: Iterable[str]) -> None:
+        """Add that these keys are needed."""
         self.add(place, f"needs {' and '.join(map(repr, keys))}.")
 
     def number(self, place: Place, value: object, allowed: Range) -> bool:
-        """Whether ``value`` is in the range; a problem if not."""
-        if value not in allowed:
-            self.add(place, f"must be {allowed.words}, not {shown(value)}.")
-        return value in allowed
+        """Return whether a value is in the range, and add a problem if it is not."""
+        if value in allowed:
+            return True
+        self.add(place, f"must be {allowed.words}, not {shown(value)}.")
+        return False
+
+    def numbers(self, place: Place, values: Iterable[object], allowed: Range) -> bool:
+        """Return whether all values of a list are in the range, and add a problem for each that is not."""
+        valid = [self.number((*place, position), value, allowed) for position, value in enumerate(values)]
+        return all(valid)
 
     def name(self, place: Place, value: object) -> str | None:
-        """``value`` as a name; a problem if it is none."""
-        if (name := as_name(value)) is None:
+        """Return a value as a name. If it is none, add a problem and return None."""
+        name = as_name(value)
+        if name is None:
             self.add(place, f"a name must be text that is not empty, not {shown(value)}.")
         return name
 
     def text(self, place: Place, value: object) -> str:
-        """``value``, which must be text if it is given."""
+        """Return a value that must be text if it is given. One that is not given, or is wrong, gives empty text."""
         if value is not None and not isinstance(value, str):
             self.add(place, f"must be text, not {shown(value)}.")
         return value if isinstance(value, str) else ""
 
     def mapping(self, place: Place, value: object, example: str) -> Mapping[Any, Any]:
-        """``value``, which must be a mapping if it is given."""
+        """Return a value that must be a mapping if it is given. One that is not given, or is wrong, gives ``{}``."""
         if value is not None and not isinstance(value, Mapping):
             self.add(place, f"must be a mapping, as in {example}, not {shown(value)}.")
         return value if isinstance(value, Mapping) else {}
 
     def keys(self, place: Place, given: Iterable[Any], accepted: Collection[str]) -> None:
+        """Add a problem for each given key that is not accepted."""
         for key in given:
             if key not in accepted:
                 self.unknown((*place, str(key)), "key", key, accepted)
@@ -113,17 +149,27 @@ class Problems:
         try:
             yield
         except ModelError as error:
-            self.found += [each if each.file else replace(each, place=place + each.place) for each in error.problems]
+            for problem in error.problems:
+                if problem.file:  # it lies in another file, and its place is complete
+                    self.found.append(problem)
+                else:
+                    self.found.append(replace(problem, place=place + problem.place))
         except ArgumentError as error:
             self.add(place, str(error))
 
     def raise_any(self) -> None:
+        """Raise a ``ModelError`` with all the problems, if there are any."""
         if self.found:
             raise ModelError(self.found)
 
 
 class Names:
-    """Gives out names that no other variable has."""
+    """A source of unique names. Calling it returns the wanted name, with underscores added until it is new.
+
+    >>> fresh = Names(["pump"])
+    >>> fresh("pump"), fresh("pump"), fresh("valve")
+    ('pump_', 'pump__', 'valve')
+    """
 
     def __init__(self, taken: Iterable[str]) -> None:
         self.taken = set(taken)

@@ -1,4 +1,8 @@
-"""The one place where text is read from files, and files are written."""
+"""The one place where text is read from files, and files are written.
+
+A file is read in whichever encoding an editor or a spreadsheet is likely to have given it. It is written whole or not
+at all.
+"""
 
 import codecs
 import os
@@ -6,33 +10,37 @@ import re
 import shutil
 import uuid
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from windbn.base.errors import ArgumentError, FileError, shown
 
 FilePath = str | os.PathLike[str]
 
-_MARKS = (  # UTF-32's mark starts with UTF-16's, so it goes first
+_BYTE_ORDER_MARKS = (  # UTF-32's mark starts with UTF-16's, so it goes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)""")
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([-\w]+)""")
 _UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")  # accents, dashes and quotes
-_NOT_ASCII = re.compile(rb"[\xa1-\xff]{5,}")  # a Western word has ASCII letters between its accents
+_NOT_ASCII_RUN = re.compile(rb"[\xa1-\xff]{5,}")  # a Western word has ASCII letters between its accents
+_MOST_KINDS_IN_A_RULE = 3  # a run of so few different characters is a drawn line, and no word
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")  # as the error handler "surrogateescape" leaves one
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
 
 
 def as_path(given: object) -> Path:
+    """Return a user's argument as a path, with ``~`` expanded, or raise ``ArgumentError`` if it is none."""
     if not isinstance(given, str | os.PathLike) or not os.fspath(given):
         raise ArgumentError(f"a file's path is needed here, not {shown(given)}.")
     return Path(os.path.expanduser(given))
 
 
 def relative(file: FilePath, folder: Path) -> str:
-    """How a model in ``folder`` names a file."""
+    """Return the path by which a model in ``folder`` names a file."""
     try:
         return Path(os.path.relpath(file, folder)).as_posix()
     except ValueError:  # on another drive
@@ -40,7 +48,11 @@ def relative(file: FilePath, folder: Path) -> str:
 
 
 def read_text(path: Path) -> str:
-    """The file's text, from UTF-8, UTF-16, UTF-32, Windows-1252 or what XML declares, with plain line ends."""
+    """Return a file's text, with plain line ends, from UTF-8, UTF-16, UTF-32, Windows-1252 or what XML declares.
+
+    Raises:
+        FileError: If the file cannot be read, or is not text in one of those encodings.
+    """
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -49,7 +61,7 @@ def read_text(path: Path) -> str:
 
 
 def decoded(path: Path, data: bytes) -> str:
-    """``read_text``, for bytes that have been read already."""
+    """Return the text of bytes that have been read already, as ``read_text`` does. The path is for messages."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -58,37 +70,55 @@ def decoded(path: Path, data: bytes) -> str:
         if encoding == "cp1252":
             _check_western(path, data)
         if "\0" not in text:
-            return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+            text = text.lstrip(_BYTE_ORDER_MARK).removesuffix(_DOS_END_OF_FILE)
+            return text.replace("\r\n", "\n").replace("\r", "\n")
     raise FileError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text in UTF-8.")
 
 
 def _check_western(path: Path, data: bytes) -> None:
-    """Almost any bytes decode as Windows-1252, so refuse those that would give garbled names."""
-    runs = (run for run in _NOT_ASCII.finditer(data) if len(set(run[0])) > 3)
-    if found := _UTF8.search(data) or next(runs, None):
-        is_mixed = found.re is _UTF8
-        cause = "mixes UTF-8 with another encoding" if is_mixed else "is in a code page other than Windows-1252"
-        start = re.search("[\udc80-\udcff]", text := data.decode(errors="surrogateescape"))
-        line = text.count("\n", 0, start.start() if start else 0) + 1
-        raise FileError(f"{path}, line {line}: the file {cause}. Save it as UTF-8.")
+    """Raise ``FileError`` for bytes that would give garbled names as Windows-1252, in which almost any bytes decode."""
+    if _UTF8.search(data):
+        cause = "mixes UTF-8 with another encoding"
+    elif any(len(set(run[0])) > _MOST_KINDS_IN_A_RULE for run in _NOT_ASCII_RUN.finditer(data)):
+        cause = "is in a code page other than Windows-1252"
+    else:
+        return
+    text = data.decode(errors="surrogateescape")
+    first_fault = _UNDECODED_BYTE.search(text)
+    line = text.count("\n", 0, first_fault.start() if first_fault else 0) + 1
+    raise FileError(f"{path}, line {line}: the file {cause}. Save it as UTF-8.")
 
 
 def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
+    """Return the encodings to try for these bytes, in order."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return [encoding]
     if b"\0" in data:  # with no mark, UTF-16 shows in the zero half of each ASCII character
-        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    if declared := _DECLARATION.match(data):  # an editor may have saved it as UTF-8 all the same
-        with suppress(LookupError):
-            name = codecs.lookup(declared[1].decode()).name
-            if not name.startswith(("utf", "ascii")) and "<".encode(name) == b"<":
-                return ["utf-8", "windows-1252" if name in ("iso8859-1", "cp1252") else name]
-    return ["utf-8", "cp1252"]
+        is_little_endian = data[1::2].count(0) > data[::2].count(0)
+        return ["utf-16-le" if is_little_endian else "utf-16-be"]
+    # Whatever an XML file declares, an editor may have saved it as UTF-8.
+    return ["utf-8", _declared_code_page(data) or "cp1252"]
+
+
+def _declared_code_page(data: bytes) -> str | None:
+    """Return the encoding that an XML file declares, if it is a known extension of ASCII other than Unicode."""
+    declaration = _XML_DECLARATION.match(data)
+    if not declaration:
+        return None
+    try:
+        name = codecs.lookup(declaration[1].decode()).name
+        if name.startswith(("utf", "ascii")) or "<".encode(name) != b"<":
+            return None
+    except LookupError:
+        return None
+    # Files that declare Latin-1 often hold Windows' quotes. This spelling of the name marks the encoding as declared,
+    # so that it is not doubted as a guessed "cp1252" is.
+    return "windows-1252" if name in ("iso8859-1", "cp1252") else name
 
 
 def check_writable(path: Path) -> None:
-    """Refuse a file that plainly cannot be written, before any work is spent on what goes into it."""
+    """Raise ``FileError`` for a file that plainly cannot be written, before any work is spent on what goes into it."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise FileError(f"{path}: cannot be written, because it is a folder or a device, not a file.")
     if not os.path.isdir(os.path.dirname(os.path.realpath(path))):
@@ -96,14 +126,18 @@ def check_writable(path: Path) -> None:
 
 
 def write_text(path: Path, parts: Iterable[str]) -> None:
-    """``write_bytes``, in UTF-8."""
+    """Write text in UTF-8, whole or not at all, as ``write_bytes`` does."""
     write_bytes(path, (part.encode() for part in parts))
 
 
 def write_bytes(path: Path, parts: Iterable[bytes]) -> None:
-    """Write a file whole or not at all. An older file stays as it is until the new one is complete."""
+    """Write a file whole or not at all. An older file stays as it is until the new one is complete.
+
+    Raises:
+        FileError: If the file cannot be written.
+    """
     check_writable(path)
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(path))  # a link stays, and the file behind it is replaced
     partial = target.parent / f".{uuid.uuid4().hex}.partial"
     try:
         try:
@@ -119,5 +153,5 @@ def write_bytes(path: Path, parts: Iterable[bytes]) -> None:
 
 
 def suffix_of(path: Path) -> str:
-    """In lower case, with no dot."""
+    """Return a file's suffix in lower case, with no dot."""
     return path.suffix.lower().removeprefix(".")
