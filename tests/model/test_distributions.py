@@ -64,3 +64,11 @@ def test_a_factor_is_not_truncated_and_keeps_its_tails():
     temperature = wb.Factor(distribution=wb.Normal(-2, 4), bands=["frost", "mild", "heat"], edges=[0, 38])
     expected = [stats.norm.cdf(0.5), stats.norm.sf(0.5), stats.norm.sf(10)]
     assert temperature.shares() == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_a_new_power_law_has_the_digits_of_the_general_formula():
+    law = wb.PowerLaw(rho=0.7, beta=1.3)
+    general = law.varied({"age": np.zeros(1)})
+    values = np.array([0, 1e-9, 0.3, 20, np.inf])
+    assert np.array_equal(law.cumulative_hazard(values), general.cumulative_hazard(values))
+    assert np.array_equal(law.time_of_hazard(values), general.time_of_hazard(values))

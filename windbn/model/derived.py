@@ -1,4 +1,13 @@
-"""Lifetimes made from another: a share of its failures, or the same at another pace."""
+"""Lifetimes that are made from another one: a share of its failures, or the same part at another pace.
+
+With F, R and H the distribution function, the reliability and the cumulative hazard of the whole lifetime::
+
+    Paced         F_new(t) = F(pace t)      a scaling of the life (accelerated failure time)
+    HazardShare   H_new(t) = share H(t)     a scaling of the hazard (proportional hazards), or a common cause
+    ChanceShare   F_new(t) = share F(t)     a common cause as the Open-PSA format defines it
+
+``model.scaling`` and ``model.common_cause`` say where the paces and the shares come from.
+"""
 
 import math
 from collections.abc import Mapping
@@ -8,28 +17,35 @@ from typing import Any, Self
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf
-from windbn.model.distributions import ByHazard, Distribution, from_cumulative_hazard, to_cumulative_hazard
+from windbn.base.arrays import HUGE, Array, CdfSf
+from windbn.model.distributions import ByHazard, Distribution, Values, from_cumulative_hazard, to_cumulative_hazard
 from windbn.model.expressions import call
 from windbn.model.lifetimes import Constant, Lifetime, time_to_failure
 from windbn.model.unavailability import Unavailability
 
-_FAR = 600.0  # a cumulative hazard near that at which the survival probability underflows
-_STEP = 1e-6
+_FAR = 600.0  # a cumulative hazard near that at which the reliability underflows
+_RELATIVE_STEP = 1e-6  # of the time, in a central difference
+_LOG_TIME_STEPS = 700.0 / 2.0 ** np.arange(1, 56)  # a bisection from exp(-700) to exp(700), down to the last digit
 
 
 def share_of(lifetime: Distribution, share: float, *, of_hazard: bool) -> Distribution:
-    """The lifetime with its hazard times ``share``, or else its chance of having failed. Only a lifetime has one."""
+    """Return the law of one cause that accounts for a ``share`` of a part's failures.
+
+    For a lifetime, the share multiplies the hazard if ``of_hazard`` is set, and otherwise the chance of having failed.
+    A probability and an unavailability have no hazard, so they are always multiplied themselves.
+    """
     if isinstance(lifetime, Constant):
         return replace(lifetime, share=share)
     if isinstance(lifetime, Unavailability):
         return replace(lifetime, expression=call("mul", [share, lifetime.expression]))
-    return HazardShare(lifetime, share) if of_hazard and share else ChanceShare(lifetime, share)
+    if of_hazard and share > 0:  # 0 times an infinite hazard is undefined, and ChanceShare never fails either
+        return HazardShare(lifetime, share)
+    return ChanceShare(lifetime, share)
 
 
 @dataclass(frozen=True)
 class _Derived(Distribution):
-    """Its parameters are those of the ``whole``, so that an uncertainty node moves it in the same way."""
+    """A lifetime that is made from a ``whole`` one. It has the same parameters, so uncertainty moves both alike."""
 
     whole: Distribution
 
@@ -39,24 +55,27 @@ class _Derived(Distribution):
 
     @cached_property
     def _time(self) -> Lifetime:
+        """The whole lifetime, truncated at 0 if it needs that."""
         return time_to_failure(self.whole)
 
     def parameters(self) -> dict[str, float]:
         return self.whole.parameters()
 
     def varied(self, values: Mapping[str, Any]) -> Self:
-        own = {name: values[name] for name in ("share", "pace") if name in values}
-        return replace(self, whole=self.whole.varied({key: values[key] for key in values.keys() - own}), **own)
+        """Return a copy with other parameters of the whole, or with another ``share`` or ``pace``."""
+        own = {name: value for name, value in values.items() if name in ("share", "pace")}
+        of_whole = {name: value for name, value in values.items() if name not in own}
+        return replace(self, whole=self.whole.varied(of_whole), **own)
 
     def mean_life(self) -> float:
-        return math.nan  # a regulation factor is worked out for the whole
+        return math.nan  # only a regulation factor needs it, and that is worked out for the whole
 
 
 @dataclass(frozen=True)
 class Paced(_Derived):
-    """A part that ages ``pace`` times as fast."""
+    """A part that ages ``pace`` times as fast: F_new(t) = F(pace t)."""
 
-    pace: Any
+    pace: Values
 
     def cdf_sf(self, x: Array) -> CdfSf:
         return self._time.cdf_sf(x * self.pace)
@@ -65,7 +84,7 @@ class Paced(_Derived):
         return cumulative_hazard_of(self.whole, x * self.pace)
 
     def density(self, x: Array) -> Array:
-        return self.pace * self._time.density(np.minimum(x * self.pace, 1e300))
+        return self.pace * self._time.density(np.minimum(x * self.pace, HUGE))
 
     def quantile(self, probability: CdfSf) -> Array:
         return self._time.quantile(probability) / self.pace
@@ -76,7 +95,7 @@ class Paced(_Derived):
 
 @dataclass(frozen=True)
 class ChanceShare(_Derived):
-    """F(t) times the share. With the rest of the probability it never fails."""
+    """A ``share`` of the chance of having failed: F_new(t) = share F(t). With the rest of the chance it never fails."""
 
     share: float
 
@@ -86,7 +105,7 @@ class ChanceShare(_Derived):
 
     def density(self, x: Array) -> Array:
         density = self._time.density(x)
-        return self.share * density if self.share else np.zeros_like(density)
+        return self.share * density if self.share else np.zeros_like(density)  # the density may be infinite at 0
 
     def quantile(self, probability: CdfSf) -> Array:
         below = np.fmin(probability.cdf / self.share, 1)
@@ -98,9 +117,12 @@ class ChanceShare(_Derived):
 
 @dataclass(frozen=True)
 class HazardShare(_Derived, ByHazard):
-    """R(t) to the power of the share. Of shares that sum to 1, the first to fail has the whole lifetime."""
+    """A ``share`` of the hazard: R_new(t) = R(t) ** share. The share may be above 1.
 
-    share: Any
+    Of independent parts whose shares sum to 1, the first to fail has the whole lifetime.
+    """
+
+    share: Any  # a number in a checked model, and an array only in a copy that a solver has varied
 
     def cumulative_hazard(self, x: Array) -> Array:
         return self.share * cumulative_hazard_of(self.whole, x)
@@ -109,12 +131,15 @@ class HazardShare(_Derived, ByHazard):
         return self.share * hazard(self._time, x)
 
     def quantile(self, probability: CdfSf) -> Array:
-        wanted = to_cumulative_hazard(probability) / self.share
-        if (times := self.whole.time_of_hazard(wanted)) is not None:
+        of_whole = to_cumulative_hazard(probability) / self.share
+        times = self.whole.time_of_hazard(of_whole)
+        if times is not None:
             return times
-        times = self._time.quantile(from_cumulative_hazard(np.minimum(wanted, _FAR)))
-        if (is_far := (wanted > _FAR) & np.isfinite(times)).any():
-            times = np.where(is_far, search_times(self._time, wanted), times)
+        times = self._time.quantile(from_cumulative_hazard(np.minimum(of_whole, _FAR)))
+        # A small share reaches hazards at which the whole's reliability underflows, so that it has no quantile there.
+        is_far = (of_whole > _FAR) & np.isfinite(times)
+        if is_far.any():
+            times = np.where(is_far, search_times(self._time, of_whole), times)
         return times
 
     def landmarks(self, probability: CdfSf) -> Array:
@@ -123,24 +148,29 @@ class HazardShare(_Derived, ByHazard):
 
 
 def cumulative_hazard_of(lifetime: Distribution, x: Array) -> Array:
-    """A lifetime's cumulative hazard, which some formulas lose at infinity."""
+    """Return a lifetime's cumulative hazard after any truncation at 0, even at infinity, where some formulas fail."""
     time = time_to_failure(lifetime)
-    found = time.cumulative_hazard(x)
-    return np.where(x < math.inf, found, to_cumulative_hazard(time.cdf_sf(x))) if np.isinf(x).any() else found
+    by_formula = time.cumulative_hazard(x)
+    if not np.isinf(x).any():
+        return by_formula
+    return np.where(x < math.inf, by_formula, to_cumulative_hazard(time.cdf_sf(x)))
 
 
 def hazard(lifetime: Lifetime, x: Array) -> Array:
-    """The density over the survival probability, or where that underflows the cumulative hazard's slope."""
+    """Return the hazard f / R. Where R underflows, it is taken as the slope of the cumulative hazard."""
     rate = lifetime.density(x) / lifetime.cdf_sf(x).sf
-    if (is_far := lifetime.cumulative_hazard(x) > _FAR).any():
-        rise = lifetime.cumulative_hazard(x * (1 + _STEP)) - lifetime.cumulative_hazard(x * (1 - _STEP))
-        rate = np.where(is_far, rise / (2 * _STEP * x), rate)
+    is_far = lifetime.cumulative_hazard(x) > _FAR
+    if is_far.any():
+        after = lifetime.cumulative_hazard(x * (1 + _RELATIVE_STEP))
+        before = lifetime.cumulative_hazard(x * (1 - _RELATIVE_STEP))
+        rate = np.where(is_far, (after - before) / (2 * _RELATIVE_STEP * x), rate)
     return rate
 
 
 def search_times(lifetime: Lifetime, wanted: Array) -> Array:
-    """The times at which the cumulative hazard reaches these values, by bisection in their logarithm."""
-    logs = np.zeros(np.shape(wanted))
-    for step in 700.0 / 2.0 ** np.arange(1, 56):
-        logs = logs + np.where(lifetime.cumulative_hazard(np.exp(logs)) < wanted, step, -step)
-    return np.exp(logs)
+    """Return the times at which the cumulative hazard has the ``wanted`` values, by bisection in their logarithm."""
+    log_times = np.zeros(np.shape(wanted))
+    for step in _LOG_TIME_STEPS:
+        is_too_early = lifetime.cumulative_hazard(np.exp(log_times)) < wanted
+        log_times = log_times + np.where(is_too_early, step, -step)
+    return np.exp(log_times)

@@ -169,7 +169,7 @@ class _Writer:
         self.starts: dict[str, str] = {}
 
     def add(self, name: str, node: Gate | Event | Rule) -> str:
-        """Add an intermediate time, and return its name. One that reads a single time is that time, and is not added."""
+        """Add an intermediate time, and return its name. One that only repeats another time is not added."""
         if not isinstance(node, Event) and len(set(node.inputs)) == 1:
             is_before_itself = isinstance(node, Order) and node.strict
             if not is_before_itself:

@@ -1,4 +1,14 @@
-"""Times to failure: a distribution cut off at 0, or a constant probability."""
+"""Times to failure: a constant probability, and a distribution that is cut off at 0.
+
+A part with the probability p has failed at time 0 or never does. A distribution that is truncated to the range from a
+to b, which for a lifetime is from 0 to infinity, is renormalised::
+
+    Constant    F(t) = p    for every t
+    Truncated   F(t) = (F_whole(t) - F_whole(a)) / (F_whole(b) - F_whole(a))
+
+Su and Fu (2014) use normal lifetimes as they are. We truncate them, which changes nothing that can be seen when the
+mean is many standard deviations above 0, as theirs are.
+"""
 
 import math
 from dataclasses import dataclass
@@ -19,9 +29,11 @@ _CANCELS = 1e-4  # a difference this much smaller than its terms has lost four d
 
 @dataclass(frozen=True)
 class Constant(Distribution):
-    """A part that has failed at time 0 with this probability, and otherwise never fails.
+    """A part that has failed at time 0 with some probability, and otherwise never fails.
 
-    A common-cause group takes a ``share`` of the probability for each cause.
+    Attributes:
+        probability: The probability that the user gave.
+        share: The part of it that belongs to this event, if the event is one cause in a common-cause group.
     """
 
     probability: float
@@ -47,14 +59,19 @@ class Constant(Distribution):
 
 @dataclass(frozen=True)
 class Truncated:
-    """A distribution, given that its value lies between ``low`` and ``high``."""
+    """The distribution ``whole``, given that its value lies between ``low`` and ``high``.
+
+    Its methods mean what those of a ``Distribution`` do.
+    """
 
     whole: Distribution
     low: float = 0.0
     high: float = math.inf
+    may_be_negative = False
 
     @cached_property
     def _ends(self) -> tuple[CdfSf, CdfSf]:
+        """The whole distribution's probabilities at ``low`` and at ``high``."""
         return self.whole.cdf_sf(np.array([self.low])), self.whole.cdf_sf(np.array([self.high]))
 
     @cached_property
@@ -63,51 +80,58 @@ class Truncated:
         return between(*self._ends)
 
     def cdf_sf(self, x: Array) -> CdfSf:
-        start, end = self._ends
-        inside = self.whole.cdf_sf(x)
-        if not (start.cdf.any() or end.sf.any()):
-            return inside
-        below = between(start, inside)
-        if (near := below < _CANCELS * np.minimum(*start)).any():
-            ends = self.whole.density(np.array([self.low])) + self.whole.density(x)
-            simpson = (x - self.low) * (ends + 4 * self.whole.density((x + self.low) / 2)) / 6
-            below = np.where(near, simpson, below)
-        return CdfSf(below / self.mass, between(inside, end) / self.mass)
+        at_low, at_high = self._ends
+        at_x = self.whole.cdf_sf(x)
+        if not (at_low.cdf.any() or at_high.sf.any()):  # nothing is cut off
+            return at_x
+        below = between(at_low, at_x)
+        # Just above `low` that difference cancels, so integrate the density there, by Simpson's rule.
+        cancels = below < _CANCELS * np.minimum(at_low.cdf, at_low.sf)
+        if cancels.any():
+            at_ends = self.whole.density(np.array([self.low])) + self.whole.density(x)
+            at_middle = self.whole.density((x + self.low) / 2)
+            below = np.where(cancels, (x - self.low) * (at_ends + 4 * at_middle) / 6, below)
+        return CdfSf(below / self.mass, between(at_x, at_high) / self.mass)
 
     def density(self, x: Array) -> Array:
         return self.whole.density(x) / self.mass
 
     def cumulative_hazard(self, x: Array) -> Array:
-        below = self.cdf_sf(x).cdf
-        return np.where(below < 0.5, -np.log1p(-below), self.whole.cumulative_hazard(x) + np.log(self.mass))
+        """Return -ln R(x). Only a lifetime has one, so this takes ``high`` to be infinite."""
+        failed = self.cdf_sf(x).cdf
+        return np.where(failed < 0.5, -np.log1p(-failed), self.whole.cumulative_hazard(x) + np.log(self.mass))
 
     def quantile(self, probability: CdfSf) -> Array:
-        start, end = self._ends
+        at_low, at_high = self._ends
         below, above = probability.cdf * self.mass, probability.sf * self.mass
-        values = self.whole.quantile(CdfSf(start.cdf + below, end.sf + above))
-        if (near := below < _CANCELS**2 * np.minimum(*start)).any():
-            values = np.where(near, self.low + below / self.whole.density(np.array([self.low])), values)
+        values = self.whole.quantile(CdfSf(at_low.cdf + below, at_high.sf + above))
+        # A tiny probability is lost in that sum. So close to `low`, the density is as good as constant.
+        is_lost = below < _CANCELS**2 * np.minimum(at_low.cdf, at_low.sf)
+        if is_lost.any():
+            values = np.where(is_lost, self.low + below / self.whole.density(np.array([self.low])), values)
         return np.clip(values, self.low, self.high)
 
     landmarks = quantile
-    may_be_negative = False
 
 
 Lifetime = Distribution | Truncated
+"""The distribution of a time to failure, which is never negative."""
 
 
-def time_to_failure(distribution: Distribution) -> Lifetime:
-    """The distribution as a time, which is never negative."""
-    return Truncated(distribution) if distribution.may_be_negative else distribution
+def time_to_failure(distribution: Lifetime) -> Lifetime:
+    """Return the distribution as a time: truncated at 0 if it may be negative, and otherwise as it is."""
+    if distribution.may_be_negative and isinstance(distribution, Distribution):
+        return Truncated(distribution)
+    return distribution
 
 
 def parameter_range(lifetime: Distribution, parameter: str) -> Range:
-    """The values that a lifetime's parameter may take."""
+    """Return the values that a lifetime's parameter may take. A normal's mean is positive when it is a lifetime's."""
     return POSITIVE if isinstance(lifetime, Normal) else lifetime.range_of(parameter)
 
 
 def as_lifetime(given: object) -> Distribution:
-    """What a user gave as a lifetime, checked and ready for computing."""
+    """Return what a user gave as a lifetime, ready for computing, or raise ``ModelError`` if it cannot be one."""
     distribution = as_distribution(given)
     if isinstance(distribution, Normal) and distribution.mean not in POSITIVE:
         raise ModelError([Problem(("normal", "mean"), f"must be {POSITIVE.words}, not {distribution.mean:g}.")])

@@ -1,4 +1,14 @@
-"""Distributions that scipy.stats computes: a user's frozen one, and the families that serve mostly as priors."""
+"""Distributions that scipy.stats computes: a user's frozen one, and the families that serve mostly as priors.
+
+With G the distribution function of the scipy family at its arguments::
+
+    F(x) = G(x / stretch)
+
+The ``stretch`` is ours. It lets a regulation factor multiply the whole time, offset included. We also depart from scipy
+far out in the upper tail, where some of its families give NaN, or 1 - G with no digits left.
+
+scipy.stats is slow to import, so it is imported only when it is used.
+"""
 
 import math
 import warnings
@@ -12,24 +22,45 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf
 from windbn.base.checks import ANY, Problems, Range
 from windbn.base.errors import ModelError, Problem, shown
-from windbn.model.distributions import Distribution, Family, described
+from windbn.model.distributions import Distribution, Family, Values, described
 from windbn.model.families import Exponential, Gamma, Lognormal, Normal, Weibull
+
+_LOC_AND_SCALE = ("loc", "scale")  # the arguments that every family has, after its shapes
+
+# The search for the ends of a shape's range.
+_UNBOUNDED = 1e12  # a shape that may be this large has no bound
+_BISECTIONS = 90
+_BOUND_DECIMALS = 12
+
+# The repair of a tail that scipy computed as 1 - G.
+_STEPS_BELOW_ONE = 2.0**53  # 1 - G is a whole multiple of the inverse of this
+_WHOLE_WITHIN = 1e-13
+_SMALL_TAIL = 1e-6  # a larger one still has ten digits
+_LOG_STEP = 1e-4  # over which the tail's slope is measured
+_LAGUERRE_POINTS = 12
+_LARGEST_REPAIR = 1e-14  # rounding explains no more, so a larger change means that the integral failed
 
 
 @dataclass(frozen=True)
 class Scipy(Distribution):
-    """A continuous scipy.stats family with its arguments, times ``stretch``."""
+    """A continuous distribution of scipy.stats.
+
+    Attributes:
+        family: The ``scipy.stats.rv_continuous`` object, such as ``scipy.stats.fisk``.
+        arguments: Its arguments, by their names in scipy.
+        stretch: What the value is multiplied by.
+    """
 
     family: Any
     arguments: Mapping[str, Any]
-    stretch: Any = 1.0
+    stretch: Values = 1.0
     may_be_negative = True
     light_tailed = False
     ranges: ClassVar = {"loc": ANY}
 
     @classmethod
     def of(cls, frozen: Any) -> Self:
-        """Take a frozen distribution apart, and check it."""
+        """Take a user's frozen distribution apart, or raise ``ModelError`` if it is none or its arguments are wrong."""
         from scipy import stats
 
         family: Any = getattr(frozen, "dist", None)
@@ -41,13 +72,15 @@ class Scipy(Distribution):
         arguments = dict(zip(argument_names(family), frozen.args, strict=False)) | frozen.kwds
         problems = Problems()
         for name, value in arguments.items():
-            if not (isinstance(value, float) and math.isinf(value) and name not in ("loc", "scale")):
+            # A shape may be infinite, as the end of a truncated normal often is.
+            is_infinite_shape = isinstance(value, float) and math.isinf(value) and name not in _LOC_AND_SCALE
+            if not is_infinite_shape:
                 problems.number(("scipy", name), value, ANY)
         problems.raise_any()
-        self = cls(family, {name: float(value) for name, value in arguments.items()})
-        if np.isnan(self._call("support")).any():
-            raise ModelError(f"scipy.stats.{self.family.name} does not accept the parameters {self.arguments}.")
-        return self
+        distribution = cls(family, {name: float(value) for name, value in arguments.items()})
+        if not distribution._is_valid():
+            raise ModelError(f"scipy.stats.{family.name} does not accept the parameters {distribution.arguments}.")
+        return distribution
 
     @property
     def public_name(self) -> str | None:
@@ -63,67 +96,102 @@ class Scipy(Distribution):
         return "stretch" if self.arguments.get("loc") else "scale"
 
     def range_of(self, parameter: str) -> Range:
-        if parameter not in argument_names(self.family)[:-2]:
+        is_shape = parameter in argument_names(self.family) and parameter not in _LOC_AND_SCALE
+        if not is_shape:
             return super().range_of(parameter)
-        low, high = (self._bound(parameter, direction) for direction in (-1, 1))
-        has_low, has_high = (math.isfinite(end) and self._accepts(parameter, end) for end in (low, high))
-        return Range(f"a number between {low:g} and {high:g}", low, high, has_low, has_high)
+        low, high = self._bound(parameter, direction=-1), self._bound(parameter, direction=1)
+        return Range(
+            f"a number between {low:g} and {high:g}",
+            low,
+            high,
+            has_low=math.isfinite(low) and self._accepts(parameter, low),
+            has_high=math.isfinite(high) and self._accepts(parameter, high),
+        )
+
+    def _is_valid(self) -> bool:
+        """Return whether scipy accepts the arguments. It says that it does not by a support of NaN."""
+        return not np.isnan(self._call("support")).any()
 
     def _accepts(self, parameter: str, value: float) -> bool:
-        return not np.isnan(self.varied({parameter: value})._call("support")).any()
+        return self.varied({parameter: value})._is_valid()
 
     def _bound(self, parameter: str, direction: int) -> float:
-        """The end of a shape's range, by bisection, because scipy does not publish it."""
-        good, bad = self.arguments[parameter], direction * 1e12
-        if self._accepts(parameter, bad):
+        """Return the lower or upper end of a shape's range, by bisection, because scipy does not publish it."""
+        accepted, refused = self.arguments[parameter], direction * _UNBOUNDED
+        if self._accepts(parameter, refused):
             return direction * math.inf
-        for _ in range(90):
-            middle = (good + bad) / 2
-            good, bad = (middle, bad) if self._accepts(parameter, middle) else (good, middle)
-        return round(good, 12) + 0.0
+        for _ in range(_BISECTIONS):
+            middle = (accepted + refused) / 2
+            if self._accepts(parameter, middle):
+                accepted = middle
+            else:
+                refused = middle
+        return round(accepted, _BOUND_DECIMALS) + 0.0  # turns -0.0 into 0.0
 
     def kinks(self) -> tuple[float, ...]:
+        # A triangle's shape c is both the place of its mode and the probability below that.
         return (self.arguments["c"],) if self.public_name == "triang" else ()
 
     def parameters(self) -> dict[str, float]:
         return {"loc": 0.0, "scale": 1.0, "stretch": 1.0, **self.arguments}
 
-    def varied(self, values: Mapping[str, Any]) -> Self:
+    def varied(self, values: Mapping[str, Values]) -> Self:
         arguments = {**self.arguments, **values}
-        return replace(self, stretch=arguments.pop("stretch", self.stretch), arguments=arguments)
+        stretch = arguments.pop("stretch", self.stretch)
+        return replace(self, stretch=stretch, arguments=arguments)
 
     def _call(self, method: str, *points: Array) -> Any:
+        """Return what a method of the scipy family gives at these points, with no stretch and no warnings."""
         with warnings.catch_warnings(action="ignore"):
             return getattr(self.family, method)(*points, **self.arguments)
 
     def cdf_sf(self, x: Array) -> CdfSf:
-        below, above = self._call("cdf", x / self.stretch), self._call("sf", x / self.stretch)
-        if (overflowed := np.isnan(below + above)).any():  # some formulas do, far out in a tail
-            side = np.heaviside(x / self.stretch - self._call("median"), 0.5)
+        points = x / self.stretch
+        below, above = self._call("cdf", points), self._call("sf", points)
+        overflowed = np.isnan(below + above)
+        if overflowed.any():
+            # Some formulas overflow far out in a tail, where the answer is 0 or 1 by the side of the median.
+            side = np.heaviside(points - self._call("median"), 0.5)
             below, above = np.where(overflowed, side, below), np.where(overflowed, 1 - side, above)
-        return CdfSf(np.clip(below, 0, 1), self._repaired(np.clip(above, 0, 1), x / self.stretch))
+        return CdfSf(np.clip(below, 0, 1), self._repaired_tail(np.clip(above, 0, 1), points))
 
-    def _repaired(self, above: Array, x: Array) -> Array:
-        """Some families give 1 - cdf as their tail, which has few digits or none. Integrate the density there."""
-        units = above * 2.0**53
-        rounded = (above < 1e-6) & (np.abs(units - units.round()) <= 1e-13 * units) & (x > 0) & np.isfinite(x)
+    def _repaired_tail(self, above: Array, points: Array) -> Array:
+        """Return P(X > x) with its digits, for a family that gives 1 - cdf. There the density is integrated instead."""
+        steps = above * _STEPS_BELOW_ONE
+        looks_rounded = np.abs(steps - steps.round()) <= _WHOLE_WITHIN * steps
+        rounded = (above < _SMALL_TAIL) & looks_rounded & (points > 0) & np.isfinite(points)
         if rounded.any():
-            rounded &= np.isinf(self._call("support")[1]) & (self._call("pdf", x) > 0)
+            has_no_end = np.isinf(self._call("support")[1])
+            rounded &= has_no_end & (self._call("pdf", points) > 0)
         if not rounded.any():
             return above
-        x, *values = (np.broadcast_to(each, above.shape)[rounded] for each in (x, *self.arguments.values()))
-        there = replace(self, arguments=dict(zip(self.arguments, values, strict=True)))
 
-        def per_log(step: Any) -> Array:
-            return there._call("pdf", x * np.exp(step)) * x * np.exp(step)
+        def where_rounded(values: Values) -> Array:
+            return np.broadcast_to(values, above.shape)[rounded]
 
-        # In the logarithm of time a tail falls about exponentially, which is what Gauss-Laguerre integrates.
-        width = 1e-4 / np.log(per_log(0.0) / per_log(1e-4))
-        nodes, weights = np.polynomial.laguerre.laggauss(12)
-        tail = width * sum(w * math.exp(node) * per_log(node * width) for node, w in zip(nodes, weights, strict=True))
-        above = above.copy()
-        above[rounded] = np.where((tail > 0) & (np.abs(tail - above[rounded]) < 1e-14), tail, above[rounded])
-        return above
+        there = replace(self, arguments={name: where_rounded(value) for name, value in self.arguments.items()})
+        tail = there._integrated_tail(where_rounded(points))
+        is_plausible = (tail > 0) & (np.abs(tail - above[rounded]) < _LARGEST_REPAIR)
+        repaired = above.copy()
+        repaired[rounded] = np.where(is_plausible, tail, above[rounded])
+        return repaired
+
+    def _integrated_tail(self, points: Array) -> Array:
+        """Return the integral of the density from each point to infinity.
+
+        In the logarithm of x a tail falls about exponentially, which is what the Gauss-Laguerre rule integrates.
+        """
+
+        def density_in_log(step: Values) -> Array:
+            return self._call("pdf", points * np.exp(step)) * points * np.exp(step)
+
+        decay_length = _LOG_STEP / np.log(density_in_log(0.0) / density_in_log(_LOG_STEP))
+        nodes, weights = np.polynomial.laguerre.laggauss(_LAGUERRE_POINTS)
+        terms = (
+            weight * math.exp(node) * density_in_log(node * decay_length)
+            for node, weight in zip(nodes, weights, strict=True)
+        )
+        return decay_length * sum(terms)
 
     def _far_hazard(self, x: Array) -> Array:
         return -self._call("logsf", x / self.stretch)
@@ -140,21 +208,42 @@ class Scipy(Distribution):
 
 
 def argument_names(family: Any) -> list[str]:
-    """A scipy.stats family's arguments, in order."""
-    return [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    """Return the names of a scipy.stats family's arguments, in order: its shapes, and then ``loc`` and ``scale``."""
+    shapes = (family.shapes or "").replace(",", " ").split()
+    return [*shapes, *_LOC_AND_SCALE]
 
 
-class _Named(Family, ABC):
-    """A scipy.stats family under the names that engineers use."""
+class _ScipyFamily(Family, ABC):
+    """A family that scipy.stats computes, under the names of parameters that engineers use."""
 
     @abstractmethod
     def frozen(self, stats: Any) -> Any:
-        """The same distribution from the module ``scipy.stats``."""
+        """Return the same distribution as a frozen one of ``stats``, which is the module ``scipy.stats``."""
 
 
 @dataclass(frozen=True)
-class Uniform(_Named):
-    """Every value from ``low`` to ``high`` is equally likely."""
+class Uniform(_ScipyFamily):
+    """The uniform distribution: every value in a range is equally likely. It serves mostly as a prior.
+
+    Its density is::
+
+        f(x) = 1 / (high - low)    from low to high
+
+    Attributes:
+        low: The lowest value.
+        high: The highest value, which is above ``low``.
+
+    Raises:
+        ModelError: If an end is not finite, or they are not in order.
+
+    Examples:
+        >>> import networkx as nx
+        >>> import windbn as wb
+        >>> tree = nx.DiGraph(top="valve")
+        >>> tree.add_node("valve", probability=0.1, uncertainty={"probability": wb.Uniform(low=0.1, high=0.3)})
+        >>> wb.analyze(tree).unreliability.round(3)
+        array([0.2])
+    """
 
     low: float = field(metadata=described("The lowest value."))
     high: float = field(metadata=described("The highest value."))
@@ -172,8 +261,31 @@ class Uniform(_Named):
 
 
 @dataclass(frozen=True)
-class Triangular(_Named):
-    """The density rises in a line from ``low`` to ``mode``, and falls to ``high``."""
+class Triangular(_ScipyFamily):
+    """The triangular distribution, which suits an expert's lowest, likeliest and highest value.
+
+    The density rises in a line from ``low`` to ``mode``, and falls in a line to ``high``::
+
+        f(mode) = 2 / (high - low)
+        mean    = (low + mode + high) / 3
+
+    Attributes:
+        low: The lowest value.
+        mode: The likeliest value, from ``low`` to ``high``.
+        high: The highest value, which is above ``low``.
+
+    Raises:
+        ModelError: If a parameter is not finite, or they are not in order.
+
+    Examples:
+        >>> import networkx as nx
+        >>> import windbn as wb
+        >>> prior = wb.Triangular(low=0.1, mode=0.2, high=0.6)
+        >>> tree = nx.DiGraph(top="valve")
+        >>> tree.add_node("valve", probability=0.2, uncertainty={"probability": prior})
+        >>> wb.analyze(tree).unreliability.round(3)
+        array([0.3])
+    """
 
     low: float = field(metadata=described("The lowest value."))
     mode: float = field(metadata=described("The likeliest value."))
@@ -188,12 +300,34 @@ class Triangular(_Named):
             raise ModelError([Problem((self.key,), "'low' must be below 'high', with 'mode' between them.")])
 
     def frozen(self, stats: Any) -> Any:
-        return stats.triang((self.mode - self.low) / (self.high - self.low), self.low, self.high - self.low)
+        width = self.high - self.low
+        return stats.triang((self.mode - self.low) / width, self.low, width)
 
 
 @dataclass(frozen=True)
-class Beta(_Named):
-    """The beta distribution on 0 to 1, whose mean is alpha / (alpha + beta)."""
+class Beta(_ScipyFamily):
+    """The beta distribution on 0 to 1, which is the usual prior of a probability.
+
+    With B the beta function::
+
+        f(x) = x ** (alpha - 1) (1 - x) ** (beta - 1) / B(alpha, beta)
+        mean = alpha / (alpha + beta)
+
+    Attributes:
+        alpha: The first shape, above 0. It counts like the failures that have been seen.
+        beta: The second shape, above 0. It counts like the successes.
+
+    Raises:
+        ModelError: If a parameter is not a finite number above 0.
+
+    Examples:
+        >>> import networkx as nx
+        >>> import windbn as wb
+        >>> tree = nx.DiGraph(top="valve")
+        >>> tree.add_node("valve", probability=0.01, uncertainty={"probability": wb.Beta(alpha=2, beta=98)})
+        >>> wb.analyze(tree).unreliability.round(3)
+        array([0.02])
+    """
 
     alpha: float = field(metadata=described("The first shape."))
     beta: float = field(metadata=described("The second shape."))
@@ -205,10 +339,10 @@ class Beta(_Named):
 
 
 def as_distribution(given: object) -> Distribution:
-    """What a user gave as a distribution, ready for computing."""
+    """Return what a user gave as a distribution, ready for computing, or raise ``ModelError`` if it is none."""
     if isinstance(given, Distribution):
         return given
-    if isinstance(given, _Named):
+    if isinstance(given, _ScipyFamily):
         from scipy import stats
 
         given = given.frozen(stats)
@@ -216,7 +350,7 @@ def as_distribution(given: object) -> Distribution:
 
 
 def _closed_form(distribution: Scipy) -> Distribution:
-    """One of our families where it is the same, so that a regulation factor means one thing however it is written."""
+    """Return one of our own families if it is the same, so that a regulation factor means one thing in both."""
     values = distribution.parameters()
     match distribution.public_name, values["loc"]:
         case "norm", mean:

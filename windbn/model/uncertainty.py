@@ -1,7 +1,19 @@
-"""Parameter uncertainty: regulation factors, priors, and draws from a fitted posterior.
+"""Uncertain parameters: regulation factors, priors, and draws from a fitted posterior.
 
-An event has a lifetime of its own and one for each case. One source of uncertainty moves all of them together, so
-each source gives a list of parameter values: one mapping for each lifetime.
+An event's distribution is the average over its uncertain parameters K::
+
+    F(t) = ∫ F(t | K = k) p(k) dk
+
+Each independent *source* gives p for some of the parameters. A ``Regulation`` is the triangle of Su and Fu (2014,
+equation 7; see ``model.regulation``). A ``Prior`` and ``Draws`` go beyond the paper.
+
+An event has a lifetime of its own and one for each case, and a source moves all of them together. So each source's
+``values`` are a list, with one mapping of parameters for each lifetime. Under a prior or draws, when the event's own
+parameter moves from its given value k to k', a case's moves from its given value c::
+
+    c' = c k' / k                               for a parameter that is positive
+    logit c' = logit c + logit k' - logit k     for a probability
+    c' = c + k' - k                             for any other
 """
 
 import math
@@ -12,7 +24,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from windbn.base.arrays import Array, CdfSf
+from windbn.base.arrays import HUGE, TINY, Array, CdfSf
 from windbn.base.checks import PROBABILITY, Problems, Range, is_list
 from windbn.base.errors import ModelError, Place
 from windbn.model.distributions import Distribution
@@ -22,10 +34,19 @@ from windbn.model.scipy_distributions import as_distribution
 
 REGULATION_FACTOR = Range("a number from 0 up to but not including 1", low=0, high=1, has_low=True)
 
+_LEAST_KEPT = 0.5  # of a prior's probability, when it is cut to its parameter's range; less is surely a mistake
+
 
 @dataclass(frozen=True)
 class Prior:
-    """A parameter with a continuous prior, cut to the values that the parameter can take."""
+    """A parameter with a continuous prior.
+
+    Attributes:
+        parameter: The parameter's name.
+        distribution: Its prior, cut to the values that the parameter can take.
+        lifetimes: The event's own lifetime, and its cases'.
+        bounded: False, since a prior may have tails, into which quadrature must reach.
+    """
 
     parameter: str
     distribution: Truncated
@@ -33,22 +54,31 @@ class Prior:
     bounded = False
 
     def kinks(self) -> list[float]:
-        """The cumulative probabilities at which the values do not change smoothly."""
-        whole, cut = self.distribution.whole, self.distribution
-        start = whole.cdf_sf(np.array([cut.low])).cdf
-        return [((kink - start) / cut.mass).item() for kink in whole.kinks()]
+        """Return the cumulative probabilities at which the values do not change smoothly."""
+        prior = self.distribution
+        cut_off_below = prior.whole.cdf_sf(np.array([prior.low])).cdf
+        return [((kink - cut_off_below) / prior.mass).item() for kink in prior.whole.kinks()]
 
     def values(self, probability: CdfSf) -> list[dict[str, Array]]:
-        """Each lifetime's parameter at these quantiles of the prior."""
-        drawn = self.distribution.quantile(probability).clip(1e-300 if self.distribution.low == 0 else -1e300, 1e300)
-        if (lost := np.isnan(drawn)).any() and not lost.all():  # scipy may give up far out in a tail
+        """Return, for each lifetime, its parameter's values at these cumulative probabilities of the prior."""
+        # No lifetime can be computed with a scale of exactly 0, or with an infinite parameter.
+        least = TINY if self.distribution.low == 0 else -HUGE
+        drawn = self.distribution.quantile(probability).clip(least, HUGE)
+        # scipy may give up far out in a tail. The neighbouring values then stand in.
+        lost = np.isnan(drawn)
+        if lost.any() and not lost.all():
             drawn[lost] = np.interp(np.flatnonzero(lost), np.flatnonzero(~lost), drawn[~lost])
-        return _carried({self.parameter: drawn}, self.lifetimes)
+        return _for_each_lifetime({self.parameter: drawn}, self.lifetimes)
 
 
 @dataclass(frozen=True)
 class Draws:
-    """Equally likely joint values of some parameters, such as samples of a posterior."""
+    """Equally likely joint values of some parameters, such as samples of a posterior.
+
+    Attributes:
+        columns: For each parameter, its value in each draw.
+        lifetimes: The event's own lifetime, and its cases'.
+    """
 
     columns: Mapping[str, Array]
     lifetimes: tuple[Distribution, ...]
@@ -57,75 +87,89 @@ class Draws:
         return len(next(iter(self.columns.values())))
 
     def values(self) -> list[dict[str, Array]]:
-        """Each lifetime's parameters in each draw."""
-        return _carried(self.columns, self.lifetimes)
+        """Return, for each lifetime, its parameters' values in each draw."""
+        return _for_each_lifetime(self.columns, self.lifetimes)
 
 
 Source = Regulation | Prior | Draws
+"""One independent source of doubt about an event's parameters."""
 
 
-def _carried(drawn: Mapping[str, Array], lifetimes: Sequence[Distribution]) -> list[dict[str, Array]]:
-    """Move each case's parameters as far as the event's own have moved from their given values."""
-    own = lifetimes[0]
-    values = [dict(drawn)]
-    for lifetime in lifetimes[1:]:
-        moved = {}
-        for name in drawn.keys() & lifetime.parameters().keys():
-            given, case, allowed = own.parameters()[name], lifetime.parameters()[name], parameter_range(own, name)
-            if allowed.low == 0 and allowed.high == math.inf:
-                moved[name] = drawn[name] * (case / given)
-            elif allowed is not PROBABILITY:
-                moved[name] = drawn[name] + (case - given)
-            elif 0 < case < 1:
-                moved[name] = special.expit(special.logit(drawn[name]) + special.logit(case) - special.logit(given))
-        values.append(moved)
-    return values
+def _for_each_lifetime(drawn: Mapping[str, Array], lifetimes: Sequence[Distribution]) -> list[dict[str, Array]]:
+    """Return the values that were drawn for the event's own lifetime, and then each case's, moved as far."""
+    own, *cases = lifetimes
+    return [dict(drawn), *(_moved(drawn, own, case) for case in cases)]
+
+
+def _moved(drawn: Mapping[str, Array], own: Distribution, case: Distribution) -> dict[str, Array]:
+    """Return a case's parameters, moved as far as the event's own have moved from their given values."""
+    moved = {}
+    for name, values in drawn.items():
+        if name not in case.parameters():
+            continue
+        own_value, case_value = own.parameters()[name], case.parameters()[name]
+        allowed = parameter_range(own, name)
+        if allowed.low == 0 and allowed.high == math.inf:
+            moved[name] = values * (case_value / own_value)
+        elif allowed is not PROBABILITY:
+            moved[name] = values + (case_value - own_value)
+        elif 0 < case_value < 1:  # a case that is certain or impossible stays so
+            moved[name] = special.expit(special.logit(values) + special.logit(case_value) - special.logit(own_value))
+    return moved
 
 
 def read_sources(
-    regulation: Any, uncertainty: object, lifetimes: tuple[Distribution, ...], place: Place, problems: Problems
+    regulation: object, uncertainty: object, lifetimes: tuple[Distribution, ...], place: Place, problems: Problems
 ) -> tuple[Source, ...]:
-    """The independent sources of an event's uncertainty, from its ``regulation`` and ``uncertainty``.
+    """Return the independent sources of an event's uncertainty.
 
-    ``lifetimes`` is empty if the event's own is wrong. Then only what does not depend on it is checked.
+    Args:
+        regulation: The event's ``regulation`` as the user gave it: a factor, factors by parameter, or None.
+        uncertainty: Its ``uncertainty`` as the user gave it: priors or lists of draws by parameter, or None.
+        lifetimes: Its own lifetime and its cases'. This is empty if its own is wrong, and then only what does not
+            depend on that is checked.
+        place: The event's place in the model.
+        problems: Where faults are added.
     """
-    sources: list[Source] = []
-    claims = _Claims(lifetimes, problems)
-
-    if regulation is not None:
-        for name, factor in regulation.items() if isinstance(regulation, Mapping) else [(None, regulation)]:
-            here = (*place, "regulation") if name is None else (*place, "regulation", str(name))
-            if problems.number(here, factor, REGULATION_FACTOR) and lifetimes:
-                with problems.within(here):
-                    sources += claims.regulation(here, name, float(factor))
-
-    columns = {}
-    here = (*place, "uncertainty")
-    for name, prior in problems.mapping(here, uncertainty, "{scale: a distribution}").items():
-        with problems.within((*here, str(name))):
-            if not lifetimes or not claims.prior((*here, str(name)), name):
-                continue
-            if is_list(prior):
-                columns[name] = _column(prior, parameter_range(lifetimes[0], name))
-            else:
-                sources.append(_prior(name, prior, lifetimes))
-    if len({len(column) for column in columns.values()}) > 1:
-        problems.add(here, "the lists are joint draws, so they must be equally long.")
-    elif columns:
-        sources.append(Draws(columns, lifetimes))
-    return tuple(sources)
+    if regulation is None and uncertainty is None:
+        return ()
+    reader = _SourceReader(lifetimes, problems)
+    return (
+        *reader.regulations((*place, "regulation"), regulation),
+        *reader.priors_and_draws((*place, "uncertainty"), uncertainty),
+    )
 
 
-class _Claims:
-    """Checks that each uncertain parameter exists, and has one source only."""
+class _SourceReader:
+    """Reads one event's sources, and checks that each uncertain parameter exists and has only one of them.
+
+    Attributes:
+        lifetimes: The event's own law, and its cases'.
+        timed: Those of them that are not constant probabilities.
+        taken: The parameters that have a source so far.
+    """
 
     def __init__(self, lifetimes: tuple[Distribution, ...], problems: Problems) -> None:
         self.lifetimes = lifetimes
         self.timed = [lifetime for lifetime in lifetimes if not isinstance(lifetime, Constant)]
-        self.problems = problems
         self.taken: set[str] = set()
+        self.problems = problems
 
-    def regulation(self, place: Place, name: str | None, factor: float) -> list[Regulation]:
+    def regulations(self, place: Place, given: object) -> list[Regulation]:
+        """Return a source for each regulation factor above 0."""
+        if given is None:
+            return []
+        factors: Mapping[Any, Any] = given if isinstance(given, Mapping) else {None: given}
+        sources = []
+        for name, factor in factors.items():
+            here = place if name is None else (*place, str(name))
+            if self.problems.number(here, factor, REGULATION_FACTOR) and self.lifetimes:
+                with self.problems.within(here):
+                    if source := self._regulation(here, name, float(factor)):
+                        sources.append(source)
+        return sources
+
+    def _regulation(self, place: Place, name: str | None, factor: float) -> Regulation | None:
         if not self.timed:
             raise ModelError(
                 "a regulation factor moves a mean life, and a constant probability has none. "
@@ -133,21 +177,42 @@ class _Claims:
             )
         first = self.timed[0]
         if name is None or first.aliases.get(name, name) == first.regulated:
+            # To name the usual parameter is to give a plain factor, under which each case moves its own family's.
             self._take(first, first.regulated)
             name = None
         elif not self._claim(place, name, self.timed):
-            return []
-        return [regulate(self.lifetimes, name, factor)] if factor > 0 else []
+            return None
+        return regulate(self.lifetimes, name, factor) if factor > 0 else None
 
-    def prior(self, place: Place, name: str) -> bool:
+    def priors_and_draws(self, place: Place, given: object) -> list[Prior | Draws]:
+        """Return a source for each prior, and one for all the lists of draws together."""
+        sources: list[Prior | Draws] = []
+        columns = {}
+        for name, prior in self.problems.mapping(place, given, "{scale: a distribution}").items():
+            here = (*place, str(name))
+            with self.problems.within(here):
+                if not self.lifetimes or not self._claim_for_prior(here, name):
+                    continue
+                if is_list(prior):
+                    columns[name] = _read_draws(prior, parameter_range(self.lifetimes[0], name))
+                else:
+                    sources.append(_read_prior(name, prior, self.lifetimes))
+        if len({len(column) for column in columns.values()}) > 1:
+            self.problems.add(place, "the lists are joint draws, so they must be equally long.")
+        elif columns:
+            sources.append(Draws(columns, self.lifetimes))
+        return sources
+
+    def _claim_for_prior(self, place: Place, name: str) -> bool:
         own = self.lifetimes[0]
         if not isinstance(own, Constant):
             return self._claim(place, name, self.timed)
-        if own.probability in (0, 1):
+        if own.probability in (0, 1):  # the cases move by the odds ratio, and these have no odds
             raise ModelError("a probability that is uncertain must be given as above 0 and below 1.")
         return self._claim(place, name, [own])
 
     def _claim(self, place: Place, name: str, lifetimes: Sequence[Distribution]) -> bool:
+        """Take a parameter, which all of these lifetimes must have. Return whether the first one knows it."""
         first = lifetimes[0]
         if name not in first.parameters():
             self.problems.unknown(place, "parameter", name, first.parameters())
@@ -158,27 +223,29 @@ class _Claims:
         return True
 
     def _take(self, lifetime: Distribution, name: str) -> None:
-        if (canonical := lifetime.aliases.get(name, name)) in self.taken:
+        """Note that a parameter has a source, or raise ``ModelError`` if it has one already, under any of its names."""
+        parameter = lifetime.aliases.get(name, name)
+        if parameter in self.taken:
             raise ModelError(f"{name!r} is made uncertain twice. Give it one regulation factor or one prior.")
-        self.taken.add(canonical)
+        self.taken.add(parameter)
 
 
-def _column(draws: Collection[float], allowed: Range) -> Array:
+def _read_draws(draws: Collection[float], allowed: Range) -> Array:
     problems = Problems()
     if not len(draws):
         problems.add((), "the list of draws is empty.")
     for position, draw in enumerate(draws):
         if not problems.number((position,), draw, allowed):
-            break
+            break  # there may be thousands like it
     problems.raise_any()
     return np.array(draws, dtype=float)
 
 
-def _prior(name: str, given: object, lifetimes: tuple[Distribution, ...]) -> Prior:
+def _read_prior(name: str, given: object, lifetimes: tuple[Distribution, ...]) -> Prior:
     allowed = parameter_range(lifetimes[0], name)
     distribution = Truncated(as_distribution(given), allowed.low, allowed.high)
     with np.errstate(all="ignore"):
         kept = distribution.mass.item()
-    if not kept >= 0.5:
+    if not kept >= _LEAST_KEPT:  # which also refuses NaN
         raise ModelError(f"most of this prior lies outside what {name!r} can be, which is {allowed.words}.")
     return Prior(name, distribution, lifetimes)
