@@ -30,8 +30,6 @@ from windbn.model.uncertainty import Source
 
 LAW_KEYS = ("lifetime", "probability", "unavailability")
 """The three ways to say when an event is failed. An event, and each of its cases, has exactly one."""
-NODE_KEYS = ("dormancy", "triggers", "description")
-EVENT_KEYS = (*LAW_KEYS, "house", "cases", "scaling", "regulation", "uncertainty", "consequences", *NODE_KEYS)
 
 STATE = Record(
     "state",
@@ -40,7 +38,6 @@ STATE = Record(
     fewest=1,
 )
 """How a case's ``when`` speaks of a gate or an event."""
-STATE_KEYS = STATE.names
 
 _WHEN = MappingOf(Either(if_mapping=STATE, otherwise=ListOf(Name(), may_be_bare=True)))
 

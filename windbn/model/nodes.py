@@ -222,9 +222,10 @@ class EventReader:
 
     def _cases(self, place: Place, cases: object) -> tuple[tuple[Condition, ...], list[Distribution]]:
         """Return the conditions of an event's cases, and those of their laws that are valid."""
+        if cases is None:
+            return (), []
         if not is_list(cases):
-            if cases is not None:
-                self.problems.add(place, f"must be a list of cases, not {shown(cases)}.")
+            self.problems.add(place, f"must be a list of cases, not {shown(cases)}.")
             return (), []
         conditions, laws = [], []
         for position, case in enumerate(cases):

@@ -21,7 +21,6 @@ from windbn.model.ordering import causal_order, causes
 from windbn.model.tree import FaultTree, without_times
 
 SECTIONS = keys.SECTIONS
-GRAPH_KEYS = keys.GRAPH.names
 
 _DEFAULT_UNIT = "h"
 _MOST_GATES_NAMED = 4  # in a note

@@ -1,1 +1,1 @@
-"""Order, standby and functional dependency, written as rules over times to failure."""
+"""The rules over times to failure of which dynamic gates are made."""
