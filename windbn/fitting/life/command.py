@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windbn.fitting.flags import DataFile, Level, ModelToUpdate, UpdatedModel, fit_outputs, writing_option
-from windbn.fitting.life.fit import DISTRIBUTIONS, fit_life
+from windbn.fitting.life.component import DISTRIBUTIONS
 from windbn.present.charts.panels import lay_out
 from windbn.present.flags import Csv, Json, Plot, option
 from windbn.present.terminal import progress
@@ -59,6 +59,7 @@ def fit_life_command(
       windbn fit life log.xlsx --since 2016-01-01 --until 2018-01-01 --turbines 5
       windbn fit life log.xlsx --model geared_turbine --output updated.yaml
     """
+    from windbn.fitting.life.fit import fit_life
     from windbn.fitting.life.text import life_fit
 
     outputs = fit_outputs(file, model, output, json=json, csv=csv, plot=plot)
