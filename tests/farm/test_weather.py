@@ -12,7 +12,7 @@ from windbn.tables.reading import read_table
 
 
 def record(frame):
-    return read_weather(read_table(frame), None)
+    return read_weather(read_table(frame))
 
 
 def test_generated_weather_has_its_distribution_season_memory_and_correlation():
@@ -101,7 +101,7 @@ def test_a_power_curve_is_read_in_its_own_unit():
 
 def test_advice_about_a_weather_file_names_only_what_a_farm_takes():
     assert "'wind speed' names no unit, so m/s was assumed. Put any" in record(hourly(wind_speed=[8] * 24)).notes[0]
-    with pytest.raises(wb.DataError, match="--column wind=NAME"):
+    with pytest.raises(wb.DataError, match="`column='wind=NAME'`"):
         record(hourly(wind_speed_10m=[8] * 24, wind_speed_90m=[9] * 24))
     with pytest.raises(wb.DataError, match="unit in the header"):
         record(hourly(**{"wind speed (bft)": [8] * 24}))

@@ -1,84 +1,155 @@
-"""The totals of many runs, as means with confidence intervals."""
+"""The totals of many runs, as means with confidence intervals.
+
+The runs are independent, so a figure with the mean m and the standard deviation s over n runs has Student's interval::
+
+    m +- t(n - 1, (1 + LEVEL) / 2) * s / sqrt(n)
+
+It is cut to the values that are possible. If no run saw an event, s is 0 and the interval would claim that the event
+cannot happen. We then give the Poisson bound for no events in N turbine lives, -ln(1 - LEVEL) / N, or about 3 / N.
+
+The life-cycle cost discounts each year's costs and lost revenue from the end of that year::
+
+    sum over the years of (cost + price * lost energy) / (1 + discount_rate)^(years until its end)
+"""
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from windbn.base.arrays import Array
-from windbn.farm.model.plan import YEAR, Plan
-from windbn.farm.result import Estimate
-from windbn.farm.simulator.accounts import COSTS, Totals
+from windbn.farm.model.plan import YEAR
+from windbn.farm.result import Estimate, Period
+from windbn.farm.simulator.accounts import Totals, stacked
+from windbn.farm.simulator.setting import Setting
 
 LEVEL = 0.95
-HEADLINES = ("time_availability", "energy_availability", "failures_per_turbine", "annual_cost", "life_cycle_cost")
+"""The confidence level of every interval."""
+
+_WHOLE_LIFE = slice(None)
 
 
 def estimate(samples: Array, least: float = 0.0, most: float = math.inf) -> Estimate:
-    """Student's interval, cut to the values that are possible."""
-    mean = float(samples.mean())
-    if len(samples) < 2 or math.isnan(mean):
+    """Return the mean of one value from each run, with Student's interval cut to the range that is possible."""
+    mean, runs = float(samples.mean()), len(samples)
+    if runs < 2 or math.isnan(mean):
         return Estimate(mean, math.nan, math.nan)
-    margin = float(special.stdtrit(len(samples) - 1, (1 + LEVEL) / 2) * samples.std(ddof=1)) / math.sqrt(len(samples))
+    margin = float(special.stdtrit(runs - 1, (1 + LEVEL) / 2) * samples.std(ddof=1)) / math.sqrt(runs)
     return Estimate(mean, max(mean - margin, least), min(mean + margin, most))
 
 
 class Summary:
-    """``has_energy`` is whether the lost energy is in real megawatt hours."""
+    """The figures of all the runs of one setting.
 
-    def __init__(self, plan: Plan, runs: Sequence[Totals], has_energy: bool) -> None:
-        self.plan, self.has_energy = plan, has_energy
-        self.totals = {key: np.array([each[key] for each in runs]) for key in runs[0]}  # runs by years
-        self.totals["cost"] = np.sum([self.totals["cost", kind] for kind in COSTS], axis=0)
-        self._price = plan.price_per_mwh if has_energy and plan.price_per_mwh is not None else math.nan
+    Attributes:
+        runs: The number of runs.
+        totals: Their totals. Each array has a row for each run, and a column for each year.
+    """
 
-    def samples(self, years: slice = slice(None)) -> dict[Any, Array]:
-        """Each run's figures for some years, under their names in a ``Period``."""
-        sums = {key: each[:, years].sum(axis=1) for key, each in self.totals.items()}
-        turbines, length = self.plan.turbines, np.diff(self.plan.year_edges)[years].sum() / YEAR
-        lost = sums["lost_mwh"] / length * (1 if self.has_energy else math.nan)
-        with np.errstate(all="ignore"):
-            energy = 1 - sums["lost_mwh"] / sums["possible_mwh"]
-        scales = {"failures": turbines, "stopped_h": turbines * length, "downtime_h": turbines * length, "cost": length}
-        discounts = (1 + self.plan.discount_rate) ** -(self.plan.year_edges[1:] / YEAR)
-        outgoings = self.totals["cost"] + np.nan_to_num(self._price) * self.totals["lost_mwh"]
+    def __init__(self, setting: Setting, runs: Sequence[Totals]) -> None:
+        self.runs = len(runs)
+        self.totals = stacked(runs)
+        self._plan = plan = setting.plan
+        self._has_energy = setting.has_energy
+        self._cost = np.sum(list(self.totals.cost_by_kind.values()), axis=0)
+        self._price = plan.price_per_mwh if setting.has_energy and plan.price_per_mwh is not None else math.nan
+        self._unseen_bound = -math.log(1 - LEVEL) / (self.runs * plan.turbines)
+
+    @cached_property
+    def headlines(self) -> dict[str, Array]:
+        """Each run's value of the main figures of the whole life, under their names in a result."""
         return {
-            "time_availability": (1 - sums["downtime_h"] / (turbines * length * YEAR)).clip(0, 1),
-            "energy_availability": energy.clip(0, 1),
-            "failures_per_turbine": sums["failures"] / turbines,
-            "reliability": 1 - self.totals["first_stops"][:, : years.stop].sum(axis=1) / turbines,
-            "annual_cost": sums["cost"] / length,
-            "lost_energy_mwh": lost,
-            "lost_revenue": lost * self._price,
-            "life_cycle_cost": outgoings @ discounts,
-            "open_jobs": sums["open_jobs"],
-            **{key: each / scales[key[0]] for key, each in sums.items() if isinstance(key, tuple)},
+            "time_availability": self._time_availability(_WHOLE_LIFE),
+            "energy_availability": self._energy_availability(_WHOLE_LIFE),
+            "failures_per_turbine": _sum(self.totals.failures, _WHOLE_LIFE) / self._plan.turbines,
+            "annual_cost": _sum(self._cost, _WHOLE_LIFE) / self._length(_WHOLE_LIFE),
+            "life_cycle_cost": self._life_cycle_cost(),
         }
 
-    def period(self, years: slice = slice(None)) -> dict[str, Any]:
-        """The fields of a ``Period``, and for the whole life those that only it has."""
-        found: dict[str, Any] = {"failures": {}, "stopped_h": {}, "downtime_h": {}, "costs": {}}
-        for key, samples in self.samples(years).items():
-            if isinstance(key, tuple):
-                found["costs" if key[0] == "cost" else key[0]][key[1]] = self._estimate(key[0], samples)
-            elif years == slice(None) or key not in ("life_cycle_cost", "open_jobs"):
-                found[key] = self._estimate(key, samples)
-        return found
+    def period(self, years: slice = _WHOLE_LIFE) -> Period:
+        """Return the estimates for some years, which count from 0. By default they are for the whole life."""
+        totals, turbines, length = self.totals, self._plan.turbines, self._length(years)
 
-    def _estimate(self, name: str, samples: Array) -> Estimate:
-        """What no run saw may still happen, so a count or a share of 0 gets a bound."""
-        bound = -math.log(1 - LEVEL) / (len(samples) * self.plan.turbines)
-        if name.startswith("failures") and not samples.any():
-            return Estimate(0.0, 0.0, bound)
-        if name == "reliability" and not samples.any():
-            return Estimate(0.0, 0.0, min(bound, 1.0))
-        is_share = name.endswith(("availability", "reliability"))
-        if is_share and (samples == 1).all() and (name == "reliability" or not self.totals["stops"].any()):
-            return Estimate(1.0, max(1 - bound, 0.0), 1.0)
-        return estimate(samples, most=1 if is_share else math.inf)
+        def rates(amounts: Mapping[str, Array], per: float) -> dict[str, Estimate]:
+            return {name: estimate(_sum(each, years) / per) for name, each in amounts.items()}
+
+        def count(failures: Array) -> Estimate:
+            return self._count_estimate(_sum(failures, years) / turbines)
+
+        lost_mwh = _sum(totals.lost_mwh, years) / length if self._has_energy else np.full(self.runs, math.nan)
+        never_stopped = 1 - _sum(totals.first_stops, slice(years.stop)) / turbines
+        return Period(
+            time_availability=self._availability_estimate(self._time_availability(years)),
+            energy_availability=self._availability_estimate(self._energy_availability(years)),
+            failures_per_turbine=count(totals.failures),
+            reliability=self._reliability_estimate(never_stopped),
+            annual_cost=estimate(_sum(self._cost, years) / length),
+            lost_energy_mwh=estimate(lost_mwh),
+            lost_revenue=estimate(lost_mwh * self._price),
+            failures={name: count(each) for name, each in totals.failures_by_task.items()},
+            stopped_h=rates(totals.stopped_h_by_task, per=turbines * length),
+            downtime_h=rates(totals.downtime_h_by_cause, per=turbines * length),
+            costs=rates(totals.cost_by_kind, per=length),
+        )
+
+    def life_cycle_cost(self) -> Estimate:
+        """Return the discounted sum of all costs, and of the lost revenue if that is known."""
+        return estimate(self.headlines["life_cycle_cost"])
+
+    def open_jobs(self) -> Estimate:
+        """Return the number of jobs that are not done when the life ends."""
+        return estimate(_sum(self.totals.open_jobs, _WHOLE_LIFE))
+
+    def changes_from(self, other: "Summary") -> dict[str, Estimate]:
+        """Return each headline figure less the other's. The runs are paired, since they share their random numbers."""
+        return {name: estimate(own - other.headlines[name], least=-math.inf) for name, own in self.headlines.items()}
+
+    # Each run's value of one figure
+
+    def _length(self, years: slice) -> float:
+        """Return the length of some years, in years. The last may be short."""
+        return np.diff(self._plan.year_edges)[years].sum() / YEAR
+
+    def _time_availability(self, years: slice) -> Array:
+        turbine_hours = self._plan.turbines * self._length(years) * YEAR
+        return (1 - _sum(self.totals.downtime_h, years) / turbine_hours).clip(0, 1)
+
+    def _energy_availability(self, years: slice) -> Array:
+        with np.errstate(all="ignore"):  # it is NaN if the wind never gives any power
+            lost_share = _sum(self.totals.lost_mwh, years) / _sum(self.totals.possible_mwh, years)
+        return (1 - lost_share).clip(0, 1)
+
+    def _life_cycle_cost(self) -> Array:
+        discounts = (1 + self._plan.discount_rate) ** -(self._plan.year_edges[1:] / YEAR)
+        outgoings = self._cost + np.nan_to_num(self._price) * self.totals.lost_mwh
+        return outgoings @ discounts
+
+    # Estimates that allow for what no run saw
+
+    def _count_estimate(self, samples: Array) -> Estimate:
+        if not samples.any():
+            return Estimate(0.0, 0.0, self._unseen_bound)
+        return estimate(samples)
+
+    def _availability_estimate(self, samples: Array) -> Estimate:
+        # If there were stops and they took no time, then 1 is exact.
+        if (samples == 1).all() and not self.totals.stops.any():
+            return self._all_but_certain()
+        return estimate(samples, most=1)
+
+    def _reliability_estimate(self, samples: Array) -> Estimate:
+        if not samples.any():
+            return Estimate(0.0, 0.0, min(self._unseen_bound, 1.0))
+        if (samples == 1).all():
+            return self._all_but_certain()
+        return estimate(samples, most=1)
+
+    def _all_but_certain(self) -> Estimate:
+        return Estimate(1.0, max(1 - self._unseen_bound, 0.0), 1.0)
 
 
-def changes(samples: Mapping[str, Array], first: Mapping[str, Array]) -> dict[str, Estimate]:
-    return {name: estimate(samples[name] - first[name], least=-math.inf) for name in HEADLINES}
+def _sum(amounts: Array, years: slice) -> Array:
+    """Return each run's sum over some years."""
+    return amounts[:, years].sum(axis=1)

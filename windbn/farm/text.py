@@ -3,17 +3,16 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import networkx as nx
 
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.intensities import as_written
-from windbn.farm.result import Estimate, FarmSweep, Simulation
+from windbn.farm.result import Estimate, FarmPoint, FarmSweep, Simulation
+from windbn.model.words import words
 from windbn.present import numbers, text
-from windbn.studies.draw import text as model_text
 
-CAUSES = {
+CAUSE_LABELS = {
     "repair": "repair",
     "service": "service",
     "travel": "travel",
@@ -23,134 +22,209 @@ CAUSES = {
     "crew": "waiting for a crew",
     "unrepaired": "never repaired",
 }
+"""What tables and charts call each cause of downtime."""
+
+_NAMED_SECTIONS = ("failures", "services", "vessels")
 _MOST_ROWS = 40
+_MOST_POINTS = 200
+_LEAST_DECIMALS, _MOST_DECIMALS = 2, 10  # of a percentage
 
 Format = Callable[[float], str]
 
 
-def _percent(value: float) -> str:
-    """With enough decimals that a share near 1 does not print as 100."""
-    gap = min(abs(value), abs(1 - value)) or 1
-    return f"{100 * value:.{min(max(2, -math.floor(math.log10(gap)) - 1), 10)}f}"
-
-
-def _amount(value: float) -> str:
-    return f"{float(f'{value:.5g}'):,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
-
-
-def _cells(estimate: Estimate, form: Format = _amount) -> list[str]:
-    if math.isnan(estimate.mean):
-        return ["unknown", ""]
-    return [
-        form(estimate.mean),
-        f"{form(estimate.low)} to {form(estimate.high)}" if estimate.low < estimate.high else "",
-    ]
-
-
-def _with_margin(estimate: Estimate, form: Format = _amount, sign: str = "") -> str:
-    margin = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
-    margin = float(numbers.error(margin)) if 0 < margin < math.inf else 0
-    if math.isnan(estimate.mean):
-        return "unknown"
-    return sign * (estimate.mean > 0) + form(estimate.mean) + (f" ± {form(margin)}" if margin > 0 else "")
-
-
-def _table(title: str, rows: Mapping[str, Estimate], level: str) -> list[str]:
-    cells = [[label, *_cells(each)] for label, each in rows.items() if each.high > 0 or each.mean > 0]
-    return text.shortened([title, "mean", level], cells, _MOST_ROWS, names=1)
-
-
 def farm(model: Farm) -> text.Paragraphs:
-    """What its user wrote, with a row for each failure, service and vessel."""
-
-    def words(value: Any) -> str:
-        value = as_written(value)
-        if isinstance(value, nx.DiGraph):
-            return f"the fault tree {value.graph.get('name') or value.graph.get('top')}"
-        if not isinstance(value, Mapping):
-            return os.path.basename(value) if isinstance(value, os.PathLike) else model_text.words(value)
-        nested = {key: f"({words(each)})" if isinstance(each, Mapping) else words(each) for key, each in value.items()}
-        about = nested.pop("description", "")
-        rest = ", ".join(f"{key} {os.path.basename(each) if key == 'file' else each}" for key, each in nested.items())
-        return f"{about.removesuffix('.')}: {rest}" if about else rest
-
+    """Return a table of what the user wrote, with a row for each key, and for each failure, service and vessel."""
     rows = [["farm", ""]]
     for key, value in model.written().items():
-        if key in ("failures", "services", "vessels") and isinstance(value, Mapping):
-            rows += [[f"{key}: {name}", words(each)] for name, each in value.items()]
+        if key in _NAMED_SECTIONS and isinstance(value, Mapping):
+            rows += [[f"{key}: {name}", _in_words(item)] for name, item in value.items()]
+        elif key == "weather" and isinstance(value, str):
+            rows.append([key, os.path.basename(value)])
         else:
-            rows.append([key, os.path.basename(value) if key == "weather" and isinstance(value, str) else words(value)])
+            rows.append([key, _in_words(value)])
     return text.paragraphs(text.table(rows, names=2))
 
 
+def _in_words(given: object) -> str:
+    """Return any value of a farm as one line. A file is shown without its folder."""
+    value = as_written(given)
+    if isinstance(value, nx.DiGraph):
+        return f"the fault tree {value.graph.get('name') or value.graph.get('top')}"
+    if isinstance(value, os.PathLike):
+        return os.path.basename(value)
+    if not isinstance(value, Mapping):
+        return words(value)
+
+    description, items = "", []
+    for key, item in value.items():
+        item_words = f"({_in_words(item)})" if isinstance(item, Mapping) else _in_words(item)
+        if key == "description":
+            description = item_words
+        elif key == "file":
+            items.append(f"file {os.path.basename(item_words)}")
+        else:
+            items.append(f"{key} {item_words}")
+    listed = ", ".join(items)
+    return f"{description.removesuffix('.')}: {listed}" if description else listed
+
+
 def simulation(result: Simulation) -> text.Paragraphs:
-    """The whole life, its downtime, costs and failures, and then each year."""
-    level, money = f"{100 * result.level:g}% interval", f" ({result.currency})" * bool(result.currency)
-    discount = f", discounted at {100 * result.discount_rate:g}%" * bool(result.discount_rate)
-    figures = {
+    """Return the report of a simulation: the whole life, its downtime, costs and failures, and then each year."""
+    downtime = {CAUSE_LABELS[cause]: hours for cause, hours in result.downtime_h.items()}
+    return text.paragraphs(
+        [_heading(result)],
+        _whole_life(result),
+        _parts(result, "downtime (h a turbine-year)", downtime),
+        _parts(result, _in_money("cost a year", result), result.costs),
+        _failures(result),
+        _years(result),
+        [*_method(result), *text.checks(result.checks), *text.notes(result.notes)],
+    )
+
+
+def _heading(result: Simulation) -> str:
+    years = "1 year" if result.years == 1 else f"{result.years:g} years"
+    size = f"{text.counted(result.turbines, 'turbine')} over {years}"
+    return f"{result.model}: {size}" if result.model else size
+
+
+def _whole_life(result: Simulation) -> list[str]:
+    life_cycle_cost = "life-cycle cost"
+    if result.discount_rate:
+        life_cycle_cost += f", discounted at {100 * result.discount_rate:g}%"
+    amounts = {
         "failures of a turbine, in all": result.failures_per_turbine,
-        f"cost a year{money}": result.annual_cost,
+        _in_money("cost a year", result): result.annual_cost,
         "lost energy a year (MWh)": result.lost_energy_mwh,
-        f"lost revenue a year{money}": result.lost_revenue,
-        f"life-cycle cost{discount}{money}": result.life_cycle_cost,
+        _in_money("lost revenue a year", result): result.lost_revenue,
+        _in_money(life_cycle_cost, result): result.life_cycle_cost,
         "jobs open at the end": result.open_jobs,
     }
-    overall = [
-        ["", "mean", level],
-        ["time availability (%)", *_cells(result.time_availability, _percent)],
-        ["energy availability (%)", *_cells(result.energy_availability, _percent)],
-        *([label, *_cells(each)] for label, each in figures.items() if not math.isnan(each.mean)),
+    rows = [
+        _interval_header("", result),
+        ["time availability (%)", *_mean_and_interval(result.time_availability, _percent)],
+        ["energy availability (%)", *_mean_and_interval(result.energy_availability, _percent)],
     ]
+    rows += [[label, *_mean_and_interval(each, _amount)] for label, each in amounts.items() if _is_known(each)]
+    return text.table(rows, names=1)
+
+
+def _parts(result: Simulation, title: str, parts: Mapping[str, Estimate]) -> list[str]:
+    """Return a table of the parts of a total, without those that are 0."""
+    present = {label: part for label, part in parts.items() if part.high > 0 or part.mean > 0}
+    rows = [[label, *_mean_and_interval(part, _amount)] for label, part in present.items()]
+    return text.shortened(_interval_header(title, result), rows, _MOST_ROWS, names=1)
+
+
+def _failures(result: Simulation) -> list[str]:
+    """Return a table of the failure modes, with the one that stops turbines longest first."""
     ranked = sorted(result.failures, key=lambda name: -result.stopped_h[name].mean)
-    failures = [[name, _with_margin(result.failures[name]), _with_margin(result.stopped_h[name])] for name in ranked]
-    years = [
-        [
-            str(year.year),
-            *(_with_margin(each, _percent) for each in (year.time_availability, year.energy_availability)),
-            *map(_with_margin, (year.failures_per_turbine, year.annual_cost)),
-        ]
-        for year in result.by_year
+    rows = [
+        [name, _with_margin(result.failures[name], _amount), _with_margin(result.stopped_h[name], _amount)]
+        for name in ranked
     ]
-    size = f"{text.counted(result.turbines, 'turbine')} over {result.years:g} year{'s' * (result.years != 1)}"
+    return text.shortened(["failure", "count for a turbine", "stopped (h a turbine-year)"], rows, _MOST_ROWS, names=1)
+
+
+def _years(result: Simulation) -> list[str]:
     header = [
         "year",
         "time availability (%)",
         "energy availability (%)",
         "failures of a turbine",
-        f"cost a year{money}",
+        _in_money("cost a year", result),
     ]
-    return text.paragraphs(
-        [f"{result.model}: {size}" if result.model else size],
-        text.table(overall, names=1),
-        _table("downtime (h a turbine-year)", {CAUSES[key]: each for key, each in result.downtime_h.items()}, level),
-        _table(f"cost a year{money}", result.costs, level),
-        text.shortened(["failure", "count for a turbine", "stopped (h a turbine-year)"], failures, _MOST_ROWS, names=1),
-        text.shortened(header, years, _MOST_ROWS, names=0),
-        [*_method(result), *text.checks(result.checks), *text.notes(result.notes)],
-    )
+    rows = [
+        [
+            str(year.year),
+            _with_margin(year.time_availability, _percent),
+            _with_margin(year.energy_availability, _percent),
+            _with_margin(year.failures_per_turbine, _amount),
+            _with_margin(year.annual_cost, _amount),
+        ]
+        for year in result.by_year
+    ]
+    return text.shortened(header, rows, _MOST_ROWS, names=0)
 
 
 def _method(result: Simulation | FarmSweep) -> list[str]:
-    return [
-        f"Method: {result.method} ({text.counted(result.runs, 'run')}; seed {result.seed}; weather: {result.weather})",
-        *[f"Error: each interval and ± is that of the mean over the runs, at {100 * result.level:g}% confidence"]
-        * (result.runs > 1),
-    ]
+    runs = text.counted(result.runs, "run")
+    lines = [f"Method: {result.method} ({runs}; seed {result.seed}; weather: {result.weather})"]
+    if result.runs > 1:
+        confidence = f"{100 * result.level:g}% confidence"
+        lines.append(f"Error: each interval and ± is that of the mean over the runs, at {confidence}")
+    return lines
 
 
 def farm_sweep(result: FarmSweep) -> text.Paragraphs:
-    """Each point, and its change from the first."""
-    money = f" ({result.currency})" * bool(result.currency)
-    header = [*result.points[0].parameters, "time availability (%)", "change", f"cost a year{money}", "change"]
-    rows = []
-    for point in result.points:
-        row = [numbers.quantity(value) for value in point.parameters.values()]
-        for name, form in (("time_availability", _percent), ("annual_cost", _amount), ("life_cycle_cost", _amount)):
-            change = "" if point is result.points[0] else _with_margin(point.change[name], form, "+")
-            row += [_with_margin(getattr(point, name), form), change]
-        rows.append(row)
+    """Return the report of a sweep: a row for each point, with its change from the first."""
+    first = result.points[0]
+    header = list(first.parameters)
+    for title in ("time availability (%)", _in_money("cost a year", result), _in_money("life-cycle cost", result)):
+        header += [title, "change"]
+    rows = [_point_row(point, is_first=point is first) for point in result.points]
     return text.paragraphs(
         [result.model or "Farm"],
-        text.shortened([*header, f"life-cycle cost{money}", "change"], rows, 200, names=0),
+        text.shortened(header, rows, _MOST_POINTS, names=0),
         [*_method(result), "A change is from the first row, run by run.", *text.notes(result.notes)],
     )
+
+
+def _point_row(point: FarmPoint, is_first: bool) -> list[str]:
+    def cells(figure: Estimate, change: Estimate, form: Format) -> list[str]:
+        sign = "+" if change.mean > 0 else ""
+        return [_with_margin(figure, form), "" if is_first else sign + _with_margin(change, form)]
+
+    return [
+        *(numbers.quantity(value) for value in point.parameters.values()),
+        *cells(point.time_availability, point.change["time_availability"], _percent),
+        *cells(point.annual_cost, point.change["annual_cost"], _amount),
+        *cells(point.life_cycle_cost, point.change["life_cycle_cost"], _amount),
+    ]
+
+
+# Labels and cells
+
+
+def _in_money(label: str, result: Simulation | FarmSweep) -> str:
+    return f"{label} ({result.currency})" if result.currency else label
+
+
+def _interval_header(title: str, result: Simulation) -> list[str]:
+    return [title, "mean", f"{100 * result.level:g}% interval"]
+
+
+def _percent(share: float) -> str:
+    """Return a share in percent, with enough decimals that one near 1 does not print as 100, nor one near 0 as 0."""
+    gap = min(abs(share), abs(1 - share)) or 1
+    decimals = -math.floor(math.log10(gap)) - 1
+    return f"{100 * share:.{min(max(decimals, _LEAST_DECIMALS), _MOST_DECIMALS)}f}"
+
+
+def _amount(value: float) -> str:
+    """Return a number to four digits, or from a thousand up to five digits, with commas."""
+    if 1000 <= abs(value) < 1e15:
+        rounded = float(f"{value:.5g}")
+        return f"{rounded:,.0f}"
+    return f"{value:.4g}"
+
+
+def _is_known(estimate: Estimate) -> bool:
+    return not math.isnan(estimate.mean)
+
+
+def _mean_and_interval(estimate: Estimate, form: Format) -> list[str]:
+    if not _is_known(estimate):
+        return ["unknown", ""]
+    interval = f"{form(estimate.low)} to {form(estimate.high)}" if estimate.low < estimate.high else ""
+    return [form(estimate.mean), interval]
+
+
+def _with_margin(estimate: Estimate, form: Format) -> str:
+    """Return the mean, and the wider side of its interval if it has one."""
+    if not _is_known(estimate):
+        return "unknown"
+    margin = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
+    if 0 < margin < math.inf:
+        return f"{form(estimate.mean)} ± {form(float(numbers.error(margin)))}"
+    return form(estimate.mean)

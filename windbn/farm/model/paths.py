@@ -1,106 +1,120 @@
-"""A farm's numbers by dotted path, and copies of the farm with other values."""
+"""A farm's numbers by dotted path, and copies of the farm with other values.
 
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
+This adds the farm's own sections to ``model.paths``, which also serves the numbers of the turbine's fault tree.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from windbn.base.checks import composed, is_list
-from windbn.base.errors import ArgumentError, Place, nearest, shown
+from windbn.base.errors import Place, nearest
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.intensities import INTENSITIES
 from windbn.farm.model.plan import read_farm
+from windbn.farm.model.records import Section, readers_of
+from windbn.model import shapes
 from windbn.model.distributions import Family
 from windbn.model.editing import changed, numbers_in
-from windbn.model.paths import Paths
-from windbn.model.tree import FaultTree
+from windbn.model.paths import Number, PathFinder, Paths, dotted
 
 _TREE = ("turbine", "model")
+_INTENSITY_KEYS: dict[type, str] = {kind: key for key, kind in INTENSITIES.items()}
 
 
-class FarmPaths:
-    """A path may leave out any keys but its last, as in ``ctv.count``. The number need not be written."""
+class FarmPaths(PathFinder):
+    """The numbers of a farm, whether they are written or left to their defaults.
+
+    A path may leave out any keys but its last, as in ``ctv.count``, and ``technicians`` means ``technicians.count``.
+    A path that fits none of the farm's own numbers is sought in its fault tree.
+
+    Attributes:
+        plan: The checked farm.
+    """
 
     def __init__(self, farm: Farm) -> None:
         self.plan = read_farm(farm)
-        self._written = _in_full(farm.written(), self.plan)
-        self._places = list(_places(self.plan, ()))
-        turbine = self.plan.turbine
-        self._tree = Paths(self._written["turbine"]["model"], turbine.model) if turbine else None
+        self._written = _without_shorthand(farm.written(), self.plan)
+        self._numbers = [
+            Number(found.place, found.value, found.is_other_way) for found in numbers_in(_plain_numbers(self.plan))
+        ]
+        self._tree: Paths | None = None
+        if self.plan.turbine:
+            self._tree = Paths(self._written["turbine"]["model"], self.plan.turbine.model)
 
-    def find(self, path: object) -> Place:
-        text = composed(str(path)).strip().replace("[", ".").replace("]", "")
-        found = [place for place in self._places if text in (_spelt(place), _spelt(place).removesuffix(".count"))]
-        found = found or [place for place in self._places if _fits(text, _spelt(place))]
-        if len(found) > 1:
-            raise ArgumentError(f"the path {shown(path)} may mean {' or '.join(map(_spelt, found[:8]))}.")
-        if found:
-            return found[0]
-        try:
-            if self._tree:
-                return (*_TREE, *self._tree.find(text.removeprefix("turbine.").removeprefix("model.")).place)
-        except ArgumentError as error:
-            if "unknown path" not in str(error):
-                raise
-        names = [_spelt(place) for place in self._places]
-        short = {".".join(name.split(".")[start:]): name for name in names for start in (0, 1)}
-        hint = f" Did you mean {short[meant]!r}?" if (meant := nearest(text, short)) else ""
-        raise ArgumentError(f"unknown path {shown(path)}.{hint} A path is the keys that lead to a number in the file.")
+    def matches(self, text: str) -> list[Number]:
+        exact = [each for each in self._numbers if _is_whole_path(text, dotted(each.place))]
+        own = exact or [each for each in self._numbers if _is_short_for(text, dotted(each.place))]
+        if own or not self._tree:
+            return own
+        in_tree = self._tree.matches(text.removeprefix("turbine.").removeprefix("model."))
+        return [replace(each, place=(*_TREE, *each.place)) for each in in_tree]
+
+    def advice(self, text: str) -> str:
+        whole_paths = {}  # under themselves, and without their section, which users often leave out
+        for number in self._numbers:
+            path = dotted(number.place)
+            whole_paths[path] = whole_paths[path.partition(".")[2]] = path
+        meant = nearest(text, whole_paths)
+        rule = "A path is the keys that lead to a number in the file."
+        return f"Did you mean {whole_paths[meant]!r}? {rule}" if meant else rule
 
     def with_values(self, values: Mapping[Place, float]) -> Farm:
-        written = self._written
-        if self._tree and (inner := {place[2:]: value for place, value in values.items() if place[:2] == _TREE}):
-            written = _put(written, {_TREE: self._tree.with_values(inner)})
-        return Farm(**_put(written, {p: v for p, v in values.items() if p[:2] != _TREE}))
+        """Return a copy of the farm with other numbers at these places.
+
+        Raises:
+            ModelError: If a distribution, factor or group refuses a value. ``read_farm`` checks the others.
+        """
+        changes: dict[Place, object] = {}
+        in_tree = {}
+        for place, value in values.items():
+            if place[: len(_TREE)] == _TREE:
+                in_tree[place[len(_TREE) :]] = value
+            else:
+                changes[place] = value
+        if self._tree and in_tree:
+            changes[_TREE] = self._tree.with_values(in_tree)
+        return Farm(**changed(self._written, changes))
 
 
-def _spelt(place: Place) -> str:
-    return composed(".".join(str(key + 1) if isinstance(key, int) else key for key in place))
+def _is_whole_path(text: str, path: str) -> bool:
+    return text in (path, path.removesuffix(".count"))
 
 
-def _fits(text: str, whole: str) -> bool:
-    words, keys = text.split("."), iter(whole.split("."))
-    return words[-1] == whole.rpartition(".")[2] and all(word in keys for word in words)
+def _is_short_for(text: str, path: str) -> bool:
+    """Return whether the text has the path's last key, after any of its other keys in their order."""
+    words, keys = text.split("."), path.split(".")
+    keys_left = iter(keys)  # each search for a word goes on from where the last one ended
+    return words[-1] == keys[-1] and all(word in keys_left for word in words)
 
 
-def _children(checked: Any) -> dict[Any, Any]:
-    if is_dataclass(checked):
-        found = {each.name: getattr(checked, each.name) for each in fields(checked)}
-        kind = next((key for key, each in INTENSITIES.items() if isinstance(checked, each)), None)
-        return {kind: found} if kind else found
-    return dict(checked) if isinstance(checked, Mapping) else dict(enumerate(checked)) if is_list(checked) else {}
+def _plain_numbers(checked: object) -> Any:
+    """Return the numbers of a plan or a part of it, in plain mappings and lists that are nested as a file's are.
+
+    A number that has no default and was not given is NaN. All that holds no number of the farm's own becomes None.
+    """
+    if isinstance(checked, Section):
+        numbers = {}
+        for name, reader in readers_of(type(checked)).items():
+            value = getattr(checked, name)
+            is_unset_number = value is None and isinstance(reader.shape, shapes.Number)
+            numbers[name] = math.nan if is_unset_number else _plain_numbers(value)
+        intensity = _INTENSITY_KEYS.get(type(checked))
+        return {intensity: numbers} if intensity else numbers
+    if isinstance(checked, Mapping):
+        return {name: _plain_numbers(item) for name, item in checked.items()}
+    if isinstance(checked, tuple):
+        return [_plain_numbers(item) for item in checked]
+    return checked if isinstance(checked, int | float | Family) else None
 
 
-def _places(checked: Any, place: Place) -> Iterator[Place]:
-    if isinstance(checked, Family):
-        yield from (each for each, _, _ in numbers_in(checked, place))
-    elif isinstance(checked, int | float) and not isinstance(checked, bool):
-        yield place
-    elif not isinstance(checked, FaultTree) and place[-1:] != ("distribution",):
-        optional = (
-            [each.name for each in fields(checked) if each.metadata["is_number"]] if is_dataclass(checked) else []
-        )
-        for key, child in _children(checked).items():
-            yield from [(*place, key)] if child is None and key in optional else _places(child, (*place, key))
-
-
-def _in_full(written: Any, checked: Any) -> Any:
-    """With no shorthand, so that each checked number has its place."""
-    if isinstance(checked, tuple(INTENSITIES.values())):
-        return _children(checked)
-    if (shorthand := getattr(checked, "shorthand", None)) and not isinstance(written, Mapping):
-        written = {shorthand: written}
+def _without_shorthand(written: Any, checked: object) -> Any:
+    """Return what the user wrote, spelt out so that each number of the ``checked`` value has its place in it."""
+    if type(checked) in _INTENSITY_KEYS or isinstance(checked, Family):
+        return _plain_numbers(checked)
+    if isinstance(checked, Section) and checked.shorthand and not isinstance(written, Mapping):
+        written = {checked.shorthand: written}
     if not isinstance(written, Mapping):
         return written
-    children = _children(checked)
-    return {str(key): _in_full(item, children.get(str(key))) for key, item in written.items()}
-
-
-def _put(written: Any, values: Mapping[Place, Any]) -> Any:
-    if () in values:
-        return values[()]
-    if isinstance(written, Family):
-        return changed(written, values)
-    items = dict(written) if isinstance(written, Mapping) else _children(written)
-    for key in {place[0] for place in values}:
-        items[key] = _put(items.get(key), {place[1:]: value for place, value in values.items() if place[0] == key})
-    return list(items.values()) if is_list(written) else items
+    checked_items = checked if isinstance(checked, Mapping) else vars(checked)
+    return {str(key): _without_shorthand(item, checked_items.get(str(key))) for key, item in written.items()}

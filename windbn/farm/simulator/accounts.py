@@ -1,185 +1,361 @@
-"""What a run adds up to in each year: downtime and its causes, energy and costs."""
+"""What a finished run adds up to in each year: downtime and its causes, energy and costs. Also its log of events.
+
+Most totals are of one form. Let M(t) be how much of something there is from the start until the time t: hours, energy,
+or hours of bad weather. Its amount within some intervals (a, b), in the year from y0 to y1, is::
+
+    sum of M(clip(b, y0, y1)) - M(clip(a, y0, y1))
+
+``Accounts._within`` computes that for all years at once.
+"""
 
 import math
-from collections.abc import Callable
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from windbn.base.arrays import Array
+from windbn.base.arrays import Array, Indices, Mask
 from windbn.farm.model.plan import YEAR
-from windbn.farm.model.sections import PowerCurve
+from windbn.farm.model.sections import DAY, PowerCurve
 from windbn.farm.simulator.access import Spans
-from windbn.farm.simulator.fleets import Fleet
+from windbn.farm.simulator.fleets import Fleet, Job
 from windbn.farm.simulator.run import Run
 
 CAUSES = ("repair", "service", "travel", "shift", "weather", "vessel", "crew", "unrepaired")
-COSTS = ("repairs", "services", "technicians", "vessels", "mobilisation")
+"""The causes of downtime, in the order of a result."""
 
-Totals = dict[str | tuple[str, str], Array]
-"""Each quantity's amount in each year, for the whole farm."""
 Measure = Callable[[Array], Array]
 """How much of something there is from the start until each time."""
 
+_NONE = -1  # in place of the number of a task, a fleet or a stop
+_WAITS = ("vessel", "shift", "weather", "crew")
+_GENERIC_CURVE = PowerCurve(rated_kw=1)  # weights the hours of a farm that has wind and no power curve
+_OVERLAP_H = 1e-6  # a shorter overlap of two outages is a rounding error
+_NEGLIGIBLE_SHARE = 1e-9  # a cause with less of the downtime is a rounding error
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """The amounts of a whole farm. The last axis of each array is the year.
+
+    Attributes:
+        downtime_h: The hours in which turbines were stopped or being serviced.
+        lost_mwh: The energy that they would have made in those hours.
+        possible_mwh: The energy of a farm that never stops.
+        failures: The number of failures.
+        stops: The number of times that a failure stopped a turbine.
+        first_stops: The number of turbines that a failure stopped for the first time.
+        open_jobs: The jobs that were raised, less those that were done.
+        downtime_h_by_cause: ``downtime_h``, for each of ``CAUSES``.
+        failures_by_task: ``failures``, for each failure or event.
+        stopped_h_by_task: The hours of the stops that the repair of each failure or event ended.
+        cost_by_kind: The cost of repairs, services, technicians, vessels and mobilisation.
+    """
+
+    downtime_h: Array
+    lost_mwh: Array
+    possible_mwh: Array
+    failures: Array
+    stops: Array
+    first_stops: Array
+    open_jobs: Array
+    downtime_h_by_cause: Mapping[str, Array]
+    failures_by_task: Mapping[str, Array]
+    stopped_h_by_task: Mapping[str, Array]
+    cost_by_kind: Mapping[str, Array]
+
+
+def stacked(runs: Sequence[Totals]) -> Totals:
+    """Return the totals of several runs together, with a row for each run in every array."""
+
+    def by_name(parts: list[Mapping[str, Array]]) -> dict[str, Array]:
+        return {name: np.array([each[name] for each in parts]) for name in parts[0]}
+
+    return Totals(
+        downtime_h=np.array([run.downtime_h for run in runs]),
+        lost_mwh=np.array([run.lost_mwh for run in runs]),
+        possible_mwh=np.array([run.possible_mwh for run in runs]),
+        failures=np.array([run.failures for run in runs]),
+        stops=np.array([run.stops for run in runs]),
+        first_stops=np.array([run.first_stops for run in runs]),
+        open_jobs=np.array([run.open_jobs for run in runs]),
+        downtime_h_by_cause=by_name([run.downtime_h_by_cause for run in runs]),
+        failures_by_task=by_name([run.failures_by_task for run in runs]),
+        stopped_h_by_task=by_name([run.stopped_h_by_task for run in runs]),
+        cost_by_kind=by_name([run.cost_by_kind for run in runs]),
+    )
+
+
+class _JobColumns:
+    """A run's jobs as arrays. A last row that never happens stands for ``NO_JOB``, whose index is -1."""
+
+    def __init__(self, run: Run) -> None:
+        jobs, tasks = run.jobs, run.plan.tasks
+        task_numbers = {name: number for number, name in enumerate(tasks)}
+        fleet_numbers = {fleet: number for number, fleet in enumerate(run.fleets)} | {None: _NONE}
+        self.turbine = _indices([job.turbine for job in jobs] + [0])
+        self.task = _indices([task_numbers[job.task.name] for job in jobs] + [_NONE])
+        self.fleet = _indices([fleet_numbers[job.fleet] for job in jobs] + [_NONE])
+        self.raised = _floats([job.raised for job in jobs] + [math.inf])
+        self.planned = _floats([job.planned for job in jobs] + [math.inf])
+        self.ended = _floats([job.ended for job in jobs] + [math.inf])
+        self.cost = _floats([task.cost for task in tasks.values()] + [0.0])[self.task]
+        self.is_service: Mask = np.array([task.repair is None for task in tasks.values()] + [False])[self.task]
+
+
+class _StintColumns:
+    """A run's stints as arrays."""
+
+    def __init__(self, run: Run) -> None:
+        stints = run.logistics.stints
+        self.job = _indices(stints.job)
+        self.sent = _floats(stints.sent)
+        self.began = _floats(stints.began)
+        self.paused = _floats(stints.paused)
+
+
+class _StopColumns:
+    """A run's stops as arrays."""
+
+    def __init__(self, run: Run) -> None:
+        self.turbine = _indices([stop.turbine for stop in run.stops])
+        self.job = _indices([stop.job for stop in run.stops])
+        self.start = _floats([stop.start for stop in run.stops])
+        self.end = _floats([stop.end for stop in run.stops])
+
+
+def _indices(values: list[int]) -> Indices:
+    return np.array(values, dtype=np.intp)
+
+
+def _floats(values: list[float]) -> Array:
+    return np.array(values, dtype=float)
+
+
+def _hired(fleet: Fleet) -> Spans:
+    """Return the times in which a chartered fleet was at the farm."""
+    return Spans(_floats([each.arrived for each in fleet.charters]), _floats([each.left for each in fleet.charters]))
+
 
 class Accounts:
+    """The yearly totals of a finished run."""
+
     def __init__(self, run: Run) -> None:
-        self.run, self.plan, self.edges = run, run.plan, run.plan.year_edges
-        tasks = {name: number for number, name in enumerate(run.plan.tasks)}
-        fleets = {fleet: number for number, fleet in enumerate(run.fleets)} | {None: -1}
-        jobs = [
-            (job.turbine, tasks[job.task.name], fleets[job.fleet], job.raised, job.planned, job.ended)
-            for job in run.jobs
-        ]
-        jobs.append((0, -1, -1, math.inf, math.inf, math.inf))  # for a stop that has no job
-        self.turbine, self.task, self.fleet, self.raised, self.planned, self.ended = _columns(jobs, 3, 3)
-        self.stint_job, self.sent, self.began, self.paused = _columns(run.logistics.stints, 1, 3)
-        self.stop_turbine, self.stop_job, self.stopped, self.restarted = _columns(
-            [(turbine, job, start, end) for turbine, start, end, job in run.stops], 2, 2
+        self._run = run
+        self._plan = run.plan
+        self._edges = run.plan.year_edges
+        self._horizon = self._edges[-1]
+        self._jobs = _JobColumns(run)
+        self._stints = _StintColumns(run)
+        self._stops = _StopColumns(run)
+
+    def totals(self) -> Totals:
+        """Return every total of the run."""
+        jobs, stops = self._jobs, self._stops
+        failures, stopped_h = {}, {}
+        task_of_stop = jobs.task[stops.job]
+        for number, (name, task) in enumerate(self._plan.tasks.items()):
+            if task.repair:
+                is_ours = task_of_stop == number
+                failures[name] = self._count(jobs.raised[jobs.task == number])
+                stopped_h[name] = self._within(stops.start[is_ours], stops.end[is_ours])
+        _, first_stops = np.unique(stops.turbine, return_index=True)
+        downtime = self._within(*self._outages)
+        energy = self._energy()
+        return Totals(
+            downtime_h=downtime,
+            lost_mwh=self._within(*self._outages, energy),
+            possible_mwh=self._plan.turbines * np.diff(energy(self._edges)),
+            failures=self._count(jobs.raised[~jobs.is_service]),
+            stops=self._count(stops.start),
+            first_stops=self._count(stops.start[first_stops]),
+            open_jobs=self._count(jobs.raised) - self._count(jobs.ended),
+            downtime_h_by_cause=self._causes(downtime),
+            failures_by_task=failures,
+            stopped_h_by_task=stopped_h,
+            cost_by_kind=self._costs(),
         )
-        self.is_service = np.array([task.repair is None for task in run.plan.tasks.values()] + [False])[self.task]
 
     def _within(self, starts: Array, ends: Array, measure: Measure = np.asarray) -> Array:
-        """The measure of some intervals together, in each year."""
+        """Return how much of a measure lies within some intervals, in each year. By default it is their hours."""
 
-        def until_edges(times: Array) -> Array:
-            times = np.minimum(times, self.edges[-1])
-            bins, size = np.searchsorted(self.edges, times), len(self.edges)
-            later = len(times) - np.bincount(bins, minlength=size).cumsum()
-            return np.bincount(bins, measure(times), size).cumsum() + later * measure(self.edges)
+        def sum_until_each_edge(times: Array) -> Array:
+            """Return the sum over the times of M(min(time, edge)), for each edge of a year."""
+            times = np.minimum(times, self._horizon)
+            next_edges, size = np.searchsorted(self._edges, times), len(self._edges)
+            count_after_edge = len(times) - np.bincount(next_edges, minlength=size).cumsum()
+            return np.bincount(next_edges, measure(times), size).cumsum() + count_after_edge * measure(self._edges)
 
-        is_real = starts < ends
-        return np.diff(until_edges(ends[is_real]) - until_edges(starts[is_real]))
+        has_length = starts < ends
+        return np.diff(sum_until_each_edge(ends[has_length]) - sum_until_each_edge(starts[has_length]))
 
-    def _counts(self, times: Array, weights: Array | None = None) -> Array:
-        years = np.searchsorted(self.edges, times, "right") - 1
-        return np.bincount(years, weights, len(self.edges))[:-1].astype(float)
+    def _count(self, times: Array, weights: Array | None = None) -> Array:
+        """Return how many of the times fall in each year, or the sum of their weights."""
+        years = np.searchsorted(self._edges, times, "right") - 1
+        return np.bincount(years, weights, len(self._edges))[:-1].astype(float)  # the last bin is after the run
 
     @cached_property
     def _outages(self) -> tuple[Array, Array]:
-        """The stops and the hours of service, with what overlaps on one turbine counted once."""
-        serviced = self.is_service[self.stint_job]
-        turbines = np.r_[self.stop_turbine, self.turbine[self.stint_job[serviced]]]
-        starts = np.r_[self.stopped, self.began[serviced]].clip(max=self.edges[-1])
-        ends = np.r_[self.restarted, self.paused[serviced]].clip(max=self.edges[-1])
-        order, offsets = np.lexsort((starts, turbines)), turbines * (self.edges[-1] + 1)
-        starts, ends, offsets = starts[order], ends[order], offsets[order]
-        covered = np.r_[-1, np.maximum.accumulate(ends + offsets)][:-1] - offsets
-        return np.where(covered > starts + 1e-6, covered, starts), ends
+        """The starts and ends of the stops and the stints of service, cut so that none overlap on one turbine."""
+        jobs, stints, stops = self._jobs, self._stints, self._stops
+        is_service = jobs.is_service[stints.job]
+        turbines = np.r_[stops.turbine, jobs.turbine[stints.job[is_service]]]
+        starts = np.r_[stops.start, stints.began[is_service]].clip(max=self._horizon)
+        ends = np.r_[stops.end, stints.paused[is_service]].clip(max=self._horizon)
 
-    def totals(self) -> Totals:
-        plan, lengths = self.plan, np.diff(self.edges)
-        found: Totals = {"downtime_h": self._within(*self._outages), **self._energy()}
-        found |= {("downtime_h", cause): hours for cause, hours in self._causes(found["downtime_h"]).items()}
-        for number, (name, task) in enumerate(plan.tasks.items()):
-            if task.repair:
-                ours = self.task[self.stop_job] == number
-                found["failures", name] = self._counts(self.raised[self.task == number])
-                found["stopped_h", name] = self._within(self.stopped[ours], self.restarted[ours])
-        found["failures"] = self._counts(self.raised[~self.is_service])
-        found["stops"] = self._counts(self.stopped)
-        found["first_stops"] = self._counts(self.stopped[np.unique(self.stop_turbine, return_index=True)[1]])
-        found["open_jobs"] = self._counts(self.raised) - self._counts(self.ended)
+        # The turbines' lives are laid end to end, so that one running maximum gives the latest earlier end of each.
+        order = np.lexsort((starts, turbines))
+        starts, ends, offsets = starts[order], ends[order], turbines[order] * (self._horizon + 1)
+        covered_until = np.r_[-1, np.maximum.accumulate(ends + offsets)][:-1] - offsets
+        return np.where(covered_until > starts + _OVERLAP_H, covered_until, starts), ends
 
-        prices = np.array([task.cost for task in plan.tasks.values()] + [0])[self.task]
-        costs = dict.fromkeys(COSTS, 0 * lengths)
-        costs["repairs"] = self._counts(self.ended, prices * ~self.is_service)
-        costs["services"] = self._counts(self.ended, prices * self.is_service)
-        if plan.technicians:
-            costs["technicians"] = plan.technicians.count * plan.technicians.annual_cost * lengths / YEAR
-        for fleet in self.run.fleets:
-            called, arrived, left = np.reshape(fleet.charters, (-1, 3)).T
-            hours = self._within(arrived, left) if fleet.is_chartered else lengths
-            costs["vessels"] = costs["vessels"] + fleet.vessel.count * fleet.vessel.day_rate * hours / 24
-            fee = fleet.vessel.count * fleet.vessel.mobilisation_cost
-            costs["mobilisation"] = costs["mobilisation"] + fee * self._counts(called)
-        return found | {("cost", kind): amounts for kind, amounts in costs.items()}
-
-    def _energy(self) -> Totals:
-        """With no wind, each hour counts alike."""
-        wind = self.run.weather.wind
-        power = (
-            np.ones(math.ceil(self.edges[-1]))
-            if wind is None
-            else (self.plan.power_curve or PowerCurve(rated_kw=1)).megawatts(wind)
-        )
-        produced = np.r_[0, power.cumsum()]
+    def _energy(self) -> Measure:
+        """Return the measure of the energy that one turbine can make. With no wind, every hour counts alike."""
+        wind = self._run.weather.wind
+        if wind is None:
+            power = np.ones(math.ceil(self._horizon))
+        else:
+            power = (self._plan.power_curve or _GENERIC_CURVE).megawatts(wind)
+        before_hour = np.r_[0, power.cumsum()]
 
         def energy(times: Array) -> Array:
             hours = np.minimum(times.astype(np.intp), len(power) - 1)
-            return produced[hours] + (times - hours) * power[hours]
+            return before_hour[hours] + (times - hours) * power[hours]
 
-        possible = self.plan.turbines * np.diff(energy(self.edges))
-        return {"lost_mwh": self._within(*self._outages, energy), "possible_mwh": possible}
+        return energy
 
-    def _causes(self, downtime: Array) -> dict[str, Array]:
-        """A stop's hours go to whatever held up the job that ended it."""
-        found = dict.fromkeys(CAUSES, 0 * downtime)
-        found["service"] = downtime - self._within(self.stopped, self.restarted)
-        stop_of = np.full(len(self.task), -1)
-        stop_of[self.stop_job] = np.arange(len(self.stop_job))
-        counted = stop_of[self.stint_job] >= 0
-        stops = stop_of[self.stint_job[counted]]
-        sent, began, paused = (each[counted].clip(self.stopped[stops]) for each in (self.sent, self.began, self.paused))
-        found["travel"], found["repair"] = self._within(sent, began), self._within(began, paused)
-        fleets = self.fleet[self.stop_job]
-        found["unrepaired"] = self._within(self.stopped[fleets < 0], self.restarted[fleets < 0])
-        planned = np.where(fleets < 0, self.stopped, np.maximum(self.planned[self.stop_job], self.stopped))
-        found["shift"] = self._within(self.stopped, planned)
-        for number, fleet in enumerate(self.run.fleets):
-            ours, busy = fleets == number, fleets[stops] == number
-            for cause, measure in self._waits(fleet).items() if ours.any() else ():
-                found[cause] = found[cause] + self._within(planned[ours], self.restarted[ours], measure)
-                found[cause] -= self._within(sent[busy], paused[busy], measure)
-        return {cause: np.where(hours > 1e-9 * downtime, hours, 0.0) for cause, hours in found.items()}
-
-    def _waits(self, fleet: Fleet) -> dict[str, Any]:
-        """Why a job of this fleet waits at each time: the first of no vessel here, off shift, weather, and all busy."""
-        _, arrived, left = np.reshape(fleet.charters, (-1, 3)).T
-        hired = Spans(arrived, left)
-        ends = [part for each in (hired, fleet.shifts, fleet.departures) for part in (each.starts, each.ends)]
-        times = np.unique(np.concatenate([self.edges[[0, -1]], fleet.lack_changes, *ends]).clip(0, self.edges[-1]))
-        middles = (times[:-1] + times[1:]) / 2
-        is_away = ~hired.holds(middles) if fleet.is_chartered else np.full(len(middles), not fleet.vessel.count)
-        lacks_crew = np.searchsorted(fleet.lack_changes, middles) % 2 == 1
-        names = ("vessel", "shift", "weather", "crew")
-        causes = np.select(
-            [is_away, ~fleet.shifts.holds(middles), ~fleet.departures.holds(middles), lacks_crew], range(4)
-        )
+    def _costs(self) -> dict[str, Array]:
+        """Return each kind of cost. A job is paid for when it is done, and a mobilisation when it is called."""
+        jobs, technicians = self._jobs, self._plan.technicians
+        year_hours = np.diff(self._edges)
+        wages, hire, mobilisation = np.zeros((3, len(year_hours)))
+        if technicians:
+            wages += technicians.count * technicians.annual_cost * year_hours / YEAR
+        for fleet in self._run.fleets:
+            vessel, hired = fleet.vessel, _hired(fleet)
+            paid_hours = self._within(hired.starts, hired.ends) if fleet.is_chartered else year_hours
+            hire += vessel.count * vessel.day_rate * paid_hours / DAY
+            calls = self._count(_floats([charter.called for charter in fleet.charters]))
+            mobilisation += vessel.count * vessel.mobilisation_cost * calls
         return {
-            name: partial(np.interp, xp=times, fp=np.r_[0, (np.diff(times) * (causes == number)).cumsum()])
-            for number, name in enumerate(names)
-            if (causes == number).any()
+            "repairs": self._count(jobs.ended, np.where(jobs.is_service, 0.0, jobs.cost)),
+            "services": self._count(jobs.ended, np.where(jobs.is_service, jobs.cost, 0.0)),
+            "technicians": wages,
+            "vessels": hire,
+            "mobilisation": mobilisation,
         }
 
-    def log(self) -> list[tuple[float, int | None, str, str, str]]:
-        """Each event's time, turbine from 1, kind, task and vessel."""
-        jobs, rows = self.run.jobs, []
+    def _causes(self, downtime: Array) -> dict[str, Array]:
+        """Split the downtime by cause. Each hour of a stop goes to whatever held up the job that ended the stop."""
+        jobs, stints, stops = self._jobs, self._stints, self._stops
+        hours = {cause: np.zeros(len(downtime)) for cause in CAUSES}
+        hours["service"] = downtime - self._within(stops.start, stops.end)
 
-        def row(time: float, job: int, kind: str) -> tuple[float, int | None, str, str, str]:
-            return time, jobs[job].turbine + 1, kind, jobs[job].task.name, jobs[job].task.vessel or ""
+        # Take the stints of the jobs that ended a stop. A redundant part's repair may have begun before the stop did.
+        stop_of_job = np.full(len(jobs.task), _NONE)
+        stop_of_job[stops.job] = np.arange(len(stops.job))
+        ends_a_stop = stop_of_job[stints.job] != _NONE
+        stop_of_stint = stop_of_job[stints.job[ends_a_stop]]
+        stopped_at = stops.start[stop_of_stint]
+        sent = stints.sent[ends_a_stop].clip(stopped_at)
+        began = stints.began[ends_a_stop].clip(stopped_at)
+        paused = stints.paused[ends_a_stop].clip(stopped_at)
+        hours["travel"] = self._within(sent, began)
+        hours["repair"] = self._within(began, paused)
 
-        rows += [row(job.raised, job.number, "failure" if job.task.repair else "service_due") for job in jobs]
-        rows += [(start, turbine + 1, "turbine_stops", "", "") for turbine, start, _, _ in self.run.stops]
-        last = {stint[0]: stint for stint in self.run.logistics.stints}
-        for stint in self.run.logistics.stints:
-            job, sent, began, paused = stint
-            is_done = last[job] is stint and paused == jobs[job].ended
-            rows += [row(sent, job, "crew_sets_out")] * (sent < began)
-            rows += [row(began, job, "work_starts"), row(paused, job, "work_done" if is_done else "work_pauses")]
-        rows += [(end, turbine + 1, "turbine_restarts", "", "") for turbine, _, end, _ in self.run.stops]
-        for fleet in self.run.fleets:
-            kinds = ("vessel_called", "vessel_arrives", "vessel_leaves")
-            rows += [
-                (time, None, kind, "", fleet.name)
-                for each in fleet.charters
-                for time, kind in zip(each, kinds, strict=True)
-            ]
-        return sorted((each for each in rows if each[0] < self.edges[-1]), key=lambda each: each[0])
+        fleet_of_stop = jobs.fleet[stops.job]
+        is_unrepaired = fleet_of_stop == _NONE
+        hours["unrepaired"] = self._within(stops.start[is_unrepaired], stops.end[is_unrepaired])
+        queued = np.where(is_unrepaired, stops.start, np.maximum(jobs.planned[stops.job], stops.start))
+        hours["shift"] = self._within(stops.start, queued)
+
+        # From then until the restart a job waits, except during its own stints.
+        for number, fleet in enumerate(self._run.fleets):
+            our_stops = fleet_of_stop == number
+            if not our_stops.any():
+                continue
+            our_stints = our_stops[stop_of_stint]
+            for cause, measure in self._waits(fleet).items():
+                hours[cause] += self._within(queued[our_stops], stops.end[our_stops], measure)
+                hours[cause] -= self._within(sent[our_stints], paused[our_stints], measure)
+        return {cause: np.where(each > _NEGLIGIBLE_SHARE * downtime, each, 0.0) for cause, each in hours.items()}
+
+    def _waits(self, fleet: Fleet) -> dict[str, Measure]:
+        """Return, for each reason why a job of this fleet may wait, the measure of the hours in which it is the reason.
+
+        The reason is the first that holds of: no vessel is here, it is off shift, the weather is bad, and technicians
+        are lacking. If none holds, all the vessels are busy.
+        """
+        hired, by_shift, departures = _hired(fleet), fleet.access.by_shift, fleet.access.departures
+        changes = [self._edges[[0, -1]], _floats(fleet.lack_changes)]
+        for spans in (hired, by_shift, departures):
+            changes += [spans.starts, spans.ends]
+        times = np.unique(np.concatenate(changes).clip(0, self._horizon))
+
+        middles = (times[:-1] + times[1:]) / 2  # the reason is the same from each of the times to the next
+        is_away = ~hired.holds(middles) if fleet.is_chartered else np.full(len(middles), not fleet.vessel.count)
+        lacks_crew = np.searchsorted(fleet.lack_changes, middles) % 2 == 1
+        conditions = [is_away, ~by_shift.holds(middles), ~departures.holds(middles), lacks_crew]
+        reasons = np.select(conditions, range(len(_WAITS)), default=_WAITS.index("vessel"))
+
+        measures: dict[str, Measure] = {}
+        for number, cause in enumerate(_WAITS):
+            is_reason = reasons == number
+            if is_reason.any():
+                measures[cause] = _hours_measure(times, is_reason)
+        return measures
 
 
-def _columns(rows: list, whole: int, real: int) -> list[Any]:
-    """So many columns of whole numbers, and then the others."""
-    table = np.array(rows, dtype=float).reshape(-1, whole + real).T
-    return [*table[:whole].astype(np.intp), *np.ascontiguousarray(table[whole:])]
+def _hours_measure(edges: Array, is_counted: Mask) -> Measure:
+    """Return the measure of the hours in some of the intervals between these edges."""
+    hours_by_edge = np.r_[0, np.where(is_counted, np.diff(edges), 0.0).cumsum()]
+    return lambda times: np.interp(times, edges, hours_by_edge)
+
+
+class LogRow(NamedTuple):
+    """One event of a run. ``turbine`` counts from 1, and is None for an event of a vessel."""
+
+    time_h: float
+    turbine: int | None
+    event: str
+    task: str = ""
+    vessel: str = ""
+
+
+def event_log(run: Run) -> list[LogRow]:
+    """Return every event of a finished run, in order of time."""
+    horizon = run.plan.horizon
+    return sorted((row for row in _events(run) if row.time_h < horizon), key=attrgetter("time_h"))
+
+
+def _events(run: Run) -> Iterator[LogRow]:
+    """Yield the events by kind, in the order in which those of one moment are to be listed."""
+
+    def of_job(time: float, job: Job, event: str) -> LogRow:
+        return LogRow(time, job.turbine + 1, event, job.task.name, job.task.vessel or "")
+
+    for job in run.jobs:
+        yield of_job(job.raised, job, "failure" if job.task.repair else "service_due")
+    for stop in run.stops:
+        yield LogRow(stop.start, stop.turbine + 1, "turbine_stops")
+
+    stints = run.logistics.stints
+    last_stint = {number: index for index, number in enumerate(stints.job)}
+    for index, number in enumerate(stints.job):
+        job, sent, began, paused = run.jobs[number], stints.sent[index], stints.began[index], stints.paused[index]
+        if sent < began:
+            yield of_job(sent, job, "crew_sets_out")
+        yield of_job(began, job, "work_starts")
+        is_done = index == last_stint[number] and paused == job.ended
+        yield of_job(paused, job, "work_done" if is_done else "work_pauses")
+
+    for stop in run.stops:
+        yield LogRow(stop.end, stop.turbine + 1, "turbine_restarts")
+    for fleet in run.fleets:
+        for charter in fleet.charters:
+            yield LogRow(charter.called, None, "vessel_called", vessel=fleet.name)
+            yield LogRow(charter.arrived, None, "vessel_arrives", vessel=fleet.name)
+            yield LogRow(charter.left, None, "vessel_leaves", vessel=fleet.name)
