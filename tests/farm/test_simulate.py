@@ -231,3 +231,12 @@ def test_a_tree_that_cannot_be_read_is_one_problem(file):
     with pytest.raises(wb.ModelError, match=r"lost\.yaml") as caught:
         wb.load(file)
     assert len(caught.value.problems) == 1
+
+
+def test_a_sweep_says_which_notes_hold_only_at_some_points():
+    notes = wb.sweep(one_mode(1, 5, turbines=2), {"years": [2, 2.25, 2.5]}, runs=1).notes
+    assert notes.count("One run gives no confidence interval.") == 1
+    assert [note.partition(" of one")[0] for note in notes if note.startswith("At some points")] == [
+        "At some points: The last year is only 0.25",
+        "At some points: The last year is only 0.5",
+    ]

@@ -5,6 +5,7 @@ from scipy import stats
 
 import windbn as wb
 from tests.support.farms import hourly, one_mode
+from windbn.base.arguments import named_as_flags
 from windbn.farm.model.plan import read_farm
 from windbn.farm.simulator.weather import generate
 from windbn.farm.weather_file import read_power_curve, read_weather
@@ -36,7 +37,7 @@ def test_gaps_are_bridged_or_taken_from_another_year():
     assert found.hours.waves[:9000] == pytest.approx(1 + np.arange(9000) / 10_000)
     assert found.hours.waves[9000:9500] == pytest.approx(waves[240:740])
     assert found.hours.wind is None
-    assert any("500 hours" in note for note in found.notes)
+    assert any("500 hours" in note.text for note in found.notes)
 
 
 def test_hours_keep_their_place_in_the_day_and_the_year():
@@ -100,7 +101,10 @@ def test_a_power_curve_is_read_in_its_own_unit():
 
 
 def test_advice_about_a_weather_file_names_only_what_a_farm_takes():
-    assert "'wind speed' names no unit, so m/s was assumed. Put any" in record(hourly(wind_speed=[8] * 24)).notes[0]
+    note = record(hourly(wind_speed=[8] * 24)).notes[0]
+    assert "'wind speed' names no unit, so m/s was assumed. Put any" in note.text
+    with named_as_flags(), pytest.raises(wb.DataError, match="--column wind=NAME"):
+        record(hourly(wind_speed_10m=[8] * 24, wind_speed_90m=[9] * 24))
     with pytest.raises(wb.DataError, match="`column='wind=NAME'`"):
         record(hourly(wind_speed_10m=[8] * 24, wind_speed_90m=[9] * 24))
     with pytest.raises(wb.DataError, match="unit in the header"):
