@@ -24,6 +24,7 @@ with tempfile.TemporaryDirectory() as folder:
 
 
 def larger(farm, times):
+    """Return the farm with so many times the turbines, technicians and vessels."""
     vessels = {name: each | {"count": each.get("count", 1) * times} for name, each in farm.vessels.items()}
     technicians = farm.technicians | {"count": farm.technicians["count"] * times}
     return dataclasses.replace(farm, turbines=farm.turbines * times, vessels=vessels, technicians=technicians)

@@ -52,6 +52,7 @@ class Summary:
         self.runs = len(runs)
         self.totals = stacked(runs)
         self._plan = plan = setting.plan
+        self._year_hours = np.diff(plan.year_edges)
         self._has_energy = setting.has_energy
         self._cost = np.sum(list(self.totals.cost_by_kind.values()), axis=0)
         self._price = plan.price_per_mwh if setting.has_energy and plan.price_per_mwh is not None else math.nan
@@ -110,7 +111,7 @@ class Summary:
 
     def _length(self, years: slice) -> float:
         """Return the length of some years, in years. The last may be short."""
-        return np.diff(self._plan.year_edges)[years].sum() / YEAR
+        return self._year_hours[years].sum() / YEAR
 
     def _time_availability(self, years: slice) -> Array:
         turbine_hours = self._plan.turbines * self._length(years) * YEAR
