@@ -9,7 +9,6 @@ from windbn.base.checks import Names, Problems, as_name, is_list
 from windbn.base.errors import ArgumentError, shown
 from windbn.base.limits import check_nodes
 from windbn.base.units import HOURS, parse_time
-from windbn.model import keys
 from windbn.model.common_cause import expand, read_groups
 from windbn.model.dynamic_gates import Standby, wire
 from windbn.model.environment import Factor, check_exposure
@@ -20,7 +19,6 @@ from windbn.model.nodes import Dynamics, EventReader, check_dynamics, read_dynam
 from windbn.model.ordering import causal_order, causes
 from windbn.model.tree import FaultTree, without_times
 
-SECTIONS = keys.SECTIONS
 
 _DEFAULT_UNIT = "h"
 _MOST_GATES_NAMED = 4  # in a note
