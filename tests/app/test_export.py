@@ -8,6 +8,8 @@ from pgmpy.readwrite import BIFReader, XMLBIFReader
 
 import windbn as wb
 from tests.support.trees import tree
+from windbn.app.export import FORMATS, ExportFormat
+from windbn.base.arguments import named_as_flags
 
 READERS = {"bif": BIFReader, "xmlbif": XMLBIFReader}
 AWKWARD = [
@@ -77,3 +79,28 @@ def test_the_format_must_be_known(tmp_path):
     with pytest.raises(wb.ArgumentError, match=r"\.bif, \.xmlbif"):
         wb.export(tree(a=0.1), tmp_path / "network.txt")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "in_python", "as_flag"),
+    [
+        ("t.bif", {"at": 1}, "`at` has no meaning for bif. It is for open-psa.", "--at has"),
+        ("t.xml", {"breakpoints": [1]}, "It is for bif and xmlbif.", "--breakpoints has"),
+        ("t.yaml", {"stage": "gates"}, "It is for dot.", "--stage has"),
+        ("t.dot", {"uncertainty": False}, "`uncertainty=False` has no meaning for dot.", "--no-uncertainty has"),
+    ],
+)
+def test_an_argument_that_the_format_would_ignore(tmp_path, file, options, in_python, as_flag):
+    with pytest.raises(wb.ArgumentError, match=in_python):
+        wb.export(tree(a=0.1), tmp_path / file, **options)
+    with named_as_flags(), pytest.raises(wb.ArgumentError, match=as_flag):
+        wb.export(tree(a=0.1), tmp_path / file, **options)
+
+
+def test_a_new_format_is_one_row(tmp_path, monkeypatch):
+    row = ExportFormat(name="names", suffixes=("lst",), write=lambda model, options: ({}, sorted(model)))
+    monkeypatch.setitem(FORMATS, row.name, row)
+    wb.export(tree(a=0.1), tmp_path / "t.lst")
+    assert (tmp_path / "t.lst").read_text() == "".join(sorted(tree(a=0.1)))
+    with pytest.raises(wb.ArgumentError, match="For names, use export"):
+        wb.save(tree(a=0.1), tmp_path / "t.lst")

@@ -9,12 +9,14 @@ from jsonschema import Draft7Validator
 
 import windbn as wb
 from tests.support.schema import SCHEMA, SECTIONS, document
+from windbn.app.schema import SCHEMA_FILE, model_schema, schema_text
 from windbn.base.units import HOURS
 from windbn.farm.model import sections
 from windbn.farm.model.intensities import INTENSITIES
 from windbn.formats.yaml import keys as file_keys
 from windbn.model import common_cause, environment, events, scaling
 from windbn.model.distributions import FAMILIES
+from windbn.model.gates import KINDS, Kind
 from windbn.model.keys import EVENT, gate_record
 from windbn.studies.collapse import model as collapse
 
@@ -38,6 +40,22 @@ def keys(kind):
 def test_it_is_a_schema_that_describes_every_key():
     Draft7Validator.check_schema(SCHEMA)
     assert all(key["description"] for section in SECTIONS.values() for key in section["properties"].values())
+
+
+def test_the_committed_file_is_up_to_date():
+    assert SCHEMA_FILE.read_text(encoding="utf-8") == schema_text(), "run: python -m windbn.app.schema"
+
+
+def test_a_new_family_and_a_new_gate_need_no_edit(monkeypatch):
+    monkeypatch.setitem(FAMILIES, "trial", None)  # so that the family, which enters itself, goes again
+
+    class Trial(wb.Weibull):
+        key = "trial"
+
+    monkeypatch.setitem(KINDS, "majority", Kind(lambda inputs: inputs // 2 + 1))
+    text = "{windbn: 1, top: g, gates: {g: {majority: [a]}}, events: {a: {lifetime: {trial: {scale: 1, shape: 2}}}}}"
+    assert not VALIDATOR.is_valid(document(text))
+    Draft7Validator(model_schema()).validate(document(text))
 
 
 def test_its_keys_are_the_readers():
@@ -75,8 +93,9 @@ def test_its_keys_are_the_readers():
 
 
 def test_its_words_are_the_readers():
-    assert SCHEMA["definitions"]["exposure"]["enum"] == list(environment.EXPOSURES)
     for section, key, words in [
+        ("fault_tree", "exposure", environment.EXPOSURES),
+        ("factor", "exposure", environment.EXPOSURES),
         ("fault_tree", "time_unit", HOURS),
         ("scaling", "of", scaling.TARGETS),
         ("group", "split", common_cause.SPLITS),

@@ -5,7 +5,6 @@ The reader only turns text into numbers, distributions, trees and tables. What t
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -15,34 +14,22 @@ from windbn.base.errors import DataError, FileError, ModelError, Place
 from windbn.base.files import as_path, relative
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.intensities import as_written
-from windbn.farm.model.plan import read_farm
-from windbn.farm.model.sections import Vessel
+from windbn.farm.model.plan import farm_record, read_farm
 from windbn.formats.yaml.document import Map, number
 from windbn.formats.yaml.keys import check_commas, read_top_keys
 from windbn.formats.yaml.kinds import ModelKind, Reading
-from windbn.formats.yaml.values import read_distribution, read_truth
+from windbn.formats.yaml.values import read_value
 from windbn.formats.yaml.writer import model_document
-from windbn.model.shapes import Key, Record, Text
-
-_RECORD = Record(
-    "farm",
-    "",
-    tuple(
-        Key(each.name, Text(), "", may_be_empty=each.name in ("name", "description", "notes")) for each in fields(Farm)
-    ),
-)
-_TEXT_KEYS = {
-    *("name", "description", "notes", "currency", "vessel", "bands", "follows_wind", "repair_h_from", "cost_from"),
-    *("file", "columns", "sheet", "encoding", "decimal"),
-}
-"""The keys whose values stay text, even if they look like numbers."""
-_VESSEL_TRUTHS = {field.name for field in fields(Vessel) if field.type is bool}
+from windbn.model import shapes
+from windbn.model.shapes import Shape
 
 
 def _read(document: Map, reading: Reading) -> Farm:
-    given = read_top_keys(document, _RECORD, reading.problems)
-    values: dict[str, Any] = {"turbines": None, "years": None}  # so that the checks say if these are missing
-    values |= {key: _read_value((key,), given[key], reading) for key in given}
+    record = farm_record()
+    # A required key that is missing is passed on as None, so that it is reported with the farm's other problems.
+    values: dict[str, Any] = {key.name: None for key in record.keys if key.required}
+    for key, value in read_top_keys(document, record, reading.problems).items():
+        values[key] = _read_value((key,), value, record.by_name[key].shape, reading)
     farm = Farm(**values)
     try:
         read_farm(farm)
@@ -55,52 +42,51 @@ def _read(document: Map, reading: Reading) -> Farm:
     return farm
 
 
-def _read_value(place: Place, value: Any, reading: Reading) -> Any:
-    """Return the value at a place as ``Farm`` takes it."""
-    match place:
-        case ("turbine", "model"):
-            return _read_named_file(place, reading.read_tree, value, reading)
-        case ("turbine",) if not isinstance(value, Map):
-            return {"model": _read_named_file(place, reading.read_tree, value, reading)}
-        case ("weather", "wind" | "waves", "distribution"):
-            return read_distribution(place, value, reading.problems)
-        case ("weather",) | ("weather", "file") if isinstance(value, str) and value:
-            return os.path.abspath(reading.folder / as_path(value))
-        case ("vessels", _, key) if key in _VESSEL_TRUTHS and isinstance(read_truth(value), bool):
-            return read_truth(value)
-        case ("power_curve",) if isinstance(value, str) and value:
+def _read_value(place: Place, value: Any, shape: Shape, reading: Reading) -> Any:
+    """Return the value at a place as ``Farm`` takes it. Sections stay mappings, whose keys ``read_farm`` checks."""
+    is_file_name = isinstance(value, str) and bool(value)
+    match shape:
+        case shapes.Either():
+            return _read_value(place, value, shape.if_mapping if isinstance(value, Map) else shape.otherwise, reading)
+        case shapes.AnyFaultTree():
+            tree = _read_named_file(place, reading.read_tree, value, reading)
+            return {"model": tree} if place == ("turbine",) else tree
+        case shapes.FileName() if is_file_name and place == ("power_curve",):
             return _read_named_file(place, lambda name: _power_curve(reading.folder / as_path(name)), value, reading)
-    if place[-1] in _TEXT_KEYS and not _ends_in_users_name(place):
-        return _as_text(value)
+        case shapes.FileName() if is_file_name:
+            return os.path.abspath(reading.folder / as_path(value))
+        case shapes.AnyDistribution() | shapes.Truth() | shapes.Text() | shapes.Name() | shapes.Choice():
+            return read_value(place, value, shape, reading.problems)
+        case shapes.MappingOf(value=shapes.Name()) if isinstance(value, Map):
+            return dict(value)
     if isinstance(value, Map):
-        return _read_mapping(place, value, reading)
+        return _read_mapping(place, value, shape, reading)
     if isinstance(value, list):
-        return [_read_value((*place, position), item, reading) for position, item in enumerate(value)]
+        return [_read_value((*place, at), item, _inner_shape(shape, at), reading) for at, item in enumerate(value)]
     return number(value)
 
 
-def _ends_in_users_name(place: Place) -> bool:
-    """Return whether a place ends in a name that the user chose, which may happen to be spelt like a key."""
-    match place:
-        case ("failures" | "services" | "vessels", _) | ("turbine", "events", _) | ("failures", *_, "wind", _):
-            return True
-    return False
-
-
-def _as_text(value: Any) -> Any:
-    if isinstance(value, Map):
-        return dict(value)
-    if isinstance(value, list):
-        return list(value)
-    return value
-
-
-def _read_mapping(place: Place, mapping: Map, reading: Reading) -> dict[str, Any]:
+def _read_mapping(place: Place, mapping: Map, shape: Shape, reading: Reading) -> dict[str, Any]:
     check_commas(place, mapping, reading.problems)
+    values = {}
     for key, item in mapping.items():
-        if item is None and isinstance(number(key), str):
+        if item is not None:
+            values[key] = _read_value((*place, key), item, _inner_shape(shape, key), reading)
+        elif isinstance(number(key), str):  # otherwise it is the second half of a number with a comma
             reading.problems.add((*place, key), "has no value. Give one, or remove the key.")
-    return {key: _read_value((*place, key), item, reading) for key, item in mapping.items() if item is not None}
+    return values
+
+
+def _inner_shape(shape: Shape, key: str | int) -> Shape:
+    """Return the shape of what a list or mapping holds under a key. Where none is declared, it is a number."""
+    match shape:
+        case shapes.Record() if isinstance(key, str) and key in shape.by_name:
+            return shape.by_name[key].shape
+        case shapes.MappingOf():
+            return shape.value
+        case shapes.ListOf():
+            return shape.item
+    return shapes.Number()
 
 
 def _read_named_file(place: Place, read: Callable[[Any], Any], value: Any, reading: Reading) -> Any:
@@ -142,7 +128,7 @@ FARM = ModelKind(
     name=Farm.kind,
     noun="a farm",
     type=Farm,
-    record=lambda: _RECORD,
+    record=farm_record,
     read=_read,
     write=_write,
     describe=lambda farm: farm.description,
