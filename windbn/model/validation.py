@@ -19,7 +19,6 @@ from windbn.model.nodes import Dynamics, EventReader, check_dynamics, read_dynam
 from windbn.model.ordering import causal_order, causes
 from windbn.model.tree import FaultTree, without_times
 
-
 _DEFAULT_UNIT = "h"
 _MOST_GATES_NAMED = 4  # in a note
 
