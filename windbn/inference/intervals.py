@@ -40,8 +40,8 @@ class Intervals:
     """A partition from time 0, with the node's distribution at its ``inferred_times``."""
 
     times: Array
-    cdf_sf: CdfSf
-    landmarks: LifetimeRanges
+    probabilities: CdfSf
+    ranges: LifetimeRanges
 
     @property
     def breakpoints(self) -> Array:
@@ -50,7 +50,7 @@ class Intervals:
     @cached_property
     def masses(self) -> Array:
         """The probability of each step of each interval."""
-        return self.cdf_sf.steps().reshape(-1, STEPS)
+        return self.probabilities.steps().reshape(-1, STEPS)
 
     @cached_property
     def errors(self) -> Array:
@@ -61,7 +61,7 @@ class Intervals:
         """
         starts, ends = self.breakpoints[:-1], self.breakpoints[1:]
         bound = np.where(np.nextafter(starts, ends) == ends, 0.0, self.masses.max(axis=1))
-        smooth = ~self.landmarks.may_hide_a_step(starts, ends) & (ends * np.exp(-_WIDEST) < starts)
+        smooth = ~self.ranges.may_hide_a_step(starts, ends) & (ends * np.exp(-_WIDEST) < starts)
         estimate = _SAFETY * np.abs(self.masses @ _RESIDUALS.T).max(axis=1)
         return np.where(smooth, np.minimum(bound, estimate), bound)
 

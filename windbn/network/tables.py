@@ -14,6 +14,7 @@ from windbn.network.discrete import DiscreteVariable
 from windbn.network.laws import Law
 from windbn.network.partition import Partition, outcomes
 from windbn.network.quadrature import FIRST_LEVEL, can_refine
+from windbn.network.refinement import refine
 from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import (
     EventVariable,
@@ -71,14 +72,15 @@ def settled_level(network: Variables, partition: Partition, tolerance: float) ->
             [law.average(law.cdf_sf(partition.breakpoints).cdf) for name in uncertain for law in laws[name]]
         )
 
-    level, previous = FIRST_LEVEL, unreliabilities(FIRST_LEVEL - 1)
-    while can_refine(uncertain.values(), level):
-        change = np.abs((current := unreliabilities(level)) - previous).sum(axis=0).max()
-        # The first levels cost little, so they are used to gain digits that the tolerance does not ask for.
-        if change <= (tolerance / 10 if level > FIRST_LEVEL + 1 else min(tolerance / 10, 1e-8)):
-            break
-        level, previous = level + 1, current
-    return level
+    def compare(finer: Array, coarser: Array, level: int) -> tuple[int, bool]:
+        allowed = tolerance / 10
+        if level <= FIRST_LEVEL + 1:  # the first levels cost little, so they gain digits beyond the tolerance
+            allowed = min(allowed, 1e-8)
+        return level, bool(np.abs(finer - coarser).sum(axis=0).max() <= allowed)
+
+    if not can_refine(uncertain.values(), FIRST_LEVEL):
+        return FIRST_LEVEL
+    return refine(uncertain.values(), unreliabilities, compare)
 
 
 def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[Table]:

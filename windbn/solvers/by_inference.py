@@ -16,11 +16,11 @@ import numpy as np
 
 from windbn.base.arrays import Array, frozen
 from windbn.base.notes import Note, model_notes
-from windbn.inference import solution as discretized
 from windbn.inference.conflict import level_for_evidence
 from windbn.inference.engine import EvidenceEngine, Query, ZeroEvidence
+from windbn.inference.levels import DIGITS, Change, LevelAnswers, Watched, modules_change, relative_error, rounding
 from windbn.inference.search import falling_times
-from windbn.inference.solution import DIGITS, Answers, Change, Solution, change_from, relative_error, rounding, settle
+from windbn.inference.solution import Solution, solve_at_times, solve_curve
 from windbn.network.quadrature import FIRST_LEVEL, expectation
 from windbn.network.variables import Variables, discrete_in, events_in
 from windbn.solvers.answer import Answer, Life, Posterior, band_probabilities, no_lifetime_note
@@ -40,7 +40,7 @@ _MODULES_DIGITS = 1e-3  # a module on intervals gives a density no better, so a 
 class _Inferred:
     """What inference found, with the part of the answer that depends on whether the node has a time to failure."""
 
-    answers: Answers
+    answers: LevelAnswers
     change: Change
     life: Life | None
     error: float
@@ -98,19 +98,19 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
             )
         return answer
 
-    def _watched(self) -> discretized.Watched:
+    def _watched(self) -> Watched:
         """Return the outputs that the quadrature must settle too."""
         wanted = self.task.wanted
-        return discretized.Watched(density=Output.DENSITY in wanted, posteriors=Output.POSTERIORS in wanted)
+        return Watched(density=Output.DENSITY in wanted, posteriors=Output.POSTERIORS in wanted)
 
     def _infer_states(self, tolerance: float) -> _Inferred:
         """Infer the node's state at the asked times, which is all that a node with no time to failure has."""
         request, rougher, watched = self.task.request, self.pipeline.rougher(), self._watched()
         answers, change = self.from_first_possible_level(
-            lambda level: settle(self.pipeline, request.query, request.times, level, watched=watched)
+            lambda level: solve_at_times(self.pipeline, request.query, request.times, level, watched=watched)
         )
         if rougher:
-            change += change_from(rougher, answers, request.query)
+            change += modules_change(rougher, answers, request.query)
         error = change.curve + rounding(request.query)
         converged = max(error, change.posteriors) <= tolerance
         return _Inferred(answers, change, None, error, converged, (no_lifetime_note(request),))
@@ -122,13 +122,13 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
         own_tolerance = tolerance * (1 - MODULES_SHARE) if rougher else tolerance
         digits = _MODULES_DIGITS if rougher else DIGITS
         solution = self.from_first_possible_level(
-            lambda level: discretized.solve(
+            lambda level: solve_curve(
                 self.pipeline, query, request.times, own_tolerance, max_iterations, level, digits, watched
             )
         )
         if rougher:
-            modules_change = change_from(rougher, solution.answers, query, solution.discretization)
-            solution = replace(solution, change=solution.change + modules_change)
+            from_modules = modules_change(rougher, solution.answers, query, solution.discretization)
+            solution = replace(solution, change=solution.change + from_modules)
         life = Life(
             curve=solution.discretization.curve,
             mttf=solution.mttf,
@@ -147,7 +147,7 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
         query = self.task.request.query
         posterior = cache(lambda level: self.pipeline.posteriors(level)[variable])
         answers, _ = self.from_first_possible_level(
-            lambda level: settle(self.pipeline, query, np.empty(0), level, posterior)
+            lambda level: solve_at_times(self.pipeline, query, np.empty(0), level, posterior)
         )
         finest = posterior(answers.level)
         change = np.abs(finest - posterior(answers.level - 1))

@@ -6,7 +6,7 @@ import windbn as wb
 from tests.support import dynamic
 from tests.support.diagrams import assert_tidy, new_axes, texts
 from windbn.formats.dot import tree_dot
-from windbn.studies.compile.compile import STAGES
+from windbn.network.stages import STAGES
 from windbn.studies.draw import text as model_text
 from windbn.studies.draw.network.picture import network, network_size
 from windbn.studies.draw.tree.picture import tree, tree_size

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, between
-from windbn.inference.solution import rounding
+from windbn.inference.levels import rounding
 from windbn.solvers.answer import EventEffect, MinimalCutSets
 from windbn.solvers.bdd.cut_sets import CutSets
 from windbn.solvers.bdd.engine import DiagramEngine

@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 from windbn.inference.engine import Query
-from windbn.inference.solution import change_from, relative_error, settle
+from windbn.inference.levels import modules_change, relative_error
+from windbn.inference.solution import solve_at_times
 from windbn.model.lifetimes import Constant
 from windbn.network.variables import ancestral, events_in, gates_in
 from windbn.solvers.answer import Answer, Causes, band_probabilities
@@ -71,11 +72,13 @@ class DiagramSolver(InferenceSolver[DiagramEngine | ObservedGateEngine], CauseSo
             return Snapshot(pipeline.static_engine(level), request.times[0], level)
 
         answers, change = self.from_first_possible_level(
-            lambda first: settle(pipeline, query, request.times, first, lambda level: snapshot_at(level).priors())
+            lambda first: solve_at_times(
+                pipeline, query, request.times, first, lambda level: snapshot_at(level).priors()
+            )
         )
         rougher = pipeline.rougher()
         if rougher:
-            change += change_from(rougher, answers, query)
+            change += modules_change(rougher, answers, query)
 
         snapshot = snapshot_at(answers.level)
         known = {*request.network, *pipeline.modules}  # the static query also has events that stand for observations

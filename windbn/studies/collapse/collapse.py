@@ -15,7 +15,7 @@ from windbn.base.errors import ArgumentError, LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
 from windbn.base.notes import note_texts
 from windbn.base.units import exact
-from windbn.inference.solution import DIGITS
+from windbn.inference.levels import DIGITS
 from windbn.model.scipy_distributions import as_distribution
 from windbn.model.validation import read_tree
 from windbn.solvers.by_inference import accuracy_notes

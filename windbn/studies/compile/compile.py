@@ -7,14 +7,14 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from windbn.base.arguments import check_choice, check_fraction
+from windbn.base.arguments import check_fraction
 from windbn.base.arrays import Array
 from windbn.base.display import Displayed
 from windbn.base.errors import ArgumentError, LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
 from windbn.inference.engine import Query
 from windbn.inference.fast_engine import FastEngine
-from windbn.inference.solution import settle, solve
+from windbn.inference.solution import solve_at_times, solve_curve
 from windbn.model.evidence import Time, asked_times
 from windbn.model.paths import Paths
 from windbn.model.tree import FaultTree
@@ -24,6 +24,7 @@ from windbn.network.exposure import open_factors, resolve
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import bayesian_network
 from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.stages import STAGES, stage_graph
 from windbn.network.tables import Table, make_tables, settled_level
 from windbn.network.variables import Variables, check_uncertainty, event_laws, is_dynamic, state_times
 from windbn.solvers.dynamic.mesh import find_mesh
@@ -31,15 +32,27 @@ from windbn.solvers.dynamic.reduction import Reduction
 from windbn.solvers.options import DEFAULT_ITERATIONS, DEFAULT_TOLERANCE
 from windbn.solvers.pipeline import Pipeline
 
-STAGES = ("gates", "environment", "uncertainty", "intermediate")
-
-_FINENESS, _ENOUGH = 2, 32
-_DIGITS = 5  # of an adaptive breakpoint, which names two states
+_MESH_FINENESS = 2  # of a dynamic module's mesh, which then has about 128 intervals
+_ENOUGH_BREAKPOINTS = 32  # so many of the user's own need no others among them
+_DIGITS = 5  # of an adaptive breakpoint, which appears in the names of two states
 
 
 @dataclass(frozen=True, repr=False)
 class Network(Displayed):
-    """A compiled model. It holds structure and local rules, and makes tables when it is given a partition."""
+    """A fault tree as a Bayesian network. ``compile`` returns it, and a notebook shows it as a picture.
+
+    It holds the structure and each node's local rule. Conditional probability tables exist only for a given partition of
+    time, so ``to_pgmpy`` makes them.
+
+    Attributes:
+        stages: The names of the compiler's stages, in order.
+
+    Examples:
+        >>> import windbn as wb
+        >>> network = wb.compile(wb.load("geared_turbine"))
+        >>> network.stages
+        ('gates', 'environment', 'uncertainty', 'intermediate')
+    """
 
     _tree: FaultTree
     _variables: Variables
@@ -51,20 +64,25 @@ class Network(Displayed):
         return f"<Network of {self._tree.name or self._tree.top!r}>"
 
     def graph(self, stage: str = STAGES[-1]) -> nx.DiGraph:
-        """The structure after one of ``stages``.
+        """Return the network's structure after one stage of the compiler.
 
-        Each node's ``kind`` is event, gate, environment, state, uncertainty or intermediate.
+        Args:
+            stage: One of ``stages``. By default the last.
+
+        Returns:
+            A graph with an edge from each parent to its child. Each node's ``kind`` is event, gate, environment, state,
+            uncertainty or intermediate.
+
+        Raises:
+            ArgumentError: There is no such stage.
+
+        Examples:
+            >>> import windbn as wb
+            >>> graph = wb.compile(wb.load("geared_turbine")).graph("uncertainty")
+            >>> list(graph.predecessors("gearbox"))
+            ['wind', 'gearbox_uncertainty']
         """
-        match check_choice("stage", stage, STAGES):
-            case "gates":
-                variables = compiler.map_gates(self._tree)
-            case "environment":
-                variables = compiler.compile_tree(self._tree, uncertainty=False)
-            case "uncertainty":
-                variables = self._variables
-            case _:
-                variables = compiler.split_wide_gates(self._variables)
-        return compiler.to_graph(variables)
+        return stage_graph(self._tree, stage, self._uncertainty)
 
     def to_pgmpy(
         self,
@@ -73,16 +91,33 @@ class Network(Displayed):
         tolerance: float = DEFAULT_TOLERANCE,
         max_memory: int | str = DEFAULT_MEMORY,
     ) -> Any:
-        """The network as a ``pgmpy.models.DiscreteBayesianNetwork``.
+        """Return the network with its tables, as a ``pgmpy.models.DiscreteBayesianNetwork``.
 
-        Gates and events keep their names, and share states in time order: up to the first breakpoint, between each and
-        the next, and after the last. The times of state nodes are added to the breakpoints, and the network's
-        ``graph["breakpoints"]`` lists them all. With no ``breakpoints``, they are those that dynamic discretization
-        finds for the top node at ``tolerance``.
+        Gates and events keep their names. They all have the same states, in time order: up to the first breakpoint, between
+        each breakpoint and the next, and after the last.
 
-        Static gates are exact at the breakpoints. Dynamic ones are not: their error falls as the square of the
-        intervals' widths, and they get about 128 intervals by default, whatever the tolerance. Those that lie among
-        fewer than 32 given ones are added.
+        Static gates are exact at the breakpoints. Dynamic gates are not: their error falls as the square of the intervals'
+        widths. So they get about 128 intervals by default, whatever the tolerance. If you give fewer than 32 breakpoints,
+        theirs are added among yours.
+
+        Args:
+            breakpoints: The times at which to cut. By default, those that dynamic discretization finds for the top. The
+                times of state nodes are always added.
+            tolerance: The error of that discretization, and of the quadrature over uncertain parameters.
+            max_memory: The most memory for the tables, in bytes or as text such as ``"8GiB"``.
+
+        Returns:
+            The pgmpy network. Its ``graph["breakpoints"]`` lists all the breakpoints.
+
+        Raises:
+            ArgumentError: A time or the tolerance is not valid, or the list of breakpoints is empty.
+            LimitError: The tables would be too large.
+
+        Examples:
+            >>> import windbn as wb
+            >>> network = wb.compile(wb.load("geared_turbine")).to_pgmpy(breakpoints=[1000, 8760])
+            >>> network.get_cardinality("turbine").item()
+            3
         """
         partition, made = tables(self, breakpoints, tolerance, max_memory)
         network = bayesian_network(made)
@@ -91,19 +126,37 @@ class Network(Displayed):
 
 
 def compile(model: nx.DiGraph, *, uncertainty: bool = True) -> Network:
-    """Map a fault tree into a Bayesian network, by the causal-logic method of Su and Fu (2014).
+    """Map a fault tree into a Bayesian network, by the causal-logic method.
 
-    With ``uncertainty=False`` every parameter is held at its given value.
+    The compiler has four stages. The first makes a node of each gate and event. The second gives the events their parents
+    in the environment. The third gives each event with uncertain parameters a parent that holds them. The last splits wide
+    gates, so that each has two parents and a small table.
 
-    >>> import windbn as wb
-    >>> network = wb.compile(wb.load("geared_turbine"))
-    >>> [len(network.graph(stage)) for stage in network.stages]
-    [13, 15, 25, 30]
+    Args:
+        model: A fault tree. It is not changed.
+        uncertainty: False holds every parameter at its given value, so that the third stage adds nothing.
+
+    Returns:
+        The network, which gives its structure after each stage, and its tables for pgmpy.
+
+    Raises:
+        ModelError: The model is not valid.
+        ArgumentError: A node has no time to failure, as above a ``not`` gate or an unavailability.
+
+    Examples:
+        >>> import windbn as wb
+        >>> network = wb.compile(wb.load("geared_turbine"))
+        >>> [len(network.graph(stage)) for stage in network.stages]
+        [13, 15, 25, 30]
+
+    References:
+        Su and Fu (2014), section 3.
     """
     tree = read_tree(model)
-    if reasons := tree.timeless:
+    if tree.timeless:
+        reason = next(iter(tree.timeless.values()))
         raise ArgumentError(
-            f"the Bayesian network holds times to failure, and not every node has one: {next(iter(reasons.values()))}. "
+            f"the Bayesian network holds times to failure, and not every node has one: {reason}. "
             "Such a tree can be analyzed, and exported as Open-PSA or YAML."
         )
     shown = Paths(model, tree).with_values({})  # unlike ``copy``, this keeps each gate's inputs in order
@@ -113,7 +166,7 @@ def compile(model: nx.DiGraph, *, uncertainty: bool = True) -> Network:
 def tables(
     network: Network, breakpoints: Time | Iterable[Time] | None, tolerance: float, max_memory: int | str
 ) -> tuple[Partition, list[Table]]:
-    """The partition and the tables that ``to_pgmpy`` and ``export`` hand on."""
+    """Return the partition of time and the conditional probability tables that ``to_pgmpy`` and ``export`` hand on."""
     tree, variables, memory = network._tree, network._variables, parse_memory(max_memory)
     tolerance = check_fraction("tolerance", tolerance)
     check_uncertainty(variables, memory)
@@ -123,38 +176,49 @@ def tables(
 
     query, level = Query.of(variables, tree.top, (), memory), FIRST_LEVEL
     if is_dynamic(variables):
-        coarse = resolve(variables, 0, {})
-        if any(law.cdf_sf(np.zeros(1)).cdf.any() for laws in event_laws(coarse, 0).values() for law in laws):
-            times = np.union1d(times, [0.0])  # a spare that has failed by then does not wait
-        found = _for_modules(Query(coarse, tree.top, (), memory), times)
-        if breakpoints is not None:  # a spare that ages faster while it waits has used up more life than time
-            oldest = times[-1] * max(1, *tree.dormancy.values(), 0)
-            found = np.append(found[(found < oldest) & ((found > times[-1]) | (len(times) < _ENOUGH))], oldest)
-        times = _with_rounded(times, found)
+        times = _for_dynamic_gates(tree, variables, times, memory, is_adaptive=breakpoints is None)
     elif breakpoints is None:
-        solution = solve(Pipeline(query, FastEngine), query, times, tolerance, DEFAULT_ITERATIONS)
+        solution = solve_curve(Pipeline(query, FastEngine), query, times, tolerance, DEFAULT_ITERATIONS)
         times, level = _with_rounded(times, solution.discretization.intervals.breakpoints), solution.answers.level
     elif any(each.rule for each in open_factors(query.network).values()):
-        level = settle(Pipeline(query, FastEngine), query, times)[0].level
+        level = solve_at_times(Pipeline(query, FastEngine), query, times)[0].level
     partition, variables = Partition(times), resolve(variables, level, {})
     pairwise = compiler.split_wide_gates(variables)
     return partition, make_tables(pairwise, partition, settled_level(variables, partition, tolerance), memory)
 
 
-def _for_modules(query: Query, times: Array) -> Array:
-    """Breakpoints for all dynamic modules. They are few, because a rule's table grows as the cube of their number."""
+def _for_dynamic_gates(tree: FaultTree, variables: Variables, times: Array, memory: int, *, is_adaptive: bool) -> Array:
+    """Return the times with the breakpoints added that dynamic gates need."""
+    coarse = resolve(variables, 0, {})
+    laws = (law for own in event_laws(coarse, 0).values() for law in own)
+    if any(law.cdf_sf(np.zeros(1)).cdf.any() for law in laws):
+        times = np.union1d(times, [0.0])  # a spare that has failed by time 0 does not wait
+    found = _module_breakpoints(Query(coarse, tree.top, (), memory), times)
+    if not is_adaptive:
+        # A spare that ages faster while it waits has used up more life than time, so the partition must reach that far.
+        oldest = times[-1] * max([1, *tree.dormancy.values()])
+        is_wanted = (found > times[-1]) | (len(times) < _ENOUGH_BREAKPOINTS)
+        found = np.append(found[is_wanted & (found < oldest)], oldest)
+    return _with_rounded(times, found)
+
+
+def _module_breakpoints(query: Query, times: Array) -> Array:
+    """Return breakpoints for all dynamic modules together, but only as many as one module has on average.
+
+    They must be few, because a dynamic gate's table grows as the cube of their number.
+    """
     found = []
     for module in Reduction(query, 0).modules:
         try:
             mesh = find_mesh(module, times, query.max_memory)
         except LimitError:
             mesh = find_mesh(module, times, query.max_memory, passes=0)
-        found.append(mesh.partition(_FINENESS).breakpoints[1:-1])
+        found.append(mesh.partition(_MESH_FINENESS).breakpoints[1:-1])
     return np.sort(np.concatenate(found))[:: -len(found)]
 
 
 def _with_rounded(fixed: Array, found: Array) -> Array:
-    """``fixed`` and ``found`` together, with the latter rounded as far as keeps them apart."""
+    """Return ``fixed`` and ``found`` together, with the latter rounded as far as keeps them all apart."""
     found = np.setdiff1d(found, [0.0, *fixed])
     for digits in range(_DIGITS, 18):
         times = np.union1d(fixed, [float(f"{time:.{digits}g}") for time in found])

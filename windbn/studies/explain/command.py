@@ -9,7 +9,8 @@ from windbn.present.flags import Csv, Json, ModelFiles, Plot, load_model
 from windbn.present.outputs import Outputs
 from windbn.present.terminal import progress
 from windbn.present.text import MOST_ROWS
-from windbn.studies.explain.explain import DEFAULT_CUT_SETS, explain
+from windbn.studies.explain.explain import explain
+from windbn.studies.explain.result import DEFAULT_CUT_SETS
 from windbn.studies.flags import (
     AtOneTime,
     FailedAt,

@@ -33,9 +33,7 @@ from windbn.solvers.options import CONFIDENCE, SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.solvers.selection import by_cheapest, candidates
-from windbn.studies.explain.result import CutSet, Diagnosis, Explanation, Importance
-
-DEFAULT_CUT_SETS = 100
+from windbn.studies.explain.result import DEFAULT_CUT_SETS, CutSet, Diagnosis, Explanation, Importance
 
 _MOST_ADDED_CONTEXTS = 64
 

@@ -19,7 +19,7 @@ from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.units import exact
-from windbn.inference.solution import DIGITS
+from windbn.inference.levels import DIGITS
 from windbn.model.evidence import Bands, Evidence, Names, SeenTime, Time, Times
 from windbn.solvers import table
 from windbn.solvers.answer import Answer

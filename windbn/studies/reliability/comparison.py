@@ -15,9 +15,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison(Displayed):
-    """The ``solvers`` that answered, the reason for each that was ``skipped``, and one check for each pair.
+    """Several solvers' answers to one question, and whether they agree. ``check`` returns it.
 
-    ``agree`` is None if only one answered.
+    Attributes:
+        agree: Whether every pair of solvers agrees within their errors. None if only one solver answered.
+        solvers: The analysis of each solver that answered, under its name.
+        skipped: The reason for each solver that did not.
+        checks: For each pair of solvers, the value on which they differ most for what their errors allow.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.check(wb.load("starter"), samples=10_000, tolerance=1e-2)
+        >>> result.agree, result.checks[0].method
+        (True, 'bn and pgmpy')
     """
 
     agree: bool | None
@@ -29,11 +39,11 @@ class Comparison(Displayed):
         return f"Comparison(agree={self.agree}, solvers={list(self.solvers)})"
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``windbn check --json`` prints."""
+        """Return the fields as plain data, as ``windbn check --json`` prints them."""
         return plain(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each solver and time."""
+        """Return a data frame with one row for each solver and time."""
         import pandas as pd
 
         frames = {name: each.to_frame().assign(error=each.error) for name, each in self.solvers.items()}

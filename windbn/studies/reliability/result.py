@@ -17,12 +17,46 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis(Displayed):
-    """One node's time to failure, and how it was obtained. Times are in ``time_unit``, and rates are per that unit.
+    """A node's time to failure, and how it was obtained. ``analyze`` returns it.
 
-    ``reliability``, ``unreliability``, ``density`` and ``hazard`` hold one value for each of ``times``, and
-    ``target_times`` one for each of ``targets``. ``error`` is the largest error of the reliability at any time, and
-    ``relative_error`` that of the values at ``times``, as a share of their size. In a result from ``sampling``, errors
-    are the reach of confidence intervals, at the asked times. A node with no time to failure has no ``curve``.
+    A node that can work again after failing, such as one above a ``not`` gate, has no time to failure. Its ``reliability``
+    is then the probability that it works at each time, it has no ``curve``, and its rates and mean life are NaN.
+
+    Attributes:
+        model: The model's name.
+        node: The gate or event that was asked about.
+        time_unit: The unit of every time. Rates are per that unit.
+        evidence: Each observation, in words.
+        interventions: Each forced node, in words.
+        times: The asked times.
+        reliability: P(T > t) at each of ``times``.
+        unreliability: P(T <= t) at each of ``times``. It keeps its digits when it is tiny.
+        density: The density of the time to failure at each of ``times``. Sampling gives NaN.
+        hazard: The density divided by the reliability.
+        mttf: The mean time to failure. It may be infinite.
+        mttf_error: The largest error of ``mttf``.
+        targets: The asked reliabilities.
+        target_times: The time at which the reliability falls to each of ``targets``.
+        environment: For each factor, the probability of each band given the evidence.
+        environment_prior: The same before the evidence.
+        parameters: For each event with uncertain parameters, the posterior of each of them. Sampling gives none.
+        method: The method that gave the result: ``"bn"``, ``"exact"`` or ``"sample"``.
+        engine: What did the inference for the method ``"bn"``, and otherwise None.
+        tolerance: The error that was aimed for.
+        error: The largest error of the reliability at any time. For sampling, it is the longest reach of a confidence
+            interval at the asked times.
+        relative_error: The largest error of the values at ``times``, as a share of their size.
+        converged: Whether the tolerance was met.
+        notes: What to know before relying on the result.
+        history: The passes of dynamic discretization.
+        sampling: The sample's size and confidence intervals, or None if the result was not sampled.
+        curve: The reliability, density and hazard at any other time.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.analyze(wb.load("geared_turbine"), at=1000)
+        >>> result.reliability.round(4), round(result.mttf, -1), result.method
+        (array([0.9513]), 13880.0, 'bn')
     """
 
     model: str
@@ -60,15 +94,16 @@ class Analysis(Displayed):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``windbn analyze --json`` prints: every field but ``curve``."""
+        """Return the fields as plain data, as ``windbn analyze --json`` prints them. ``curve`` is left out."""
         return plain(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each asked time."""
+        """Return a data frame with one row for each asked time. A sampled result has its intervals too."""
         import pandas as pd
 
         columns = ("reliability", "unreliability", "density", "hazard")
         frame = pd.DataFrame({"time": self.times} | {name: getattr(self, name) for name in columns})
-        for name in columns[:2] if self.sampling else ():
-            frame[[f"{name}_low", f"{name}_high"]] = getattr(self.sampling, name)
+        if self.sampling:
+            frame[["reliability_low", "reliability_high"]] = self.sampling.reliability
+            frame[["unreliability_low", "unreliability_high"]] = self.sampling.unreliability
         return frame

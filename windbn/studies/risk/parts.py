@@ -12,7 +12,8 @@ from windbn.inference.batches import even_batches
 from windbn.model.lifetimes import Constant
 from windbn.network.clocks import find_clocks
 from windbn.network.laws import Law
-from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, Quadrature, can_refine, expectation
+from windbn.network.quadrature import FIRST_LEVEL, LAST_LEVEL_FOR_DIGITS, Quadrature, expectation
+from windbn.network.refinement import refine
 from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import EventVariable, Variables, event_quadratures, events_in, laws_of
 
@@ -80,18 +81,18 @@ def find_part(
             tables.append(table)
         return Part(marks, _stacked(tables), lumped, excess, refusals)
 
-    level, part, change = FIRST_LEVEL, at_level(FIRST_LEVEL), 0.0
-    coarser = at_level(level - 1) if quadrature.sources else None
-    while coarser:
+    def compare(part: Part, coarser: Part, level: int) -> tuple[Part, bool]:
         both = _stacked([part.outcomes, coarser.outcomes])
         new, old = np.concatenate([both[..., :1], np.cumsum(both[..., :0:-1], axis=-1)], axis=-1)  # none, and each tail
         moved = np.abs(new - old)
         change = float(moved.max(axis=-1).sum(axis=-1).max())
-        has_digits = (moved <= _DIGITS * new + 1e-19 + part.error + coarser.error).all()
-        if has_digits or (level >= LAST_LEVEL_FOR_DIGITS and change < _DIGITS) or not can_refine([quadrature], level):
-            break
-        level, coarser, part = level + 1, part, at_level(level + 1)
-    return replace(part, error=part.error + change) if change else part
+        has_digits = bool((moved <= _DIGITS * new + 1e-19 + part.error + coarser.error).all())
+        has_settled = has_digits or (level >= LAST_LEVEL_FOR_DIGITS and change < _DIGITS)
+        return replace(part, error=part.error + change), has_settled
+
+    if not quadrature.sources:
+        return at_level(FIRST_LEVEL)
+    return refine([quadrature], at_level, compare)
 
 
 def _stacked(tables: list[Array]) -> Array:

@@ -13,10 +13,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Influence:
-    """The node at two ``settings``: a parameter's lower and higher value, or a factor's best and worst band.
+    """How far one parameter or factor moves the node.
 
-    ``kind`` is "parameter" or "factor". Each pair follows ``settings``. A swing is the distance within its pair. It
-    is 0 if the errors could explain it, and NaN if it is undefined, as between two infinite mean lives.
+    A *swing* is the distance between the two values of a pair. It is 0 if the errors could explain it, and NaN if it is
+    undefined, as between two infinite mean lives.
+
+    Attributes:
+        name: The parameter's dotted path, or the factor's name.
+        kind: ``"parameter"`` or ``"factor"``.
+        settings: A parameter's lower and higher value, or a factor's best and worst band.
+        reliability: The reliability at each of the two settings.
+        unreliability: The unreliability at each of them.
+        mttf: The mean time to failure at each of them.
+        reliability_swing: The swing of the reliability.
+        mttf_swing: The swing of the mean time to failure.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.sensitivity(wb.load("geared_turbine"), at=1000, vary="gearbox.scale")
+        >>> result.ranking[0].name, result.ranking[0].settings
+        ('wind', ('normal', 'high'))
     """
 
     name: str
@@ -31,10 +47,25 @@ class Influence:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CredibleBand:
-    """At each of ``times``, the reliability lies from ``low`` to ``high`` with the probability ``level``.
+    """How uncertain the reliability curve is, because the model's parameters are.
 
-    That is over the uncertain parameters, from so many ``draws`` of them. ``reliability`` is the node's own curve, and
-    ``errors`` how far sampling may have moved either edge. ``error`` is the largest of those.
+    Attributes:
+        times: The times of the band. They include the asked one.
+        reliability: The node's own curve, which is the mean over the parameters.
+        low: The band's lower edge at each time.
+        high: Its upper edge.
+        level: The probability that the reliability at a time lies between the edges.
+        draws: How many draws of the parameters the edges come from.
+        seed: The seed of those draws.
+        errors: How far sampling may have moved either edge, at each time.
+        error: The largest of ``errors``.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.sensitivity(wb.load("geared_turbine"), at=1000, vary="gearbox.scale")
+        >>> band = result.band
+        >>> bool(band.low[10] < band.reliability[10] < band.high[10])
+        True
     """
 
     times: Array
@@ -50,9 +81,31 @@ class CredibleBand:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sensitivity(Displayed):
-    """The ``ranking`` runs from the largest swing of the reliability at ``time`` down.
+    """The parameters and factors, ranked by how far they move a node's reliability. ``sensitivity`` returns it.
 
-    Each parameter was moved by the share ``change`` of its value. ``band`` is None if no parameter is uncertain.
+    Attributes:
+        model: The model's name.
+        node: The gate or event that was asked about.
+        time_unit: The unit of every time. Rates are per that unit.
+        evidence: Each observation, in words.
+        interventions: Each forced node, in words.
+        time: The asked time.
+        reliability: The reliability at that time, in the model as it is.
+        unreliability: The unreliability at that time.
+        mttf: The mean time to failure, in the model as it is.
+        change: The share of its value by which each parameter was moved.
+        ranking: The parameters and factors, from the largest swing of the reliability down.
+        band: The credible band around the curve. None if no parameter is uncertain, or a note says why there is none.
+        method: The least exact of the methods that were used.
+        error: The largest error of any reliability.
+        mttf_error: The largest error of any mean time to failure.
+        notes: What to know before relying on the result.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.sensitivity(wb.load("geared_turbine"), at=1000, vary="gearbox.scale")
+        >>> [each.name for each in result.ranking]
+        ['wind', 'gearbox.scale']
     """
 
     model: str
@@ -76,11 +129,11 @@ class Sensitivity(Displayed):
         return f"Sensitivity(node={self.node!r}, time={self.time}, first={[each.name for each in self.ranking[:3]]})"
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``windbn sensitivity --json`` prints."""
+        """Return the fields as plain data, as ``windbn sensitivity --json`` prints them."""
         return plain(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each parameter or factor. A pair becomes two columns, which end in 1 and 2."""
+        """Return a data frame with one row for each parameter or factor. A pair becomes two columns, ending in 1 and 2."""
         import pandas as pd
 
         def columns(key: str, value: Any) -> dict[str, Any]:

@@ -15,7 +15,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """The result for one set of ``parameters``. The fields are those of an analysis."""
+    """The result at one point of a sweep.
+
+    Attributes:
+        parameters: The value of each varied path at this point.
+        reliability: The reliability at each of the sweep's times.
+        unreliability: The unreliability at each of those times.
+        mttf: The mean time to failure.
+        mttf_error: The largest error of ``mttf``.
+        error: The largest error of the reliability.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.sweep(wb.load("geared_turbine"), {"wind.scale": [6, 14]}, at=1000)
+        >>> result.points[1].parameters, result.points[1].reliability.round(4)
+        ({'wind.scale': 14.0}, array([0.9513]))
+    """
 
     parameters: Mapping[str, float]
     reliability: Array
@@ -27,11 +42,35 @@ class Point:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep(Displayed):
-    """``values`` maps each varied path to its values, ``base`` to the model's own, and ``units`` to its unit or "".
+    """A node's reliability at every combination of some values of the model's numbers. ``sweep`` returns it.
 
-    The points are every combination of the values, with the last path changing fastest. ``reliability`` and
-    ``unreliability`` have a row for each point and a column for each time, and ``mttf`` and the errors one entry for
-    each point. ``analyses`` is the number that had to be made.
+    Each combination is a *point*. The points are in order, with the last path changing fastest.
+
+    Attributes:
+        model: The model's name.
+        node: The gate or event that was asked about.
+        time_unit: The unit of every time. Rates are per that unit.
+        evidence: Each observation, in words.
+        interventions: Each forced node, in words.
+        times: The asked times.
+        values: The values of each varied path.
+        base: The model's own value at each path.
+        units: The unit of each path, or an empty text.
+        reliability: A row for each point, and a column for each time.
+        unreliability: The same for the unreliability.
+        mttf: The mean time to failure at each point.
+        mttf_errors: The largest error of each of those.
+        errors: The largest error of the reliability at each point.
+        method: The least exact of the methods that were used.
+        analyses: How many analyses had to be made. Reweighting a factor's bands needs fewer than there are points.
+        error: The largest of ``errors``.
+        notes: What to know before relying on the result.
+
+    Examples:
+        >>> import windbn as wb
+        >>> result = wb.sweep(wb.load("geared_turbine"), {"wind.scale": [6, 14]}, at=1000)
+        >>> result.reliability.shape
+        (2, 1)
     """
 
     model: str
@@ -58,23 +97,26 @@ class Sweep(Displayed):
 
     @property
     def points(self) -> tuple[Point, ...]:
+        """The same results, as one record for each point."""
         settings = product(*(values.tolist() for values in self.values.values()))
-        results = (
-            self.reliability,
-            self.unreliability,
-            *(each.tolist() for each in (self.mttf, self.mttf_errors, self.errors)),
-        )
         return tuple(
-            Point(dict(zip(self.values, setting, strict=True)), *result)
-            for setting, *result in zip(settings, *results, strict=True)
+            Point(
+                parameters=dict(zip(self.values, setting, strict=True)),
+                reliability=self.reliability[row],
+                unreliability=self.unreliability[row],
+                mttf=float(self.mttf[row]),
+                mttf_error=float(self.mttf_errors[row]),
+                error=float(self.errors[row]),
+            )
+            for row, setting in enumerate(settings)
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``windbn sweep --json`` prints. The results are under ``points``."""
+        """Return the fields as plain data, as ``windbn sweep --json`` prints them, with the results under ``points``."""
         return plain(self) | {"points": plain(self.points)}
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each point and time."""
+        """Return a data frame with one row for each point and time."""
         import pandas as pd
 
         return pd.DataFrame(

@@ -10,9 +10,10 @@ import numpy as np
 from windbn.base.arguments import check_count
 from windbn.model.evidence import Bands, Names, Time, Times
 from windbn.model.validation import read_tree
+from windbn.network.stages import STAGES
 from windbn.present.charts.drawing import INK, Drawing, Sign, curve, rectangle, tint
 from windbn.present.charts.style import GREY
-from windbn.studies.compile.compile import STAGES, compile
+from windbn.studies.compile.compile import compile
 from windbn.studies.draw.marginals import Question, marginals
 from windbn.studies.draw.network import labels as words
 from windbn.studies.draw.network.folding import folded
