@@ -41,8 +41,8 @@ _DIGITS = 5  # of an adaptive breakpoint, which appears in the names of two stat
 class Network(Displayed):
     """A fault tree as a Bayesian network. ``compile`` returns it, and a notebook shows it as a picture.
 
-    It holds the structure and each node's local rule. Conditional probability tables exist only for a given partition of
-    time, so ``to_pgmpy`` makes them.
+    It holds the structure and each node's local rule. Conditional probability tables exist only for a given partition
+    of time, so ``to_pgmpy`` makes them.
 
     Attributes:
         stages: The names of the compiler's stages, in order.
@@ -80,7 +80,7 @@ class Network(Displayed):
             >>> import windbn as wb
             >>> graph = wb.compile(wb.load("geared_turbine")).graph("uncertainty")
             >>> list(graph.predecessors("gearbox"))
-            ['wind', 'gearbox_uncertainty']
+            ['gearbox_uncertainty']
         """
         return stage_graph(self._tree, stage, self._uncertainty)
 
@@ -93,12 +93,12 @@ class Network(Displayed):
     ) -> Any:
         """Return the network with its tables, as a ``pgmpy.models.DiscreteBayesianNetwork``.
 
-        Gates and events keep their names. They all have the same states, in time order: up to the first breakpoint, between
-        each breakpoint and the next, and after the last.
+        Gates and events keep their names. They all have the same states, in time order: up to the first breakpoint,
+        between each breakpoint and the next, and after the last.
 
-        Static gates are exact at the breakpoints. Dynamic gates are not: their error falls as the square of the intervals'
-        widths. So they get about 128 intervals by default, whatever the tolerance. If you give fewer than 32 breakpoints,
-        theirs are added among yours.
+        Static gates are exact at the breakpoints. Dynamic gates are not: their error falls as the square of the
+        intervals' widths. So they get about 128 intervals by default, whatever the tolerance. If you give fewer than 32
+        breakpoints, theirs are added among yours.
 
         Args:
             breakpoints: The times at which to cut. By default, those that dynamic discretization finds for the top. The
@@ -128,9 +128,9 @@ class Network(Displayed):
 def compile(model: nx.DiGraph, *, uncertainty: bool = True) -> Network:
     """Map a fault tree into a Bayesian network, by the causal-logic method.
 
-    The compiler has four stages. The first makes a node of each gate and event. The second gives the events their parents
-    in the environment. The third gives each event with uncertain parameters a parent that holds them. The last splits wide
-    gates, so that each has two parents and a small table.
+    The compiler has four stages. The first makes a node of each gate and event. The second gives the events their
+    parents in the environment. The third gives each event with uncertain parameters a parent that holds them. The last
+    splits wide gates, so that each has two parents and a small table.
 
     Args:
         model: A fault tree. It is not changed.

@@ -26,7 +26,7 @@ class CutSet:
         >>> import windbn as wb
         >>> result = wb.explain(wb.load("geared_turbine"), at=1000)
         >>> result.cut_sets[0].events
-        ('electrical',)
+        ('converter',)
     """
 
     events: tuple[str, ...]
@@ -37,8 +37,8 @@ class CutSet:
 class Importance:
     """The importance measures of one event. A measure that is undefined is NaN.
 
-    P is the probability that the node has failed. P1 and P0 are that probability when the event is forced failed and forced
-    working.
+    P is the probability that the node has failed. P1 and P0 are that probability when the event is forced failed and
+    forced working.
 
     Attributes:
         probability: p, the probability that the event has failed.

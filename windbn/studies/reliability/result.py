@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 class Analysis(Displayed):
     """A node's time to failure, and how it was obtained. ``analyze`` returns it.
 
-    A node that can work again after failing, such as one above a ``not`` gate, has no time to failure. Its ``reliability``
-    is then the probability that it works at each time, it has no ``curve``, and its rates and mean life are NaN.
+    A node that can work again after failing, such as one above a ``not`` gate, has no time to failure. Its
+    ``reliability`` is then the probability that it works at each time, it has no ``curve``, and its rates and mean life
+    are NaN.
 
     Attributes:
         model: The model's name.

@@ -133,7 +133,7 @@ class Sensitivity(Displayed):
         return plain(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return a data frame with one row for each parameter or factor. A pair becomes two columns, ending in 1 and 2."""
+        """Return a data frame with a row for each parameter or factor. A pair becomes columns that end in 1 and 2."""
         import pandas as pd
 
         def columns(key: str, value: Any) -> dict[str, Any]:

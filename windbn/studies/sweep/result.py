@@ -112,7 +112,7 @@ class Sweep(Displayed):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields as plain data, as ``windbn sweep --json`` prints them, with the results under ``points``."""
+        """Return the fields as plain data, as ``windbn sweep --json`` prints them. The results are in ``points``."""
         return plain(self) | {"points": plain(self.points)}
 
     def to_frame(self) -> "pd.DataFrame":
