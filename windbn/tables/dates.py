@@ -327,7 +327,7 @@ def _seconds_since_1970(group: Group, spelling: Spelling, order: str | None = No
     return seconds
 
 
-def _seconds_since_midnight(parts: Mapping[str, Integers], spelling: Spelling) -> tuple[Integers | int, Mask | bool]:
+def _seconds_since_midnight(parts: Mapping[str, Integers], spelling: Spelling) -> tuple[Integers, Mask]:
     """Return the seconds from midnight in UTC, and whether each time is valid. 24:00 is, and so is a leap second."""
     hour, minute, second = parts.get("hour", 0), parts.get("minute", 0), parts.get("second", 0)
     is_valid = (minute < 60) & (second <= 60)
@@ -336,9 +336,9 @@ def _seconds_since_midnight(parts: Mapping[str, Integers], spelling: Spelling) -
         hour = hour % 12  # 12 AM is midnight
         if spelling.words["half"].lower() == "p":
             hour = hour + 12
-    local = hour * 3600 + minute * 60 + second
+    local: Integers | int = hour * 3600 + minute * 60 + second
     offset = _utc_offset(parts, spelling)
-    return local - offset, is_valid & (local <= DAY) & (abs(offset) <= _LARGEST_OFFSET)
+    return np.subtract(local, offset), is_valid & np.less_equal(local, DAY) & (np.abs(offset) <= _LARGEST_OFFSET)
 
 
 def _utc_offset(parts: Mapping[str, Integers], spelling: Spelling) -> Integers | int:

@@ -132,11 +132,6 @@ class Table:
             raise DateOrderError.like(self.error(row, column, f"{shown(self.text(row, column))} {question}"))
         return found.values
 
-    def timestamps(self, chosen: str | None = None) -> Times | None:  # TRANSITION
-        from windbn.tables import roles, timestamps
-
-        return timestamps.row_times(self, None if chosen is None else roles.find(self.name, self.columns, chosen))
-
     def drop(self, mask: ArrayLike, reason: str) -> None:
         """Record that the rows in a mask are not used. They stay in every column's array."""
         self.leave_out(self.lines[np.asarray(mask, dtype=bool)], reason)

@@ -160,12 +160,6 @@ def column_speeds(
     return Speeds(np.where(is_used, speeds, np.nan), unit_name, tuple(notes))
 
 
-def read_speeds(table: Table, column: Column, unit: str | None, notes: list[str]) -> tuple[Array, str]:  # TRANSITION
-    read = column_speeds(table, column, unit, UnitAdvice.HEADING)
-    notes += [note.text for note in read.notes]
-    return read.values, read.unit
-
-
 def _check_variety(table: Table, column: Column, speeds: Array) -> None:
     """Raise an error unless enough speeds are above 0, and they differ."""
     windy = speeds[speeds > 0]

@@ -88,10 +88,6 @@ def name_notes(column: Column, is_chosen: bool) -> list[Note]:
     return [Note("unusual-speed-name", text, column.name)]
 
 
-def doubts(column: Column, is_chosen: bool) -> list[str]:  # TRANSITION
-    return [note.text for note in name_notes(column, is_chosen)]
-
-
 def height_of(column: Column) -> float | None:
     """Return the height in metres that a heading gives. A bare number is none, since it could be a sensor's number."""
     match = _METRES.search(column.name)
