@@ -18,6 +18,7 @@ from pygments.lexers.special import TextLexer
 import windbn as wb
 
 if TYPE_CHECKING:  # the tests read this file without Sphinx
+    from docutils.nodes import document
     from sphinx.application import Sphinx
 
 project = "windbn"
@@ -135,9 +136,24 @@ def add_navigation(app: "Sphinx", name: str, source: list[str]) -> None:
         source[0] += "\n## The public names\n" + toctree(pages, ":maxdepth: 1")
 
 
+def shorten_field_types(app: "Sphinx", what: str, name: str, value: object, options: object, lines: list[str]) -> None:
+    """Show the type of a class's field by its bare name, since the module that defines it is internal."""
+    for number, line in enumerate(lines):
+        if line.startswith(":vartype "):
+            lines[number] = re.sub(r"(?<![\w.~])(?:\w+\.)+\w+", r"~\g<0>", line)  # Sphinx shortens a name after ~
+
+
+def show_formulas_as_text(app: "Sphinx", page: "document") -> None:
+    """Keep the indented blocks of docstrings, which hold formulas, from being coloured as if they were Python."""
+    for block in page.findall(lambda node: node.tagname == "literal_block"):
+        block.setdefault("language", "text")
+
+
 def setup(app: "Sphinx") -> None:
     """Connect this file's steps to the build."""
     app.connect("builder-inited", write_api_pages)
     app.connect("source-read", add_navigation)
+    app.connect("autodoc-process-docstring", shorten_field_types, priority=900)  # after napoleon has written them
+    app.connect("doctree-read", show_formulas_as_text, priority=100)  # before Sphinx fills in its default language
     for language in ("csv", "dft"):  # Pygments has no highlighting for these
         app.add_lexer(language, TextLexer)
