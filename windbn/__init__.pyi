@@ -40,8 +40,7 @@ from .studies.explain.explain import explain
 from .studies.explain.result import Explanation
 from .studies.reliability.analyze import analyze
 from .studies.reliability.check import check
-from .studies.reliability.comparison import Comparison
-from .studies.reliability.result import Analysis
+from .studies.reliability.result import Analysis, Comparison
 from .studies.risk.result import Risk
 from .studies.risk.risk import risk
 from .studies.sensitivity.result import Sensitivity

@@ -183,6 +183,6 @@ def test_a_network_too_large_is_refused_before_it_is_built(engine):
 
 
 def test_the_memory_limit_is_adjustable(turbine):
-    with pytest.raises(wb.LimitError, match="max-memory"):
+    with pytest.raises(wb.LimitError, match="max_memory"):
         wb.analyze(turbine, max_memory="1kB")
     assert wb.analyze(turbine, max_memory="1MB").reliability == pytest.approx([0.9512808], abs=1e-7)

@@ -12,10 +12,10 @@ from windbn.formats.open_psa.flattening import flatten
 from windbn.inference.engine import Query
 from windbn.inference.fast_engine import FastEngine
 from windbn.inference.pgmpy_engine import PgmpyEngine
-from windbn.model.dynamic.rules import Wait
 from windbn.model.environment import Factor
 from windbn.model.evidence import SeenBand, SeenTime
 from windbn.model.families import Exponential
+from windbn.model.rules import Wait
 from windbn.model.uncertainty import Draws
 from windbn.network.discrete import DiscreteVariable, ProbabilityTable, Watch
 from windbn.network.exposure import resolve

@@ -112,7 +112,7 @@ def test_auto_takes_the_first_method_that_is_not_too_large(turbine):
     sampled = wb.analyze(tangle(120, 300, 0.1), max_memory="32MiB", samples=10_000)
     assert sampled.method == "sample"
     assert "so it was sampled" in sampled.notes[0]
-    with pytest.raises(wb.LimitError, match=r"decision diagram is too large.*--max-memory"):
+    with pytest.raises(wb.LimitError, match=r"decision diagram is too large.*max_memory"):
         wb.analyze(tangle(120, 300, 0.1), max_memory="32MiB", method="exact")
 
 

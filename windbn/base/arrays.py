@@ -40,10 +40,10 @@ class CdfSf(NamedTuple):
 
     def steps(self) -> Array:
         """Return the probability between each point and the next, along the last axis."""
-        return between(self.at(np.s_[..., :-1]), self.at(np.s_[..., 1:]))
+        return probability_between(self.at(np.s_[..., :-1]), self.at(np.s_[..., 1:]))
 
 
-def between(start: CdfSf, end: CdfSf) -> Array:
+def probability_between(start: CdfSf, end: CdfSf) -> Array:
     """Return P(start < X <= end). It subtracts in whichever tail is smaller, which has more digits."""
     return np.maximum(np.where(end.cdf <= start.sf, end.cdf - start.cdf, start.sf - end.sf), 0.0)
 
@@ -58,7 +58,7 @@ def as_float(value: object) -> float:
         return math.nan
 
 
-def frozen(values: ArrayLike) -> Array:
+def read_only(values: ArrayLike) -> Array:
     """Return a read-only copy of the values, as an array of floats."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
@@ -69,7 +69,7 @@ def frozen(values: ArrayLike) -> Array:
 def gauss_rule(points: int) -> tuple[Array, Array]:
     """Return the nodes and the weights of the Gauss-Legendre rule with so many points, on the range from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
-    return frozen((nodes + 1) / 2), frozen(weights / 2)
+    return read_only((nodes + 1) / 2), read_only(weights / 2)
 
 
 def monotone_cubic(position: Array, first: Array, last: Array) -> tuple[Array, Array]:

@@ -65,7 +65,7 @@ def as_name(value: object) -> str | None:
     return str(value) if isinstance(value, str) and value.strip() else None
 
 
-def composed(name: str) -> str:
+def normalized_name(name: str) -> str:
     """Return a name with each accent joined to its letter (Unicode NFC), so that names that look alike are equal."""
     return unicodedata.normalize("NFC", name)
 
@@ -75,7 +75,7 @@ def find_name(given: object, known: Collection[str]) -> str | None:
     name = as_name(given)
     if name is None or name in known:
         return name
-    return next((other for other in known if composed(other) == composed(name)), None)
+    return next((other for other in known if normalized_name(other) == normalized_name(name)), None)
 
 
 class Problems:
@@ -163,7 +163,7 @@ class Problems:
             raise ModelError(self.found)
 
 
-class Names:
+class UniqueNames:
     """A source of unique names. Calling it returns the wanted name, with underscores added until it is new.
 
     >>> fresh = Names(["pump"])

@@ -95,7 +95,7 @@ def speed_unit(text: str) -> tuple[str, float] | None:
     return None
 
 
-def exact(number: float) -> str:
+def number_text(number: float) -> str:
     """Return the shortest text that reads back as ``number``.
 
     >>> exact(1000.0), exact(0.25)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from windbn.base.arguments import check_count
-from windbn.base.arrays import frozen
+from windbn.base.arrays import read_only
 from windbn.base.cross_check import verdict
 from windbn.base.notes import note_texts
 from windbn.base.parallel import check_workers, spread
@@ -136,7 +136,7 @@ def simulation_of(
         checks=checks,
         agree=verdict(checks),
         notes=note_texts(notes_of(setting, summary)),
-        samples={name: frozen(samples) for name, samples in summary.headlines.items()},
+        samples={name: read_only(samples) for name, samples in summary.headlines.items()},
         log=_log_frame(outcomes) if log else None,
     )
 

@@ -10,7 +10,7 @@ from windbn.base.arguments import check_count
 from windbn.base.errors import ArgumentError, LimitError, ModelError, Place
 from windbn.base.notes import Note, note_texts
 from windbn.base.parallel import spread
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.paths import FarmPaths
 from windbn.farm.model.plan import Plan, read_farm
@@ -86,7 +86,7 @@ def _plan_at(paths: FarmPaths, axes: Sequence[_Axis], point: Point) -> Plan:
     try:
         return read_farm(paths.with_values({axis.place: value for axis, value in pairs}))
     except ModelError as error:
-        values = ", ".join(f"{axis.path}={exact(value)}" for axis, value in pairs)
+        values = ", ".join(f"{axis.path}={number_text(value)}" for axis, value in pairs)
         raise ArgumentError(f"{values} is out of range: {error}") from None
 
 

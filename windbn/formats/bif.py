@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from urllib.parse import quote
 
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.network.tables import Table
 
 _IN_A_NAME = "A-Za-z0-9_"
@@ -64,5 +64,5 @@ def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterat
         combinations = product(*(states[parent] for parent in table.parents))
         for parent_states, column in zip(combinations, table.columns(), strict=True):
             label = f"( {', '.join(parent_states)} )" if parent_states else "table"
-            yield f"    {label} {', '.join(map(exact, column))};\n"
+            yield f"    {label} {', '.join(map(number_text, column))};\n"
         yield "}\n"

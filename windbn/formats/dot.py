@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from windbn.base.checks import as_name
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.events import Event
 from windbn.model.gates import KINDS, Gate
 from windbn.model.lifetimes import Constant
@@ -59,7 +59,7 @@ def _tree_lines(model: nx.DiGraph, tree: FaultTree) -> Iterator[str]:
         if name in group_of:
             captions.append(f"group {group_of[name]}")
         if isinstance(node, Event) and name in tree.dormancy:
-            captions.append(f"dormancy {exact(tree.dormancy[name])}")
+            captions.append(f"dormancy {number_text(tree.dormancy[name])}")
         yield f"  {ids[name]} [label={_quoted(name, *captions)}, {shape}];\n"
 
         for dependent in tree.triggers.get(name, ()):

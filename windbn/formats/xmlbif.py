@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from xml.sax.saxutils import escape
 
-from windbn.base.checks import Names
-from windbn.base.units import exact
+from windbn.base.checks import UniqueNames
+from windbn.base.units import number_text
 from windbn.network.tables import Table
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -22,7 +22,7 @@ def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator
 
 def _legal(names: Sequence[str]) -> dict[str, str]:
     """Return for each name one that XML can hold, and that no other has."""
-    fresh = Names(names)
+    fresh = UniqueNames(names)
     return {name: fresh(NOT_IN_XML.sub("_", name)) if NOT_IN_XML.search(name) else name for name in names}
 
 
@@ -43,6 +43,6 @@ def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterat
         yield from _elements("FOR", [names[table.name]])
         yield from _elements("GIVEN", (names[parent] for parent in table.parents))
         yield "  <TABLE>\n"
-        yield from (f"{' '.join(map(exact, column))}\n" for column in table.columns())
+        yield from (f"{' '.join(map(number_text, column))}\n" for column in table.columns())
         yield "  </TABLE>\n</DEFINITION>\n"
     yield "</NETWORK>\n</BIF>\n"

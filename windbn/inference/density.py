@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from windbn.base.arrays import Array, between
+from windbn.base.arrays import Array, probability_between
 from windbn.inference.engine import Engine
 from windbn.inference.search import Infer
 from windbn.network.laws import FIRST_INSTANT
@@ -42,5 +42,5 @@ def differenced_density(infer: Infer, times: Array, first_breakpoint: float) -> 
     """A second-order difference of exact values, for networks in which a third state for the instant is too dear."""
     steps = _STEP * np.where(times > 0, times, first_breakpoint)
     cdf_sf = infer(times + steps * np.arange(3)[:, None])
-    one, two = (between(cdf_sf.at(0), cdf_sf.at(row)) for row in (1, 2))
+    one, two = (probability_between(cdf_sf.at(0), cdf_sf.at(row)) for row in (1, 2))
     return ((4 * one - two) / (2 * steps)).clip(0)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, between, frozen
+from windbn.base.arrays import Array, CdfSf, probability_between, read_only
 from windbn.inference.curve import Curve, area
 from windbn.inference.intervals import Intervals, inferred_times
 from windbn.inference.lifetime_ranges import LATEST, LifetimeRanges
@@ -78,7 +78,7 @@ class Discretization:
 
     def iteration(self) -> Iteration:
         """Return the record of this pass."""
-        return Iteration(frozen(self.intervals.breakpoints), frozen(self.intervals.entropy_errors), self.error)
+        return Iteration(read_only(self.intervals.breakpoints), read_only(self.intervals.entropy_errors), self.error)
 
     @property
     def curve(self) -> Curve:
@@ -131,7 +131,9 @@ def discretize(
         # 1. Infer the node's distribution on the candidate partition.
         times = inferred_times(breakpoints)
         intervals = Intervals(times, infer(times), ranges)
-        discretization = Discretization(intervals, tail, float(between(intervals.probabilities.at(-1), at_latest)))
+        discretization = Discretization(
+            intervals, tail, float(probability_between(intervals.probabilities.at(-1), at_latest))
+        )
 
         # 2. Judge each interval by its error, and find where to split those that fail.
         added, tolerance = _affordable_breakpoints(discretization, tolerance, len(fixed))

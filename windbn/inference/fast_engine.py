@@ -11,7 +11,7 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.arrays import Array, CdfSf, probability_between
 from windbn.base.errors import LimitError
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
 from windbn.inference.batches import FEWEST_TIMES, batch_size, batches
@@ -155,8 +155,8 @@ class FastEngine:
         starting = times == np.array([-1.0, *clock.marks])[:, None]
         inside = (position == 0) & ~starting
         return CdfSf(
-            np.where(inside, between(bounds.at(np.s_[:-1]), cdf_sf), masses * (position > 0)),
-            np.where(inside, between(cdf_sf, bounds.at(np.s_[1:])), masses * (position <= 0)),
+            np.where(inside, probability_between(bounds.at(np.s_[:-1]), cdf_sf), masses * (position > 0)),
+            np.where(inside, probability_between(cdf_sf, bounds.at(np.s_[1:])), masses * (position <= 0)),
         )
 
     def _by(self, times: Array, law: Law, clock: Clock) -> Array:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, Indices
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.inference.batches import COMFORTABLE_ENTRIES, FEWEST_TIMES, batch_size, batches
 from windbn.inference.engine import Query
 from windbn.network.bank import Bank
@@ -201,7 +201,7 @@ def _replaced(
     gone = {each for inputs in inner.values() for each in inputs}
     gone |= {event.uncertainty for name, event in events_in(network).items() if name in gone and event.uncertainty}
     result: dict[str, Variable] = {}
-    folds, fresh = {}, Names(network)
+    folds, fresh = {}, UniqueNames(network)
     for name, variable in network.items():
         if name in gone:
             continue

@@ -7,7 +7,7 @@ import numpy as np
 from windbn.base.arrays import Array, Mask
 from windbn.inference.batches import batches
 from windbn.model.blends import features_of
-from windbn.model.distributions import normal_split
+from windbn.model.distributions import normal_cdf_sf
 from windbn.model.families import NEVER_NEGATIVE
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.uncertainty import Draws, Prior
@@ -20,7 +20,7 @@ EARLIEST, LATEST = 1e-290, 1e290
 """The time axis goes no nearer than this to the ends of floating point."""
 
 _SCORES = np.array([-7.0, -2.0, 0.0, 2.0, 7.0])
-_QUANTILES = normal_split(_SCORES)
+_QUANTILES = normal_cdf_sf(_SCORES)
 _LIFETIMES_AT_ONCE = 1024
 _WIDEST = 4.0  # an interval this many standard deviations wide is inferred at every one of them
 
@@ -89,7 +89,7 @@ class LifetimeRanges:
 def _of_stack(stack: Stack) -> list[Array]:
     """In the logarithm of time, each law's start, median and end, and its variance within and between its states."""
     with np.errstate(all="ignore"):
-        times = np.nan_to_num(stack.law.lifetime.landmarks(_QUANTILES), nan=LATEST)
+        times = np.nan_to_num(stack.law.lifetime.finite_quantile(_QUANTILES), nan=LATEST)
     logs = np.log(np.atleast_2d(times).clip(EARLIEST, LATEST))
     medians = stack.average(logs[:, 2:3])
     apart = logs[:, 2:3] - medians[stack.owners[: len(logs)]]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
 from windbn.inference.batches import COMFORTABLE_ENTRIES, batches
@@ -85,7 +85,7 @@ class PgmpyEngine:
         variable, and pgmpy gives its joint distribution with the asked one, which shows their probability too.
         """
         tables = make_tables(network, partition, level, self.query.max_memory)
-        discrete, fresh = discrete_in(network), Names(network)
+        discrete, fresh = discrete_in(network), UniqueNames(network)
         so_far: list[str] = []
         for seen in self.query.observations:
             if isinstance(seen, SeenBand):

@@ -25,7 +25,7 @@ from typing import Any
 
 import numpy as np
 
-from windbn.base.checks import PROBABILITY, Names, Problems, find_name, is_list
+from windbn.base.checks import PROBABILITY, Problems, UniqueNames, find_name, is_list
 from windbn.base.errors import Place, shown
 from windbn.base.limits import check_nodes
 from windbn.model.derived import share_of
@@ -247,7 +247,7 @@ def expand(nodes: Mapping[str, Gate | Event], groups: Mapping[str, CommonCause])
     """
     added = sum(math.comb(len(group.members), size) for group in groups.values() for size in group.shares())
     check_nodes(len(nodes) + added, "the model, with an event for each combination in its common-cause groups,")
-    expanded, fresh = dict(nodes), Names(nodes)
+    expanded, fresh = dict(nodes), UniqueNames(nodes)
     for name, group in groups.items():
         event = nodes[group.members[0]]  # which stands for all the members, since they are alike
         assert isinstance(event, Event)

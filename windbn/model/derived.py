@@ -89,8 +89,8 @@ class Paced(_Derived):
     def quantile(self, probability: CdfSf) -> Array:
         return self._time.quantile(probability) / self.pace
 
-    def landmarks(self, probability: CdfSf) -> Array:
-        return self._time.landmarks(probability) / self.pace
+    def finite_quantile(self, probability: CdfSf) -> Array:
+        return self._time.finite_quantile(probability) / self.pace
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class ChanceShare(_Derived):
         below = np.fmin(probability.cdf / self.share, 1)
         return np.where(below < 1, self._time.quantile(CdfSf(below, 1 - below)), math.inf)
 
-    def landmarks(self, probability: CdfSf) -> Array:
+    def finite_quantile(self, probability: CdfSf) -> Array:
         return self._time.quantile(probability)
 
 
@@ -142,9 +142,9 @@ class HazardShare(_Derived, ByHazard):
             times = np.where(is_far, search_times(self._time, of_whole), times)
         return times
 
-    def landmarks(self, probability: CdfSf) -> Array:
+    def finite_quantile(self, probability: CdfSf) -> Array:
         times = self.quantile(probability)
-        return np.where(np.isfinite(times), times, self._time.landmarks(probability))
+        return np.where(np.isfinite(times), times, self._time.finite_quantile(probability))
 
 
 def cumulative_hazard_of(lifetime: Distribution, x: Array) -> Array:

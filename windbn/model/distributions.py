@@ -133,7 +133,7 @@ class Distribution(ABC):
         """Return the times at which the cumulative hazard has these values, or None if that has no closed form."""
         return None
 
-    def landmarks(self, probability: CdfSf) -> Array:
+    def finite_quantile(self, probability: CdfSf) -> Array:
         """Return the quantiles, given that the value is finite. They show a solver where the failures lie in time."""
         return self.quantile(probability)
 
@@ -202,7 +202,7 @@ def to_cumulative_hazard(probability: CdfSf) -> Array:
     return np.where(probability.cdf < 0.5, -np.log1p(-probability.cdf), -np.log(probability.sf))
 
 
-def normal_split(score: Array) -> CdfSf:
+def normal_cdf_sf(score: Array) -> CdfSf:
     """Return P(Z <= score) and P(Z > score), for a standard normal Z."""
     smaller = special.ndtr(-np.abs(score))
     larger = 1 - smaller

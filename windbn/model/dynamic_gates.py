@@ -24,14 +24,14 @@ from dataclasses import dataclass, replace
 
 import networkx as nx
 
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import ModelError, Problem, first_few
 from windbn.base.limits import check_nodes
-from windbn.model.dynamic.rules import Order, Rule, Wait
 from windbn.model.events import Event
 from windbn.model.gates import KINDS, Gate, first_of, last_of
 from windbn.model.lifetimes import Constant
 from windbn.model.ordering import causes
+from windbn.model.rules import Order, Rule, Wait
 
 Wiring = Mapping[str, Gate | Event | Rule]
 """A tree in which every gate is static. Until it is unrolled it is in no order, and may have loops."""
@@ -106,7 +106,7 @@ class Standby:
 
 
 def wire(
-    nodes: Mapping[str, Gate | Event], triggers: Mapping[str, Sequence[str]], standby: Standby, fresh: Names
+    nodes: Mapping[str, Gate | Event], triggers: Mapping[str, Sequence[str]], standby: Standby, fresh: UniqueNames
 ) -> tuple[Wiring, dict[str, str]]:
     """Rewrite a tree's dynamic gates and triggers. Each node's name stays the name of its time to failure.
 
@@ -160,7 +160,7 @@ class _Writer:
         starts: For each node that waits, the time at which it is started.
     """
 
-    def __init__(self, standby: Standby, fresh: Names) -> None:
+    def __init__(self, standby: Standby, fresh: UniqueNames) -> None:
         self.standby = standby
         self.fresh = fresh
         self.wiring: dict[str, Gate | Event | Rule] = {}
@@ -250,7 +250,7 @@ class _Writer:
         return done
 
 
-def unroll(wiring: Wiring, owners: Mapping[str, str], fresh: Names) -> dict[str, Gate | Event | Rule]:
+def unroll(wiring: Wiring, owners: Mapping[str, str], fresh: UniqueNames) -> dict[str, Gate | Event | Rule]:
     """Return the same times with no loop, and with causes before their effects.
 
     Two gates that take the same spares in opposite orders depend on each other, and so do two parts that trigger each
@@ -305,7 +305,9 @@ def _cut(loop: Mapping[str, Gate | Rule]) -> tuple[dict[str, Gate | Rule], list[
     return {name: loop[name] for name in position}, list(dict.fromkeys(late_causes))
 
 
-def _rounds(loop: Mapping[str, Gate | Rule], cut: list[str], fresh: Names) -> Iterator[tuple[str, Gate | Event | Rule]]:
+def _rounds(
+    loop: Mapping[str, Gate | Rule], cut: list[str], fresh: UniqueNames
+) -> Iterator[tuple[str, Gate | Event | Rule]]:
     """Yield a copy of the loop for each node that is cut, and then the loop itself, which reads the last copy."""
     # For each node that is cut, the name of its time as far as that is settled. At first none is.
     settled = {name: fresh(f"{name}_not_yet") for name in cut}

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from windbn.base.arrays import Array
-from windbn.base.checks import ANY, PROBABILITY, Problems, Range, composed, is_list
+from windbn.base.checks import ANY, PROBABILITY, Problems, Range, is_list, normalized_name
 from windbn.base.errors import Place, shown
 from windbn.model.scipy_distributions import as_distribution
 from windbn.model.shapes import DESCRIPTION_FIELD, NAMES, AnyDistribution, Choice, ListOf, Number, Text, as_key
@@ -103,7 +103,7 @@ class Factor:
             problems.raise_any()
         bands = tuple(problems.name(("bands", position), band) for position, band in enumerate(self.bands))
         object.__setattr__(self, "bands", bands)
-        for band, count in Counter(composed(band) for band in bands if band).items():
+        for band, count in Counter(normalized_name(band) for band in bands if band).items():
             if count > 1:
                 problems.add(("bands",), f"the band {band!r} is listed {count} times.")
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from windbn.base.arguments import argument_name, as_list
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.base.checks import find_name
 from windbn.base.errors import ArgumentError, choices, shown
-from windbn.base.units import exact, parse_time
+from windbn.base.units import number_text, parse_time
 from windbn.model.events import Event
 from windbn.model.tree import FaultTree
 
@@ -145,7 +145,7 @@ def asked_times(tree: FaultTree, given: Time | Iterable[Time] | None) -> Array:
     """Return the times that a user asked about, in the tree's unit: by default its mission time, or else one year."""
     if given is None:
         given = "1y" if tree.mission_time is None else tree.mission_time
-    return frozen([parse_time(time, tree.time_unit) for time in as_list(given)])
+    return read_only([parse_time(time, tree.time_unit) for time in as_list(given)])
 
 
 def read_pairs(name: str, given: object, example: str) -> list[tuple[Any, Any]]:
@@ -173,8 +173,8 @@ def _seen_time(
 ) -> SeenTime:
     name, time = tree.node(node), parse_time(when, tree.time_unit)
     # A node that may work again has no time to failure, so "failed by" gives only its state at that time.
-    verb = "was failed at" if kind == "failed by" and name in tree.timeless else kind
-    words = f"{name} {verb} {exact(time)} {tree.time_unit}"
+    verb = "was failed at" if kind == "failed by" and name in tree.no_time_to_failure else kind
+    words = f"{name} {verb} {number_text(time)} {tree.time_unit}"
     if kind == "working at":
         return SeenTime(name, time, math.inf, words)
     if kind == "failed by" or time == 0:

@@ -22,7 +22,7 @@ from typing import NamedTuple, TypeAlias
 
 from windbn.base.checks import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Range
 from windbn.base.errors import ModelError, choices, shown
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model import repair
 
 TIME = "t"
@@ -254,7 +254,7 @@ def as_text(expression: Expression) -> str:
     if isinstance(expression, str):
         return expression
     if not isinstance(expression, Call):
-        return exact(expression)
+        return number_text(expression)
     if not _is_infix(expression):
         return _as_function(expression.name, expression.arguments)
     operands = [_as_operand(argument) for argument in expression.arguments]

@@ -30,8 +30,8 @@ from windbn.model.distributions import (
     ClosedForm,
     described,
     from_cumulative_hazard,
+    normal_cdf_sf,
     normal_density,
-    normal_split,
     to_cumulative_hazard,
 )
 
@@ -219,7 +219,7 @@ class Normal(ClosedForm):
     regulated = "mean"
 
     def cdf_sf(self, x: Array) -> CdfSf:
-        return normal_split((x - self.mean) / self.sd)
+        return normal_cdf_sf((x - self.mean) / self.sd)
 
     def _far_hazard(self, x: Array) -> Array:
         return -special.log_ndtr((self.mean - x) / self.sd)
@@ -285,7 +285,7 @@ class Lognormal(ClosedForm):
         return (np.log(np.maximum(x, 0)) - self.mu) / self.sigma
 
     def cdf_sf(self, x: Array) -> CdfSf:
-        return normal_split(self._score(x))
+        return normal_cdf_sf(self._score(x))
 
     def _far_hazard(self, x: Array) -> Array:
         return -special.log_ndtr(-self._score(x))

@@ -14,7 +14,7 @@ matters to them. ``model.dynamic_gates`` rewrites those as static gates and rule
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from windbn.model.dynamic.rules import Order, Rule
+from windbn.model.rules import Order, Rule
 
 ORDER = "order"
 """The edge attribute that puts a gate's inputs in order."""

@@ -17,7 +17,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.arrays import Array, CdfSf, probability_between
 from windbn.base.checks import POSITIVE, PROBABILITY, Range
 from windbn.base.errors import ModelError, Problem
 from windbn.model.distributions import Distribution
@@ -77,21 +77,21 @@ class Truncated:
     @cached_property
     def mass(self) -> Array:
         """The probability that is kept."""
-        return between(*self._ends)
+        return probability_between(*self._ends)
 
     def cdf_sf(self, x: Array) -> CdfSf:
         at_low, at_high = self._ends
         at_x = self.whole.cdf_sf(x)
         if not (at_low.cdf.any() or at_high.sf.any()):  # nothing is cut off
             return at_x
-        below = between(at_low, at_x)
+        below = probability_between(at_low, at_x)
         # Just above `low` that difference cancels, so integrate the density there, by Simpson's rule.
         cancels = below < _CANCELS * np.minimum(at_low.cdf, at_low.sf)
         if cancels.any():
             at_ends = self.whole.density(np.array([self.low])) + self.whole.density(x)
             at_middle = self.whole.density((x + self.low) / 2)
             below = np.where(cancels, (x - self.low) * (at_ends + 4 * at_middle) / 6, below)
-        return CdfSf(below / self.mass, between(at_x, at_high) / self.mass)
+        return CdfSf(below / self.mass, probability_between(at_x, at_high) / self.mass)
 
     def density(self, x: Array) -> Array:
         return self.whole.density(x) / self.mass
@@ -111,7 +111,7 @@ class Truncated:
             values = np.where(is_lost, self.low + below / self.whole.density(np.array([self.low])), values)
         return np.clip(values, self.low, self.high)
 
-    landmarks = quantile
+    finite_quantile = quantile
 
 
 Lifetime = Distribution | Truncated

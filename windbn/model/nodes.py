@@ -19,9 +19,9 @@ from windbn.base.checks import (
     PROBABILITY,
     Problems,
     as_name,
-    composed,
     find_name,
     is_list,
+    normalized_name,
 )
 from windbn.base.errors import Place, shown
 from windbn.base.units import parse_time
@@ -48,7 +48,7 @@ def read_names(graph: nx.DiGraph, problems: Problems) -> dict[Hashable, str]:
     if all(type(key) is str and key.isascii() and key.strip() for key in graph):  # the usual case, in which none clash
         return dict(zip(graph, graph, strict=True))
     names = {key: problems.name(("nodes", str(key)), key) or str(key) for key in graph}
-    for name, count in Counter(map(composed, names.values())).items():
+    for name, count in Counter(map(normalized_name, names.values())).items():
         if count > 1:
             problems.add(("nodes", name), "is there twice: as a number and as text, or with its accents encoded apart.")
     return names

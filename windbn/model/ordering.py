@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import networkx as nx
 
 from windbn.base.checks import Problems
-from windbn.model.dynamic.rules import Rule
 from windbn.model.events import Event
 from windbn.model.gates import Gate
+from windbn.model.rules import Rule
 
 
 def causes(node: Gate | Event | Rule) -> tuple[str, ...]:

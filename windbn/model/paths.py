@@ -14,7 +14,7 @@ from typing import Any
 
 import networkx as nx
 
-from windbn.base.checks import composed
+from windbn.base.checks import normalized_name
 from windbn.base.errors import ArgumentError, Place, first_few, nearest, shown
 from windbn.model.distributions import FAMILIES
 from windbn.model.editing import Found, changed, numbers_in
@@ -37,7 +37,7 @@ def dotted(place: Place) -> str:
     >>> dotted(("environment", "wind", "edges", 0))
     'environment.wind.edges.1'
     """
-    return composed(".".join(map(_word, place)))
+    return normalized_name(".".join(map(_word, place)))
 
 
 def _word(key: str | int) -> str:
@@ -46,7 +46,7 @@ def _word(key: str | int) -> str:
 
 def _normalised(path: object) -> str:
     """Return a path or a name in the form in which they are compared: ``edges[1]`` is ``edges.1``."""
-    return composed(str(path)).replace("[", ".").replace("]", "")
+    return normalized_name(str(path)).replace("[", ".").replace("]", "")
 
 
 @dataclass(frozen=True)

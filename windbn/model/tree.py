@@ -6,7 +6,7 @@ from functools import cached_property
 
 import networkx as nx
 
-from windbn.base.checks import Names, find_name
+from windbn.base.checks import UniqueNames, find_name
 from windbn.base.display import Displayed
 from windbn.base.errors import ArgumentError, choices, shown
 from windbn.model.common_cause import CommonCause
@@ -40,7 +40,7 @@ class FaultTree:
         triggers: For each trigger, the nodes that fail when it does.
         dormancy: For each node that waits as a spare, or inside one, the pace at which it ages meanwhile.
         wiring: The tree with its dynamic gates and triggers rewritten (see ``model.dynamic_gates``). It is empty for a
-            static tree, and may have loops. Solvers read ``wired``.
+            static tree, and may have loops. Solvers read ``expanded_nodes``.
         owners: For each lifetime that has another name in ``wiring``, the event that it belongs to.
     """
 
@@ -60,16 +60,16 @@ class FaultTree:
     owners: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
-    def wired(self) -> Wiring:
+    def expanded_nodes(self) -> Wiring:
         """The tree as events, static gates and rules alone, with causes before their effects."""
         if not self.wiring:
             return self.nodes
-        unrolled = unroll(self.wiring, self.owners, Names([*self.wiring, *self.environment]))
+        unrolled = unroll(self.wiring, self.owners, UniqueNames([*self.wiring, *self.environment]))
         kept = needed(unrolled, [*self.nodes, *self.owners])
         return {name: node for name, node in unrolled.items() if name in kept}
 
     @cached_property
-    def timeless(self) -> dict[str, str]:
+    def no_time_to_failure(self) -> dict[str, str]:
         """The nodes that have no time to failure, each with the reason in words."""
         return without_times(self.nodes)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from windbn.base.arrays import Array, CdfSf
 from windbn.base.errors import ModelError, Place, Problem, shown
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.distributions import Distribution
 from windbn.model.expressions import Expression, evaluate, parse
 
@@ -50,7 +50,7 @@ class Unavailability(Distribution):
         return min(max(chance, 0.0), 1.0)
 
     def _error(self, time: float, cause: str) -> ModelError:
-        return ModelError([Problem(self.place, f"at the time {exact(time)}, {cause}")])
+        return ModelError([Problem(self.place, f"at the time {number_text(time)}, {cause}")])
 
     def density(self, x: Array) -> Array:
         return np.full(np.shape(x), math.nan)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from windbn.base.checks import Names, Problems, as_name, is_list
+from windbn.base.checks import Problems, UniqueNames, as_name, is_list
 from windbn.base.errors import ArgumentError, shown
 from windbn.base.limits import check_nodes
 from windbn.base.units import HOURS, parse_time
@@ -216,9 +216,9 @@ def _with_dynamics(tree: FaultTree, graph: nx.DiGraph, names: Mapping[Hashable, 
     )
     tree = replace(tree, notes=notes, triggers=dynamics.triggers, dormancy=standby.dormancy)
     if gates or dynamics.triggers:
-        wiring, owners = wire(tree.nodes, dynamics.triggers, standby, Names([*tree.nodes, *tree.environment]))
+        wiring, owners = wire(tree.nodes, dynamics.triggers, standby, UniqueNames([*tree.nodes, *tree.environment]))
         tree = replace(tree, wiring=wiring, owners=owners)
-        check_nodes(len(tree.wired), "the model, with its dynamic gates written out,")
+        check_nodes(len(tree.expanded_nodes), "the model, with its dynamic gates written out,")
     return tree
 
 

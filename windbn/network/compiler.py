@@ -6,10 +6,10 @@ from operator import and_, or_
 
 import networkx as nx
 
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import ModelError, Problem
 from windbn.base.limits import check_nodes
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.events import Condition, Event
 from windbn.model.gates import Gate
 from windbn.model.tree import FaultTree
@@ -26,7 +26,7 @@ def map_gates(tree: FaultTree) -> Variables:
     """
     result: dict[str, Variable] = {}
     lives: dict[str, int] = {}  # a bit for each event that a variable depends on
-    for name, node in tree.wired.items():
+    for name, node in tree.expanded_nodes.items():
         kind = "intermediate" if name not in tree.nodes else "gate" if isinstance(tree.nodes[name], Gate) else "event"
         if isinstance(node, Event):
             result[name] = EventVariable(node.lifetimes[:1], house=node.house)
@@ -45,7 +45,7 @@ def add_environment(network: Variables, tree: FaultTree) -> Variables:
         name: DiscreteVariable.of_factor(factor, shared=name in tree.time_shared, rule=_rule(name, tree))
         for name, factor in tree.environment.items()
     }
-    fresh = Names([*network, *result])
+    fresh = UniqueNames([*network, *result])
     states: dict[Watch, str] = {}
 
     def allowed(condition: Condition) -> dict[str, frozenset[int]]:
@@ -56,13 +56,13 @@ def add_environment(network: Variables, tree: FaultTree) -> Variables:
         for state in condition.states:
             watch = Watch(state.node, state.time)
             if watch not in states:
-                states[watch] = fresh(f"{state.node}_by_{exact(state.time)}")
+                states[watch] = fresh(f"{state.node}_by_{number_text(state.time)}")
                 result[states[watch]] = DiscreteVariable.of_state(state.node, state.time)
             parents[states[watch]] = frozenset({FAILED if state.failed else WORKING})
         return parents
 
     for name, variable in network.items():
-        node = tree.wired[name]
+        node = tree.expanded_nodes[name]
         if isinstance(node, Event) and (node.conditions or node.scalings):
             conditions = tuple(map(allowed, node.conditions))
             context = {
@@ -76,7 +76,9 @@ def add_environment(network: Variables, tree: FaultTree) -> Variables:
 
 
 def _rule(name: str, tree: FaultTree) -> FactorRule | None:
-    events = {key: node for key, node in tree.wired.items() if isinstance(node, Event) and name in node.scalings}
+    events = {
+        key: node for key, node in tree.expanded_nodes.items() if isinstance(node, Event) and name in node.scalings
+    }
     if not events:
         return None
     scaled = [(lifetime, event.scalings[name]) for event in events.values() for lifetime in event.lifetimes]
@@ -93,9 +95,9 @@ def _rule(name: str, tree: FaultTree) -> FactorRule | None:
 def add_uncertainty(network: Variables, tree: FaultTree) -> Variables:
     """Stage 3 (figure 3d): each event with uncertain parameters gets a parent that holds them."""
     result: dict[str, Variable] = {}
-    fresh = Names(network)
+    fresh = UniqueNames(network)
     for name, variable in network.items():
-        node = tree.wired.get(name)
+        node = tree.expanded_nodes.get(name)
         if isinstance(variable, EventVariable) and isinstance(node, Event) and node.uncertainty:
             owner = tree.owners.get(name, name)
             parent = fresh(f"{owner}_uncertainty")
@@ -110,7 +112,7 @@ def split_wide_gates(network: Variables) -> Variables:
     gates = gates_in(network)
     check_nodes(len(network) + sum(map(_intermediates, gates.values())), "the network, with its wide gates split,")
     result: dict[str, Variable] = {}
-    fresh = Names(network)
+    fresh = UniqueNames(network)
     for name, variable in network.items():
         if name in gates and len(variable.parents) > 2:
             result |= _pairwise(name, gates[name], fresh)
@@ -124,7 +126,7 @@ def _intermediates(gate: GateVariable) -> int:
     return max(2 * gate.votes * (count - gate.votes + 1) - count - 2, 0)
 
 
-def _pairwise(name: str, gate: GateVariable, fresh: Names) -> dict[str, Variable]:
+def _pairwise(name: str, gate: GateVariable, fresh: UniqueNames) -> dict[str, Variable]:
     """An order statistic from minima and maxima of two.
 
     With one more input x, the j-th smallest becomes min(j-th smallest, max((j - 1)-th smallest, x)).

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from windbn.base.arrays import Array, Indices, frozen
+from windbn.base.arrays import Array, Indices, read_only
 from windbn.model.environment import Factor
 from windbn.model.evidence import SeenBand
 from windbn.network.factor_rule import FactorRule, Points, band_points
@@ -35,7 +35,7 @@ class ProbabilityTable:
     values: Array
 
 
-_FAILED_IF_BY_THE_TIME = ProbabilityTable(STATE_NAMES, frozen(np.eye(2)))
+_FAILED_IF_BY_THE_TIME = ProbabilityTable(STATE_NAMES, read_only(np.eye(2)))
 
 
 class Watch(NamedTuple):
@@ -104,7 +104,7 @@ class DiscreteVariable:
     @classmethod
     def of_table(cls, states: Sequence[str], table: Any, parents: Sequence[str] = ()) -> Self:
         """Make a variable from P(state | parents), with an axis for its states and then one for each parent's."""
-        return cls(ProbabilityTable(tuple(states), frozen(table)), tuple(parents))
+        return cls(ProbabilityTable(tuple(states), read_only(table)), tuple(parents))
 
     @classmethod
     def of_factor(cls, factor: Factor, *, shared: bool = False, rule: FactorRule | None = None) -> Self:

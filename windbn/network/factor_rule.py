@@ -102,6 +102,6 @@ class FactorRule:
         points, time = self.points(FIRST_LEVEL + 1, None), time_to_failure(lifetime)
         weight, pace = scaling.multipliers(points.values)
         with np.errstate(all="ignore"):
-            early = time.landmarks(CdfSf(np.array([1e-6]), np.array([1 - 1e-6]))).clip(max=1e200)
+            early = time.finite_quantile(CdfSf(np.array([1e-6]), np.array([1 - 1e-6]))).clip(max=1e200)
             hazards = weight * time.cumulative_hazard(early * pace)
         return bool(np.isfinite(hazards).all()) and np.isinf(expectation(hazards, points.shares))

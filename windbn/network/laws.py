@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, Mask, between
+from windbn.base.arrays import Array, CdfSf, Mask, probability_between
 from windbn.base.errors import ModelError, Problem
 from windbn.model.lifetimes import Lifetime
 
@@ -81,7 +81,7 @@ class Law:
         if not has_end:
             below[:, -1], above[:, -1] = 1, 0
         cdf_sf, starts, ends = CdfSf(below, above), bounds[:-1], bounds[1:]
-        steps = between(cdf_sf.at(np.s_[:, :-1]), cdf_sf.at(np.s_[:, 1:]))
+        steps = probability_between(cdf_sf.at(np.s_[:, :-1]), cdf_sf.at(np.s_[:, 1:]))
         if (narrow := _is_instant(starts, ends) & (starts >= 0) & (starts < ends)).any():
             steps[:, narrow] = self.instants(starts[narrow], ends[narrow])
         return steps

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from windbn.base.arrays import Array, Indices, Mask
-from windbn.base.units import exact
-from windbn.model.dynamic.rules import Order, Wait
+from windbn.base.units import number_text
+from windbn.model.rules import Order, Wait
 from windbn.network.variables import GateVariable, RuleVariable
 
 _FINITE = sys.float_info.max
@@ -48,7 +48,7 @@ class Partition:
 
     def names(self) -> list[str]:
         """Names such as ``t0_to_1000`` and ``after_1000``, which every file format accepts."""
-        times = [exact(time).replace("+", "") for time in (0, *self.breakpoints)]
+        times = [number_text(time).replace("+", "") for time in (0, *self.breakpoints)]
         return [f"t{start}_to_{end}" for start, end in pairwise(times)] + [f"after_{times[-1]}"]
 
     def within(self, after: float | Array, by: float | Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from windbn.base.arrays import Array, CdfSf, gauss_rule
-from windbn.model.distributions import Distribution, normal_density, normal_split
+from windbn.model.distributions import Distribution, normal_cdf_sf, normal_density
 from windbn.model.families import Exponential, Weibull
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.uncertainty import Draws, Source
@@ -44,7 +44,7 @@ _MOST_PANELS, _MOST_KEPT = 1000, 256
 _LITTLE = 0.84 * _PANEL_WIDTH  # the standard deviation that is measured for a Weibull of shape 1 is 0.85
 _FAR_TAIL = 1e-20
 _DIVERGING_SHARE = 0.05  # a mean that gets this much from the far tail would grow with any farther one
-_LANDMARKS = normal_split(np.array([-2.0, 0.0, 2.0]))
+_LANDMARKS = normal_cdf_sf(np.array([-2.0, 0.0, 2.0]))
 
 
 @dataclass(frozen=True)
@@ -131,14 +131,14 @@ class Axis:
     def _probability(self, coordinate: Array) -> CdfSf:
         if self.source.bounded:
             return CdfSf(np.sin(coordinate) ** 2, np.cos(coordinate) ** 2)
-        return normal_split(coordinate)
+        return normal_cdf_sf(coordinate)
 
     def _movement(self, edges: Array) -> Array:
         """How far the lifetimes move across each panel, so that a narrow one gets as many points as it needs."""
         movement = np.zeros(len(edges) - 1)
         for lifetime, values in zip(self.lifetimes, self.source.values(self._probability(edges)), strict=True):
             if values and not isinstance(lifetime, Constant):
-                landmarks = np.log(time_to_failure(varied(lifetime, values)).landmarks(_LANDMARKS))
+                landmarks = np.log(time_to_failure(varied(lifetime, values)).finite_quantile(_LANDMARKS))
                 spread = np.diff(landmarks, axis=1).min(axis=1) / 2
                 moved = np.abs(np.diff(landmarks, axis=0)).max(axis=1) / np.maximum(spread[:-1], spread[1:])
                 movement = np.maximum(movement, np.where(np.isfinite(moved), moved, 0))

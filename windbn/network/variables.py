@@ -11,19 +11,19 @@ from typing import ClassVar
 
 import numpy as np
 
-from windbn.base.arrays import Array, Indices, Mask, frozen
+from windbn.base.arrays import Array, Indices, Mask, read_only
 from windbn.base.limits import check_memory
 from windbn.model.blends import Recipe, blend
 from windbn.model.distributions import Distribution
-from windbn.model.dynamic.rules import Rule
 from windbn.model.lifetimes import time_to_failure
 from windbn.model.ordering import reachable
+from windbn.model.rules import Rule
 from windbn.model.scaling import Scaling
 from windbn.network.discrete import DiscreteVariable, Watch
 from windbn.network.laws import Law
 from windbn.network.quadrature import FIRST_LEVEL, Quadrature, varied
 
-_CERTAIN = frozen([1.0])
+_CERTAIN = read_only([1.0])
 
 
 @dataclass(frozen=True)

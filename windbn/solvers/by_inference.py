@@ -14,7 +14,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.base.notes import Note, model_notes
 from windbn.inference.conflict import level_for_evidence
 from windbn.inference.engine import EvidenceEngine, Query, ZeroEvidence
@@ -168,9 +168,9 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
 
 def _target_times(solution: Solution, targets: Array) -> Array:
     if not len(targets):
-        return frozen([])
+        return read_only([])
     known_times = solution.discretization.intervals.times
-    return frozen(falling_times(solution.answers.infer, targets, known_times, _TARGET_PRECISION))
+    return read_only(falling_times(solution.answers.infer, targets, known_times, _TARGET_PRECISION))
 
 
 def _lost_digits(query: Query, reliability: Array) -> float:
@@ -197,7 +197,9 @@ def _parameter_posteriors(
             for parameter, values in grid.parameters().items():
                 prior = _mean_and_sd(values, grid.weights)
                 moments = _mean_and_sd(values, weights) if name in posteriors else prior
-                result[variable.reported_as][parameter] = Posterior(*moments, *prior, frozen(values), frozen(weights))
+                result[variable.reported_as][parameter] = Posterior(
+                    *moments, *prior, read_only(values), read_only(weights)
+                )
     return result
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypedDict
 
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.base.errors import ArgumentError
 from windbn.inference.conflict import impossible
 from windbn.inference.engine import NEGLIGIBLE, Query
@@ -68,7 +68,7 @@ class Request:
         check_uncertainty(network, options.max_memory)
         _check_observed_times(model, evidence.observations)
         check_bands(model, evidence.observations)
-        request = cls(model, evidence, network, query, asked_times(model, question.at), frozen(question.targets))
+        request = cls(model, evidence, network, query, asked_times(model, question.at), read_only(question.targets))
         if question.targets and not request.has_lifetime:
             raise ArgumentError(f"a target needs a time to failure, and there is none here: {request.why_no_time()}.")
         return request
@@ -80,7 +80,7 @@ class Request:
 
     def why_no_time(self) -> str | None:
         """Return why the node, or else one that was observed, has no time to failure. None if all have one."""
-        reasons = self.model.timeless
+        reasons = self.model.no_time_to_failure
         asked = (self.query.node, *(seen.name for seen in self.evidence.observations))
         return next((reasons[name] for name in asked if name in reasons), None)
 
@@ -111,7 +111,7 @@ def check_bands(model: FaultTree, observations: Iterable[Observation]) -> None:
 
 def _check_observed_times(model: FaultTree, observations: Iterable[Observation]) -> None:
     """Refuse observations that need more than a node's state at one time, where that state is all that it has."""
-    reasons = model.timeless
+    reasons = model.no_time_to_failure
     if not reasons:
         return
     repaired_part = _repaired_parts(model)
@@ -131,7 +131,7 @@ def _repaired_parts(model: FaultTree) -> dict[str, str]:
     """Map each node that depends on an event with an unavailability to the first such event."""
     found: dict[str, str] = {}
     for name, node in model.nodes.items():
-        if name not in model.timeless:
+        if name not in model.no_time_to_failure:
             continue
         if isinstance(node, Event):
             found[name] = name

@@ -12,7 +12,7 @@ from scipy import stats
 import windbn as wb
 from tests.support.brute_force import BruteForce
 from tests.support.trees import one_gate, random_tree, tree
-from windbn.model.dynamic.rules import Wait
+from windbn.model.rules import Wait
 from windbn.network.partition import Partition
 from windbn.network.tables import rule_table
 from windbn.network.variables import RuleVariable

@@ -64,9 +64,9 @@ def _validate_tree(graph: nx.DiGraph) -> Validation:
 def _unused(graph: nx.DiGraph, tree: FaultTree) -> tuple[str, ...]:
     """Return the user's own factors and nodes that the top does not depend on."""
     used = set()
-    for name in needed(tree.wired, [tree.top]):
+    for name in needed(tree.expanded_nodes, [tree.top]):
         used.add(name)
-        node = tree.wired[name]
+        node = tree.expanded_nodes[name]
         if isinstance(node, Event):
             used.update(node.factors())
     declared = {*tree.environment, *map(str, graph)}

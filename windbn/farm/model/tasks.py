@@ -96,8 +96,8 @@ def tree_tasks(turbine: Turbine, problems: Problems) -> list[Task]:
 
 def _why_unsuitable(tree: FaultTree) -> str | None:
     """Return why a farm cannot use this tree, if it cannot."""
-    if tree.timeless:
-        first_reason = next(iter(tree.timeless.values()))
+    if tree.no_time_to_failure:
+        first_reason = next(iter(tree.no_time_to_failure.values()))
         return f"a farm needs times to failure, and {first_reason}."
     why_dynamic = tree.why_dynamic()
     if why_dynamic:

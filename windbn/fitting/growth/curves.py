@@ -7,7 +7,7 @@ The observed curve is the mean cumulative count, which allows for a fleet that c
 
 import numpy as np
 
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.fitting.growth.intervals import ConfidenceRegion
 from windbn.fitting.growth.process import History, Process, sum_over_open_windows
 from windbn.fitting.growth.result import Curves
@@ -29,17 +29,17 @@ def curves(history: History, process: Process, region: ConfidenceRegion, horizon
     starts, ends, observed_rate = _observed_rates(history, grid, failures, fleet)
     fitted_times, fitted_count = _fitted_counts(history, process, times[times < history.end])
     return Curves(
-        times=frozen(times),
-        rate=frozen(process.rate(times)),
-        low=frozen(low),
-        high=frozen(high),
-        starts=frozen(starts),
-        ends=frozen(ends),
-        observed_rate=frozen(observed_rate),
-        count_times=frozen(_thinned(grid, _MOST_STEPS)),
-        observed_count=frozen(_thinned(observed_count, _MOST_STEPS)),
-        fitted_times=frozen(_thinned(fitted_times, _MOST_STEPS)),
-        fitted_count=frozen(_thinned(fitted_count, _MOST_STEPS)),
+        times=read_only(times),
+        rate=read_only(process.rate(times)),
+        low=read_only(low),
+        high=read_only(high),
+        starts=read_only(starts),
+        ends=read_only(ends),
+        observed_rate=read_only(observed_rate),
+        count_times=read_only(_thinned(grid, _MOST_STEPS)),
+        observed_count=read_only(_thinned(observed_count, _MOST_STEPS)),
+        fitted_times=read_only(_thinned(fitted_times, _MOST_STEPS)),
+        fitted_count=read_only(_thinned(fitted_count, _MOST_STEPS)),
         is_exact=history.times is not None,
     )
 

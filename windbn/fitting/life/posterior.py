@@ -23,7 +23,7 @@ from windbn.base.arrays import Array, Indices
 from windbn.base.errors import DataError
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.result import Interval
-from windbn.model.distributions import Distribution, normal_split
+from windbn.model.distributions import Distribution, normal_cdf_sf
 from windbn.model.events import Event
 from windbn.model.lifetimes import time_to_failure
 from windbn.network.quadrature import FIRST_LEVEL, Quadrature, can_refine, varied
@@ -83,7 +83,7 @@ def update_prior(event: Event, lives: Lives, level: float) -> Posterior | None:
     if not quadrature.grid(FIRST_LEVEL).values[0]:
         return None
     with np.errstate(all="ignore"):
-        times = time_to_failure(lifetime).landmarks(normal_split(_CHECKED_SCORES))
+        times = time_to_failure(lifetime).finite_quantile(normal_cdf_sf(_CHECKED_SCORES))
         fineness = FIRST_LEVEL
         coarser: Array | None = None
         while True:

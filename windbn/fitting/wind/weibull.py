@@ -31,7 +31,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.fitting.wind.result import Goodness, Share
 
 FEWEST_BLOCKS, MOST_BLOCKS = 4, 40
@@ -127,8 +127,8 @@ def estimate_weibull(speeds: Array, edges: tuple[float, ...], level: float) -> W
         calms=calms,
         blocks=len(blocks.speeds),
         correlation_time=blocks.correlation_time,
-        values=frozen(values),
-        counts=frozen(counts),
+        values=read_only(values),
+        counts=read_only(counts),
     )
 
 

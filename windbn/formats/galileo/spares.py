@@ -10,7 +10,7 @@ import networkx as nx
 
 from windbn.base.checks import Problems
 from windbn.base.errors import first_few
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.dynamic_gates import Standby
 from windbn.model.tree import FaultTree
 
@@ -42,7 +42,7 @@ def set_dormancy(
         if "lifetime" not in graph.nodes[name]:  # a probability does not age
             continue
         if len(gate_by_pace) > 1:
-            views = [f"{exact(each)} under the {keywords[gate]} {gate!r}" for each, gate in gate_by_pace.items()]
+            views = [f"{number_text(each)} under the {keywords[gate]} {gate!r}" for each, gate in gate_by_pace.items()]
             advice = "Make the gates 'wsp', and give it a 'dorm'."
             problems.add(("events", name), f"has one dormancy, but it would be {', and '.join(views)}. {advice}")
         elif name in dorm and dorm[name] != pace:

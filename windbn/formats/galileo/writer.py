@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 import networkx as nx
 
 from windbn.base.arguments import argument
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import ArgumentError, first_few
-from windbn.base.units import HOURS, exact
+from windbn.base.units import HOURS, number_text
 from windbn.model.derived import HazardShare
 from windbn.model.distributions import Distribution
 from windbn.model.events import Event
@@ -49,8 +49,8 @@ def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[st
             gates.append(f"{quoted(name)} {keyword} {quoted(*node.inputs)};\n")
         else:
             attribute = _attribute(node.lifetimes[0], HOURS[tree.time_unit])
-            events.append(f"{quoted(name)} {attribute} dorm={exact(tree.dormancy.get(name, 1))};\n")
-    fresh = Names(names.values())
+            events.append(f"{quoted(name)} {attribute} dorm={number_text(tree.dormancy.get(name, 1))};\n")
+    fresh = UniqueNames(names.values())
     for trigger, dependents in tree.triggers.items():
         fdep = fresh(f"{names[trigger]}_fdep")
         gates.append(f'"{fdep}" fdep {quoted(trigger, *dependents)};\n')
@@ -60,13 +60,13 @@ def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[st
 def _attribute(lifetime: Distribution, hours: float) -> str | None:
     """Return the attribute that gives a lifetime, or None if there is none. The model's time unit is so many hours."""
     if isinstance(lifetime, Constant):
-        return f"prob={exact(lifetime.share * lifetime.probability)}"
+        return f"prob={number_text(lifetime.share * lifetime.probability)}"
     share = 1.0
     if isinstance(lifetime, HazardShare):
         share = lifetime.share
         lifetime = lifetime.whole
     if isinstance(lifetime, Exponential):
-        return f"lambda={exact(share * lifetime.parameters()['rate'] / hours)}"
+        return f"lambda={number_text(share * lifetime.parameters()['rate'] / hours)}"
     return None
 
 
@@ -98,5 +98,5 @@ def _check_writable(nodes: Mapping[str, Gate | Event], uncertainty: bool) -> Non
 def _legal_names(names: Iterable[str]) -> dict[str, str]:
     """Return for each name one that can stand in quotes. A name that already can stays as it is."""
     wanted = {name: _NOT_IN_QUOTES.sub("_", name) for name in names}
-    fresh = Names(name for name, word in wanted.items() if word == name)
+    fresh = UniqueNames(name for name, word in wanted.items() if word == name)
     return {name: name if word == name else fresh(word) for name, word in wanted.items()}

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from windbn.base.checks import Problems, composed
+from windbn.base.checks import Problems, normalized_name
 from windbn.base.errors import ModelError, nearest
 from windbn.formats.open_psa.document import Element
 
@@ -122,8 +122,8 @@ class Definitions:
 
     def _add(self, new: Definition) -> Definition:
         space = _space(new.kind)
-        name_key = (space, composed(new.name))
-        path_key = (space, composed(_joined(new.scope, new.element.attributes["name"])))
+        name_key = (space, normalized_name(new.name))
+        path_key = (space, normalized_name(_joined(new.scope, new.element.attributes["name"])))
         earlier = self._by_name.get(name_key) or self._by_path.get(path_key)
         if earlier is None:
             self._by_name[name_key] = self._by_path[path_key] = new
@@ -147,8 +147,8 @@ class Definitions:
 
         A name means the definition in the same container, or else the public one, or else it is a whole path.
         """
-        name, space = composed(reference.attributes["name"]), _space(kinds[0])
-        local = self._by_path.get((space, composed(_joined(scope, name))))
+        name, space = normalized_name(reference.attributes["name"]), _space(kinds[0])
+        local = self._by_path.get((space, normalized_name(_joined(scope, name))))
         public = self._by_name.get((space, name))
         by_whole_path = self._by_path.get((space, name))
         found = [each for each in (local, public, by_whole_path) if each]

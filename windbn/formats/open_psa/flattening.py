@@ -12,9 +12,9 @@ from typing import assert_never
 import numpy as np
 
 from windbn.base.arrays import Array
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import ArgumentError
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.blends import blend
 from windbn.model.derived import ChanceShare, HazardShare
 from windbn.model.distributions import Distribution
@@ -71,7 +71,7 @@ class _Flattener:
     def __init__(self, network: Variables, hours: float, at: float | None) -> None:
         self.network, self.hours, self.at = network, hours, at
         self.now = math.inf if at is None else at
-        self.flat, self.fresh, self.clocks = Flat(), Names(network), find_clocks(network, None, 0, ())
+        self.flat, self.fresh, self.clocks = Flat(), UniqueNames(network), find_clocks(network, None, 0, ())
         self.failed: dict[str, dict[float, str]] = {}
         self.watches = watches_in(network)
         self.chains: dict[str, list[str]] = {}
@@ -104,7 +104,7 @@ class _Flattener:
     def _copies(self, name: str) -> dict[float, str]:
         """Name a copy of a gate or an event for each time at which it is looked at."""
         times = sorted({*self.clocks[name].marks, self.now})
-        names = {time: name if time == self.now else self.fresh(f"{name}-by-{exact(time)}") for time in times}
+        names = {time: name if time == self.now else self.fresh(f"{name}-by-{number_text(time)}") for time in times}
         self.failed[name] = names
         return names
 

@@ -15,7 +15,7 @@ from itertools import count
 
 import networkx as nx
 
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.formats.open_psa.definitions import EVENTS, Definition, Definitions
 from windbn.formats.open_psa.document import Element
 
@@ -36,7 +36,7 @@ class Formulas:
         self.definitions = definitions
         self.graph = graph
         self.sources = sources
-        self._fresh = Names(graph)
+        self._fresh = UniqueNames(graph)
         # All gates share one node for each negation, and one for each constant.
         self._negations: dict[str, str] = {}
         self._constants: dict[bool, str] = {}

@@ -6,9 +6,9 @@ from xml.sax.saxutils import escape
 
 import networkx as nx
 
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import ArgumentError
-from windbn.base.units import HOURS, exact, parse_time
+from windbn.base.units import HOURS, number_text, parse_time
 from windbn.formats.open_psa.flattening import Flat, flatten
 from windbn.formats.open_psa.quantities import TAGS
 from windbn.formats.open_psa.reader import GROUP_MODELS
@@ -39,7 +39,9 @@ def write(graph: nx.DiGraph, at: Time | None, uncertainty: bool) -> tuple[dict[s
 
     top = tree.top
     if top not in flat.gates or any(top in gate.parents for gate in flat.gates.values()):
-        top = Names([*flat.gates, *flat.events, *flat.houses])(f"{top}-top")  # other tools take an unused gate as a top
+        top = UniqueNames([*flat.gates, *flat.events, *flat.houses])(
+            f"{top}-top"
+        )  # other tools take an unused gate as a top
         flat.gates[top] = GateVariable((tree.top,), 1)
     flat.gates = {top: flat.gates[top]} | flat.gates
     names = _identifiers([*flat.gates, *flat.events, *flat.houses])
@@ -48,7 +50,7 @@ def write(graph: nx.DiGraph, at: Time | None, uncertainty: bool) -> tuple[dict[s
         for node, given in graph.nodes(data=True)
     }
     about = [graph.graph.get("description") or "", *tree.notes]
-    about += [] if time is None else [f"Every probability is that at {exact(time)} {tree.time_unit}."]
+    about += [] if time is None else [f"Every probability is that at {number_text(time)} {tree.time_unit}."]
     (title,) = _identifiers([tree.name or tree.top]).values()
     lines = _Writer(flat, names, labels).model(title, " ".join(about), kept)
     return {name: names[name] for name in labels}, lines
@@ -79,7 +81,7 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
         return f"_{word}" if word[0].isdigit() else word
 
     wanted = {name: spelt(name) for name in names}
-    fresh = Names(name for name, word in wanted.items() if word == name)
+    fresh = UniqueNames(name for name, word in wanted.items() if word == name)
     return {name: name if word == name else fresh(word) for name, word in wanted.items()}
 
 
@@ -100,7 +102,9 @@ def _expression(expression: Expression) -> list[str]:
             return _expression(expression.arguments[0])
         return _element(TAGS[expression.name], (line for each in expression.arguments for line in _expression(each)))
     return (
-        _element("system-mission-time") if isinstance(expression, str) else _element("float", value=exact(expression))
+        _element("system-mission-time")
+        if isinstance(expression, str)
+        else _element("float", value=number_text(expression))
     )
 
 

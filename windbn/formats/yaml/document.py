@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from windbn.base.checks import composed
+from windbn.base.checks import normalized_name
 from windbn.base.errors import LimitError, ModelError, Place, Problem
 from windbn.base.limits import MAX_NODES
 
@@ -154,7 +154,7 @@ class _Builder:
             raise _fault(line, f"the tag {event.tag!r} is not supported. A model file holds only plain values.")
         if isinstance(event, yaml.ScalarEvent):
             self._count(1, line)
-            value = self.spellings.setdefault(composed(event.value), event.value)
+            value = self.spellings.setdefault(normalized_name(event.value), event.value)
             is_null = not event.style and event.value in _NULLS
             if event.anchor:
                 self.anchors[event.anchor] = value, 1

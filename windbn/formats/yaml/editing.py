@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from windbn.base.checks import composed
+from windbn.base.checks import normalized_name
 from windbn.base.errors import Place
 from windbn.formats.yaml.document import number, parse
 
@@ -77,7 +77,9 @@ class _Span:
         """Return the entry under a key, or at a position in a list."""
         if isinstance(key, int):
             return _Entry(self, self.children[key], self.children[key])
-        return next((entry for entry in self.entries() if composed(entry.key.scalar) == composed(key)), None)
+        return next(
+            (entry for entry in self.entries() if normalized_name(entry.key.scalar) == normalized_name(key)), None
+        )
 
 
 class _Entry(NamedTuple):

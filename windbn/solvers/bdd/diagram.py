@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, Indices, Mask, between
+from windbn.base.arrays import Array, CdfSf, Indices, Mask, probability_between
 
 
 class Layer(NamedTuple):
@@ -78,7 +78,7 @@ class Diagram:
             flow, children = reach[edges][used], children[:, used]
             both = np.stack([values[children], values[children ^ 1]], axis=2)
             first, last = (CdfSf(*both[state].swapaxes(0, 1)) for state in (0, -1))
-            slope = (flow * (between(last, first) - between(first, last))).sum(axis=0)
+            slope = (flow * (probability_between(last, first) - probability_between(first, last))).sum(axis=0)
             both *= flow[:, None]
             results[variable] = Conditionals(both.sum(axis=1) + waiting[:position].sum(axis=0), slope)
             for state, mass in enumerate(masses[variable]):

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.arrays import Array, CdfSf, probability_between
 from windbn.inference.engine import Query, normalised
 from windbn.network.variables import GateVariable
 from windbn.solvers.bdd.engine import DiagramEngine
@@ -41,8 +41,8 @@ class ObservedGateEngine:
         inferred = self._untruncated.cdf_sf(np.append(times.clip(self._after, self._by), finite_end), level)
         at_times, at_end = inferred.at(np.s_[:-1]), inferred.at(np.s_[-1:])
         if was_working:
-            return np.array([between(at_end, at_times) * (times > self._after), at_times.sf])
-        return np.array([at_times.cdf, between(at_times, at_end) * (times < self._by)])
+            return np.array([probability_between(at_end, at_times) * (times > self._after), at_times.sf])
+        return np.array([at_times.cdf, probability_between(at_times, at_end) * (times < self._by)])
 
     def cdf_sf(self, times: Array, level: int) -> CdfSf:
         return CdfSf(*normalised(self._joint(times, level)))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.arrays import Array, CdfSf, probability_between
 from windbn.inference.levels import rounding
 from windbn.solvers.answer import EventEffect, MinimalCutSets
 from windbn.solvers.bdd.cut_sets import CutSets
@@ -74,7 +74,7 @@ class Snapshot:
                 given_failure = np.minimum(joint[0] / self.probability, 1)
             birnbaum = float((slope[:, 0] * self._weights).sum())
             if self.engine.query.looks_at_gates:  # then forcing changes the evidence's probability too
-                birnbaum = float(between(working, failed) - between(failed, working))
+                birnbaum = float(probability_between(working, failed) - probability_between(failed, working))
                 if abs(birnbaum) <= rounding(self.engine.query) * min(failed):
                     birnbaum = 0.0
             values = (min(joint.sum(), 1), given_failure, failed.cdf, working.cdf, birnbaum)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from windbn.base.arrays import Array
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
 from windbn.network.compiler import split_wide_gates
@@ -23,7 +23,7 @@ def by_pgmpy(module: Module, partition: Partition, max_memory: int, patience: fl
     """See ``Infer``. The windows are joined into one variable, whose joint distribution with the output is asked."""
     size, network = len(partition), split_wide_gates(module.network)
     steps = steps_in(network)
-    fresh, times = Names(network), [str(state) for state in range(size)]
+    fresh, times = UniqueNames(network), [str(state) for state in range(size)]
     situation = fresh("situation")
     tables = [
         Table(situation, [str(each) for each in range(module.count)], (), np.full(module.count, 1 / module.count))

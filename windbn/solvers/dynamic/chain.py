@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import LimitError
-from windbn.model.dynamic.rules import Order, Wait
+from windbn.model.rules import Order, Wait
 from windbn.network.variables import GateVariable, RuleVariable, steps_in
 from windbn.solvers.dynamic.module import Module
 

@@ -13,7 +13,7 @@ from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
 from windbn.inference.batches import batch_size, batches
-from windbn.model.dynamic.rules import Wait
+from windbn.model.rules import Wait
 from windbn.network.partition import Partition, outcomes
 from windbn.network.variables import GateVariable, RuleVariable
 from windbn.solvers.dynamic.independent import combined

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import LimitError
 from windbn.inference.engine import Query
 from windbn.model.ordering import reachable
@@ -42,7 +42,7 @@ def find_modules(query: Query) -> tuple[Variables, list[Found]]:
 
 class _Finder:
     def __init__(self, query: Query) -> None:
-        self.query, self.network, self.fresh = query, dict(query.network), Names(query.network)
+        self.query, self.network, self.fresh = query, dict(query.network), UniqueNames(query.network)
         self.position = {name: (at, 0) for at, name in enumerate(self.network)}
         self.readers: dict[str, set[str]] = defaultdict(set)
         for name in self.network:

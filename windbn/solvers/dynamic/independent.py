@@ -1,7 +1,7 @@
 """Gates and orders over independent times, with no table. States run along the first axis of all masses."""
 
 from windbn.base.arrays import Array
-from windbn.model.dynamic.rules import Order
+from windbn.model.rules import Order
 from windbn.network.order_statistics import sides, vote
 from windbn.network.partition import Partition, ties
 from windbn.network.variables import GateVariable, RuleVariable

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from windbn.base.arrays import Array, CdfSf, between
+from windbn.base.arrays import Array, CdfSf, probability_between
 from windbn.inference.lifetime_ranges import EARLIEST, LATEST, LifetimeRanges
-from windbn.model.dynamic.rules import Wait
+from windbn.model.rules import Wait
 from windbn.network.partition import Partition
 from windbn.network.variables import rules_in
 from windbn.solvers.dynamic.elimination import eliminate, event_masses
@@ -92,7 +92,7 @@ def _needs(own: CdfSf, output: CdfSf, situations: Array, ends: Array, times: Arr
     """
     with np.errstate(all="ignore"):
         scores = np.where(own.cdf < own.sf, 1, -1) * ndtri(np.minimum(*own).clip(1e-300))
-        masses, widths = between(own.at(np.s_[:-1]), own.at(np.s_[1:])), np.diff(np.log(ends))[:, None]
+        masses, widths = probability_between(own.at(np.s_[:-1]), own.at(np.s_[1:])), np.diff(np.log(ends))[:, None]
         weight = np.maximum(1, ends[1:, None] / (means := ends[:-1] @ masses))
         weight = weight * np.ones(len(situations))
         below, above = (np.fmax(ours, theirs).clip(1e-300) for ours, theirs in zip(own, output, strict=True))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windbn.base.arrays import Array, Indices, distinct_rows
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import LimitError
 from windbn.inference.engine import MOST_CONTEXTS, Query
 from windbn.model.distributions import Distribution
@@ -91,7 +91,10 @@ class Reduction:
         gone = {name for each in self.modules for name in each.network if name != each.output}
         network: dict[str, Variable] = {name: each for name, each in self.network.items() if name not in gone}
         network |= dict.fromkeys(self._coins, _COIN)
-        observations, fresh = [each for each in self.query.observations if each.name not in gone], Names(self.network)
+        observations, fresh = (
+            [each for each in self.query.observations if each.name not in gone],
+            UniqueNames(self.network),
+        )
         for placed in self._placed:
             likelihoods, lives = answer(placed.module)
             if placed.module.output:

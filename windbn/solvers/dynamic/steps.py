@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from windbn.base.checks import Names
-from windbn.model.dynamic.rules import Wait
+from windbn.base.checks import UniqueNames
+from windbn.model.rules import Wait
 from windbn.network.compiler import split_wide_gates
 from windbn.network.variables import GateVariable, RuleVariable, Variable, steps_in
 from windbn.solvers.dynamic.module import Module
@@ -20,7 +20,7 @@ def steps_of(module: Module) -> dict[str, Step]:
     """The gates and rules. A vote whose inputs share nothing but a start stays whole; any other gate becomes pairs."""
     steps = steps_in(module.network)
     if module.output and not module.windows:
-        steps = _with_fatal_causes_last(steps, module.output, Names(module.network))
+        steps = _with_fatal_causes_last(steps, module.output, UniqueNames(module.network))
     readers = Counter(parent for step in steps.values() for parent in step.parents)
     shared = {name for name in readers if readers[name] + (name == module.output) > 1}
     whole = {}
@@ -44,7 +44,7 @@ def steps_of(module: Module) -> dict[str, Step]:
     return steps_in(split)
 
 
-def _with_fatal_causes_last(steps: dict[str, Step], output: str, fresh: Names) -> dict[str, Step]:
+def _with_fatal_causes_last(steps: dict[str, Step], output: str, fresh: UniqueNames) -> dict[str, Step]:
     """A trigger or common cause that is enough to fail the output does nothing until then, so can act on it alone."""
     readers, fatal = defaultdict(list), []
     for name, step in steps.items():

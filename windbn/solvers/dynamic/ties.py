@@ -6,7 +6,7 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
-from windbn.model.dynamic.rules import Order, Wait
+from windbn.model.rules import Order, Wait
 from windbn.network.variables import rules_in
 from windbn.solvers.dynamic.elimination import eliminate
 from windbn.solvers.dynamic.mesh import Mesh

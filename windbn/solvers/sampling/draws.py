@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windbn.base.arrays import Array, CdfSf, Indices, between
+from windbn.base.arrays import Array, CdfSf, Indices, probability_between
 from windbn.model.blends import Term, blend, parts_of
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
@@ -75,7 +75,7 @@ def times_to_failure(lifetime: Distribution, size: int, random: np.random.Genera
 
 def within(start: CdfSf, end: CdfSf, size: int, random: np.random.Generator) -> CdfSf:
     """Cumulative probabilities between these two."""
-    mass, (below, above) = between(start, end), uniform(size, random)
+    mass, (below, above) = probability_between(start, end), uniform(size, random)
     return CdfSf(start.cdf + below * mass, end.sf + above * mass)
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from windbn.base.arrays import Array, Mask, frozen
+from windbn.base.arrays import Array, Mask, read_only
 from windbn.base.errors import first_few
 from windbn.base.notes import Note, model_notes
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.inference.curve import Curve
 from windbn.inference.engine import Query
 from windbn.inference.factor_quadrature import held_bands, resolved
@@ -80,9 +80,9 @@ class SamplingSolver(Solver):
                 effective_samples=sample.worth,
                 seed=options.seed,
                 level=level,
-                reliability=frozen(failed.interval.sf),
-                unreliability=frozen(failed.interval.cdf),
-                target_times=frozen(target_intervals),
+                reliability=read_only(failed.interval.sf),
+                unreliability=read_only(failed.interval.cdf),
+                target_times=read_only(target_intervals),
                 environment=band_intervals,
             ),
             notes=(
@@ -119,7 +119,7 @@ class SamplingSolver(Solver):
             bands = factors[name].bands
             shares = self._proportions(sample, (drawn == band for band in range(len(bands))))
             posteriors[name] = shares.value.cdf
-            intervals[name] = dict(zip(bands, map(frozen, shares.interval.cdf), strict=True))
+            intervals[name] = dict(zip(bands, map(read_only, shares.interval.cdf), strict=True))
         return band_probabilities(request.model, posteriors), intervals
 
 
@@ -130,7 +130,9 @@ def _life(query: Query, lives: Lives, targets: Array, level: float) -> tuple[Lif
     breakpoints = np.union1d([0, 1], quantiles[(quantiles > EARLIEST) & (quantiles < LATEST)])
     times = inferred_times(breakpoints)
     curve = Curve(times, proportion(lives.tallies(times), level).value)
-    return Life(curve=curve, mttf=mttf, mttf_error=mttf_error, target_times=frozen(lives.quantile(1 - targets))), notes
+    return Life(
+        curve=curve, mttf=mttf, mttf_error=mttf_error, target_times=read_only(lives.quantile(1 - targets))
+    ), notes
 
 
 def _mean_life(query: Query, lives: Lives, level: float) -> tuple[float, float, list[Note]]:
@@ -163,7 +165,7 @@ def _never_seen_notes(failed: Proportion, times: Array, unit: str) -> list[Note]
     for state, value, interval in zip(("failed", "working"), failed.value, failed.interval, strict=True):
         never = value == 0
         if never.any():
-            when = first_few([exact(time) for time in times[never]], _MOST_LISTED_TIMES)
+            when = first_few([number_text(time) for time in times[never]], _MOST_LISTED_TIMES)
             text = (
                 f"In no simulated turbine was the node {state} at {when} {unit}. That does not make the chance 0: "
                 f"it shows only that it is below {interval[never, 1].max():.1e}."

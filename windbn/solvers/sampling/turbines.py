@@ -15,16 +15,16 @@ from typing import Any, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from windbn.base.arrays import Array, CdfSf, Indices, Mask, between
+from windbn.base.arrays import Array, CdfSf, Indices, Mask, probability_between
 from windbn.base.errors import LimitError, ModelError, Problem
 from windbn.base.limits import check_memory
 from windbn.inference.batches import batch_size, batches
 from windbn.inference.engine import NEGLIGIBLE, Query
 from windbn.model.distributions import Distribution
-from windbn.model.dynamic.rules import Order, Wait
 from windbn.model.evidence import SeenBand, SeenTime
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.ordering import reachable
+from windbn.model.rules import Order, Wait
 from windbn.network.discrete import DiscreteVariable, draw_states
 from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import (
@@ -275,7 +275,7 @@ class _Simulator:
         lifetime, (after, by) = time_to_failure(distribution), self.query.window(name)
         start = lifetime.cdf_sf(np.array([after])) if math.isfinite(after) else CdfSf(np.zeros(1), np.ones(1))
         end = lifetime.cdf_sf(np.array([by])) if math.isfinite(by) else CdfSf(np.ones(1), np.zeros(1))
-        mass, times = between(start, end), lifetime.quantile(within(start, end, len(pinned), self.random))
+        mass, times = probability_between(start, end), lifetime.quantile(within(start, end, len(pinned), self.random))
         times = np.where(mass > 0, times, by).clip(math.nextafter(after, math.inf), by)
         if not pinned.any():
             return times, mass

@@ -8,9 +8,9 @@ import numpy as np
 from windbn.base.arrays import CdfSf
 from windbn.inference.engine import Query
 from windbn.model.blends import blend
-from windbn.model.dynamic.rules import Order, Rule
 from windbn.model.evidence import SeenBand
 from windbn.model.lifetimes import time_to_failure
+from windbn.model.rules import Order, Rule
 from windbn.network.discrete import DiscreteVariable
 from windbn.network.variables import (
     GateVariable,

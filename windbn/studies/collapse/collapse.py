@@ -14,7 +14,7 @@ from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import ArgumentError, LimitError
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
 from windbn.base.notes import note_texts
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.inference.levels import DIGITS
 from windbn.model.scipy_distributions import as_distribution
 from windbn.model.validation import read_tree
@@ -132,7 +132,7 @@ def _terms(model: CollapseModel, notes: list[str]) -> Array:
     assumption = ""
     if safety is None:
         assumption = (
-            f", assuming that collapse has a chance of {exact(_assumed(model))} when the safety system fails on "
+            f", assuming that collapse has a chance of {number_text(_assumed(model))} when the safety system fails on "
             "demand, and that it fails as often with no demand"
         )
     notes.append(f"The conditional probabilities are derived from the observed frequencies{assumption}.")
@@ -142,7 +142,7 @@ def _terms(model: CollapseModel, notes: list[str]) -> Array:
 def _demand(name: str, given: float | Exceedance, notes: list[str]) -> float:
     if not isinstance(given, Exceedance):
         return float(given)
-    span = "a year" if given.periods == 1 else f"each of {exact(given.periods)} independent periods a year"
+    span = "a year" if given.periods == 1 else f"each of {number_text(given.periods)} independent periods a year"
     notes.append(f"The distribution for {name} is taken as that of the greatest value in {span}.")
     with np.errstate(all="ignore"):
         below, above = (
@@ -161,7 +161,7 @@ def _safety(given: float | NodeFailure, notes: list[str]) -> float:
         )
     where = "".join(f", given that {each}" for each in result.evidence)
     notes.append(
-        f"The safety system's failure is that of {result.node} by {exact(result.times[0])} {result.time_unit}{where}, "
+        f"The safety system's failure is that of {result.node} by {number_text(result.times[0])} {result.time_unit}{where}, "
         f"from its {'Bayesian network' if result.method == 'bn' else 'decision diagram'}."
     )
     notes += [*read_tree(given.model).notes, *note_texts(accuracy_notes(result.relative_error))]

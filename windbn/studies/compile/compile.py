@@ -153,8 +153,8 @@ def compile(model: nx.DiGraph, *, uncertainty: bool = True) -> Network:
         Su and Fu (2014), section 3.
     """
     tree = read_tree(model)
-    if tree.timeless:
-        reason = next(iter(tree.timeless.values()))
+    if tree.no_time_to_failure:
+        reason = next(iter(tree.no_time_to_failure.values()))
         raise ArgumentError(
             f"the Bayesian network holds times to failure, and not every node has one: {reason}. "
             "Such a tree can be analyzed, and exported as Open-PSA or YAML."

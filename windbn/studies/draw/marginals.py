@@ -129,7 +129,7 @@ def _bands(result: Analysis, factor: str, is_observed: bool) -> dict[str, Chance
 
 def _decided(question: Question, time: float) -> dict[str, bool]:
     """Whether nodes have failed by a time, for those of which the evidence and the gates leave no doubt."""
-    nodes = question.evidence.intervene(question.tree).wired
+    nodes = question.evidence.intervene(question.tree).expanded_nodes
     known = {
         seen.name: seen.by <= time
         for seen in question.evidence.observations

@@ -9,7 +9,6 @@ from windbn.present.flags import Csv, Json, ModelFiles, Plot, load_model
 from windbn.present.outputs import Outputs
 from windbn.present.terminal import progress
 from windbn.present.text import MOST_ROWS
-from windbn.studies.explain.explain import explain
 from windbn.studies.explain.result import DEFAULT_CUT_SETS
 from windbn.studies.flags import (
     AtOneTime,
@@ -63,6 +62,7 @@ def explain_command(
       windbn explain geared_turbine --node safety --at 1y --given wind=high
       windbn explain tree.xml --cut-sets 1000 --json
     """
+    from windbn.studies.explain.explain import explain
     from windbn.studies.explain.plots import figure
     from windbn.studies.explain.text import explanation
 

@@ -5,15 +5,14 @@ from typing import TYPE_CHECKING
 from windbn.base.display import shows_values_of
 
 if TYPE_CHECKING:
-    from windbn.studies.reliability.comparison import Comparison
-    from windbn.studies.reliability.result import Analysis
+    from windbn.studies.reliability.result import Analysis, Comparison
 
 
 @shows_values_of(__name__)
 def _as_html(result: "Comparison | Analysis") -> str:
     from windbn.present.html import paragraphs
-    from windbn.studies.reliability.comparison import Comparison
     from windbn.studies.reliability.comparison_text import comparison
+    from windbn.studies.reliability.result import Comparison
     from windbn.studies.reliability.text import analysis
 
     if isinstance(result, Comparison):

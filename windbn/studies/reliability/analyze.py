@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import networkx as nx
 import numpy as np
 
-from windbn.base.arrays import frozen
+from windbn.base.arrays import read_only
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.notes import note_texts
 from windbn.model.evidence import Bands, Evidence, Names, Time, Times
@@ -122,14 +122,14 @@ def as_analysis(request: Request, answer: Answer) -> Analysis:
     return Analysis(
         **request.heading(),
         times=request.times,
-        reliability=frozen(answer.reliability),
-        unreliability=frozen(answer.unreliability),
-        density=frozen(density),
-        hazard=frozen(hazard),
+        reliability=read_only(answer.reliability),
+        unreliability=read_only(answer.unreliability),
+        density=read_only(density),
+        hazard=read_only(hazard),
         mttf=answer.mttf,
         mttf_error=answer.mttf_error,
         targets=request.targets,
-        target_times=life.target_times if life else frozen([]),
+        target_times=life.target_times if life else read_only([]),
         environment=answer.environment or {},
         environment_prior=band_probabilities(request.model, {}),
         parameters=answer.parameters or {},

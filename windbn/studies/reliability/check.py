@@ -18,7 +18,7 @@ from windbn.base.arguments import argument
 from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.inference.levels import DIGITS
 from windbn.model.evidence import Bands, Evidence, Names, SeenTime, Time, Times
 from windbn.solvers import table
@@ -29,7 +29,7 @@ from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.solvers.selection import solve_as_named
 from windbn.studies.reliability.analyze import as_analysis
-from windbn.studies.reliability.comparison import Comparison
+from windbn.studies.reliability.result import Comparison
 
 _log = logging.getLogger("windbn")
 
@@ -202,7 +202,7 @@ def _probability_differences(request: Request, first: Answer, second: Answer) ->
             else:
                 allowed += min(max(DIGITS, 2 * answer.relative_error) * max(one, other), 2 * answer.error)
         tail = "unreliability" if is_failure else "reliability"
-        yield _Difference(f"the {tail} at {exact(time)} {request.model.time_unit}", abs(one - other), allowed)
+        yield _Difference(f"the {tail} at {number_text(time)} {request.model.time_unit}", abs(one - other), allowed)
 
 
 def _life_differences(first: Answer, second: Answer) -> Iterator[_Difference]:

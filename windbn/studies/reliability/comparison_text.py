@@ -4,8 +4,7 @@ import math
 
 from windbn.present import numbers, text
 from windbn.studies.reliability import text as analysis_text
-from windbn.studies.reliability.comparison import Comparison
-from windbn.studies.reliability.result import Analysis
+from windbn.studies.reliability.result import Analysis, Comparison
 
 _VERDICTS = {
     True: "The solvers agree within their errors.",

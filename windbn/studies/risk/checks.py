@@ -8,7 +8,7 @@ import numpy as np
 from windbn.base.arrays import Array
 from windbn.base.cross_check import Check
 from windbn.base.errors import LimitError
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.studies.risk import recursion, summing_chain
 from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.layers import Totals
@@ -38,10 +38,10 @@ def by_network(system: System, amounts: Mapping[str, float], totals: Totals) -> 
     try:
         ceiling = float(totals.scale.step * entries)
         if ceiling > totals.high.quantile(0.9) and (smaller := quantity.exact(ceiling, entries + 1)):
-            note = f"for totals below {exact(ceiling)}"
+            note = f"for totals below {number_text(ceiling)}"
         else:
             smaller = quantity.coarse(2 * totals.estimate.quantile(0.99) or 2 * max(amounts.values()), entries)
-            note = f"with amounts rounded to {exact(float(smaller.step))}"
+            note = f"with amounts rounded to {number_text(float(smaller.step))}"
         if not any(added[-1] for added in smaller.nearest.added.values()):
             raise LimitError("the summing chain would have too many states.")
         return compare(smaller, recursion.distribution(system.steps, smaller.nearest), f"a summing chain, {note}")

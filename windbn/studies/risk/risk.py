@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 
 from windbn.base.arguments import check_choice, check_count, check_number
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.base.checks import NOT_NEGATIVE, find_name
 from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import ArgumentError, ModelError, Problem, choices, shown
 from windbn.base.limits import DEFAULT_MEMORY, parse_memory
-from windbn.base.units import exact, parse_time
+from windbn.base.units import number_text, parse_time
 from windbn.model.events import Event
 from windbn.model.evidence import Bands, Evidence, SeenBand, Time, read_pairs
 from windbn.model.tree import FaultTree
@@ -116,9 +116,9 @@ def risk(
         time_unit=tree.time_unit,
         repeat=system.repeat,
         evidence=tuple(each.words for each in seen),
-        values=frozen(values),
-        probabilities=frozen(totals.probabilities[listed]),
-        exceedance=frozen(totals.estimate.chances[:-1][listed]),
+        values=read_only(values),
+        probabilities=read_only(totals.probabilities[listed]),
+        exceedance=read_only(totals.estimate.chances[:-1][listed]),
         beyond=float(totals.estimate.chances[-1]),
         mean=mean,
         quantiles={str(each): totals.estimate.quantile(each) for each in QUANTILES},
@@ -126,7 +126,7 @@ def risk(
         probability_at_least=tail.ranking.probability,
         probability_at_least_bounds=tail.bounds,
         dependent=system.dependent,
-        exceedance_if_independent=frozen(totals.if_independent.chances[:-1][listed]),
+        exceedance_if_independent=read_only(totals.if_independent.chances[:-1][listed]),
         probability_at_least_if_independent=tail.if_independent,
         unknown_correlation=tail_bounds.for_any_correlation(system.counts, amounts, level),
         any_failure=AnyFailure(
@@ -142,7 +142,7 @@ def risk(
         error=system.error + max(totals.gap(), tail.bounds[1] - tail.bounds[0]),
         notes=tree.notes
         + tuple(
-            f"The ranking for {name} at least {exact(at)} is approximate: amounts are rounded to {exact(each.step)}."
+            f"The ranking for {name} at least {number_text(at)} is approximate: amounts are rounded to {number_text(each.step)}."
             for (name, at), each in tails.items()
             if each.step
         ),
@@ -158,7 +158,7 @@ def _check_countable(model: FaultTree) -> None:
         raise ArgumentError(
             f"risk cannot count the failures in a common-cause group, such as {next(iter(model.common_cause))!r}."
         )
-    for name, reason in model.timeless.items():
+    for name, reason in model.no_time_to_failure.items():
         if isinstance(model.nodes[name], Event):
             raise ArgumentError(
                 f"risk counts failures over a period, and {reason}. That does not say how often it fails."
@@ -186,4 +186,4 @@ def _amounts(model: FaultTree, names: list[str], of: Any) -> tuple[str, dict[str
 
 def _rounding(totals: Totals, values: Array) -> Rounding:
     quantiles = {str(each): (totals.low.quantile(each), totals.high.quantile(each)) for each in QUANTILES}
-    return Rounding(totals.grids, frozen(totals.low.at(values)), frozen(totals.high.at(values)), quantiles)
+    return Rounding(totals.grids, read_only(totals.low.at(values)), read_only(totals.high.at(values)), quantiles)

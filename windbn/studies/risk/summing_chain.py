@@ -3,7 +3,7 @@
 import numpy as np
 
 from windbn.base.arrays import Array
-from windbn.base.checks import Names
+from windbn.base.checks import UniqueNames
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
 from windbn.network.compiler import split_wide_gates
@@ -30,7 +30,7 @@ def distribution(network: Variables, period: float, repeat: bool, rounded: Round
         raise LimitError(f"the network has {len(network):,} nodes, and this check takes {_MOST_VARIABLES:,}.")
     partition, axis = Partition(np.union1d(state_times(network), period)), rounded.axis
     tables = make_tables(network, partition, settled_level(network, partition, tolerance=1e-8), max_memory)
-    fresh, uncertain = Names(network), event_quadratures(network)
+    fresh, uncertain = UniqueNames(network), event_quadratures(network)
     sums, entries = np.zeros(1, dtype=np.int64), 0
     tables.append(total := Table(fresh("total"), ["0"], (), np.ones(1)))
     for name, event in events_in(network).items():

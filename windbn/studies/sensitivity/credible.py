@@ -7,7 +7,7 @@ quantiles (1 - level) / 2 and (1 + level) / 2 of those reliabilities. Its error 
 
 import numpy as np
 
-from windbn.base.arrays import frozen
+from windbn.base.arrays import read_only
 from windbn.base.errors import LimitError
 from windbn.inference.factor_quadrature import resolved
 from windbn.network.quadrature import FIRST_LEVEL
@@ -59,13 +59,13 @@ def credible_band(request: Request, answer: Answer, level: float, seed: int) -> 
         errors.append(float(np.abs(intervals - quantiles[:, None]).max()))
     low, high = np.array(edges).T
     return CredibleBand(
-        times=frozen(times),
-        reliability=frozen(curve.reliability(times) if curve else answer.reliability),
-        low=frozen(low),
-        high=frozen(high),
+        times=read_only(times),
+        reliability=read_only(curve.reliability(times) if curve else answer.reliability),
+        low=read_only(low),
+        high=read_only(high),
         level=level,
         draws=draws,
         seed=seed,
-        errors=frozen(errors),
+        errors=read_only(errors),
         error=max(errors),
     )

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from windbn.base.arrays import Array, frozen
+from windbn.base.arrays import Array, read_only
 from windbn.base.errors import ArgumentError, ImpossibleEvidenceError, LimitError, ModelError, Place
 from windbn.base.limits import MAX_POINTS
 from windbn.base.notes import note_texts
 from windbn.base.parallel import spread
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.axes import read_axes, read_values
 from windbn.model.editing import changed
 from windbn.model.paths import Number, Paths
@@ -74,14 +74,14 @@ def sweep_tree(question: Question, options: SolverOptions, vary: object, jobs: i
     return Sweep(
         **request.heading(),
         times=request.times,
-        values={axis.path: frozen(axis.values) for axis in axes},
+        values={axis.path: read_only(axis.values) for axis in axes},
         base={axis.path: axis.number.value for axis in axes},
         units={axis.path: paths.unit(axis.number) for axis in axes},
-        reliability=frozen(rows.probabilities.sf),
-        unreliability=frozen(rows.probabilities.cdf),
-        mttf=frozen(rows.mttf),
-        mttf_errors=frozen(rows.mttf_errors),
-        errors=frozen(rows.errors),
+        reliability=read_only(rows.probabilities.sf),
+        unreliability=read_only(rows.probabilities.cdf),
+        mttf=read_only(rows.mttf),
+        mttf_errors=read_only(rows.mttf_errors),
+        errors=read_only(rows.errors),
         method=least_exact_method(answers),
         analyses=len(answers),
         error=float(rows.errors.max()),
@@ -122,7 +122,7 @@ def _settings(axes: Sequence[_Axis]) -> list[Setting]:
 
 
 def _words(setting: Setting) -> str:
-    return ", ".join(f"{Number(place, value, False).name}={exact(value)}" for place, value in setting.items())
+    return ", ".join(f"{Number(place, value, False).name}={number_text(value)}" for place, value in setting.items())
 
 
 def _check_ranges(paths: Paths, solved: Sequence[_Axis], reweighted: Sequence[_Axis]) -> None:

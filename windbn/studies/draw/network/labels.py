@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from windbn.base.units import exact
+from windbn.base.units import number_text
 from windbn.model.evidence import CheckedEvidence, SeenBand
 from windbn.model.tree import FaultTree
 from windbn.present import numbers
@@ -92,7 +92,7 @@ def caption(question: Question, found: Marginals | None, kinds: set[str], uncert
     evidence = [f"{what}: {'; '.join(each)}." for what, each in (("Observed", seen), ("Intervention", forced)) if each]
     if found is None:
         return [*_added_names(question.tree), *evidence]
-    shown = [f"Numbers: the probability of having failed by {exact(question.time)} {question.tree.time_unit}"]
+    shown = [f"Numbers: the probability of having failed by {number_text(question.time)} {question.tree.time_unit}"]
     shown += ["for a state, by its own time"] * ("state" in kinds)
     shown += ["for a factor, of each band"] * ("environment" in kinds)
     shown += [f"for a parameter, its mean (time unit: {question.tree.time_unit})"] * ("uncertainty" in kinds)

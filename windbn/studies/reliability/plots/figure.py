@@ -4,12 +4,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from windbn.present.charts.panels import MEDIUM, NARROW, Panel, lay_out
-from windbn.studies.reliability.comparison import Comparison
 from windbn.studies.reliability.plots.partition import partition
 from windbn.studies.reliability.plots.rates import density, has_rates, hazard
 from windbn.studies.reliability.plots.reliability import reliability
 from windbn.studies.reliability.plots.scenarios import Scenario
-from windbn.studies.reliability.result import Analysis
+from windbn.studies.reliability.result import Analysis, Comparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,11 +8,10 @@ import numpy as np
 from windbn.base.arrays import Array
 from windbn.base.errors import ArgumentError, shown
 from windbn.present.charts import chart, scales
-from windbn.studies.reliability.comparison import Comparison
 from windbn.studies.reliability.plots import time_axis
 from windbn.studies.reliability.plots.scenarios import Scenario, heading, scenarios
 from windbn.studies.reliability.plots.time_axis import Span
-from windbn.studies.reliability.result import Analysis
+from windbn.studies.reliability.result import Analysis, Comparison
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,11 +10,10 @@ from windbn.base.errors import ArgumentError, shown
 from windbn.present import numbers
 from windbn.present.charts import chart, scales
 from windbn.present.charts.style import COLOURS
-from windbn.studies.reliability.comparison import Comparison
 from windbn.studies.reliability.plots import time_axis
 from windbn.studies.reliability.plots.scenarios import Scenario, heading, scenarios
 from windbn.studies.reliability.plots.time_axis import Outline, Span
-from windbn.studies.reliability.result import Analysis
+from windbn.studies.reliability.result import Analysis, Comparison
 from windbn.studies.sensitivity.result import Sensitivity
 
 if TYPE_CHECKING:

@@ -9,9 +9,8 @@ from windbn.base.arrays import Array, CdfSf, Mask
 from windbn.base.units import HOURS
 from windbn.inference.curve import STEPS, Curve
 from windbn.present.charts import chart
-from windbn.studies.reliability.comparison import Comparison
 from windbn.studies.reliability.plots.time_axis import Outline, Span
-from windbn.studies.reliability.result import Analysis
+from windbn.studies.reliability.result import Analysis, Comparison
 
 ACCEPTED = "an Analysis, a mapping from labels to analyses, or a Comparison"
 

@@ -1,1 +1,0 @@
-"""The rules over times to failure of which dynamic gates are made."""
