@@ -45,5 +45,9 @@ def test_every_type_that_a_user_receives_is_exported():
     types = returned + [field.type for each in results for field in fields(each) if field.name[0] != "_"]
     for each in types:
         types += get_args(each)
-    assert not [each for each in types if is_dataclass(each) and each not in exported]
+    received = [each for each in types if is_dataclass(each)]
+    for kind in [each for each in received if inspect.isabstract(each)]:  # a user gets one of the families under it
+        received.remove(kind)
+        received += [each for each in kind.__subclasses__() if each.__module__.startswith("windbn.")]
+    assert not [each for each in received if each not in exported]
     assert all(each.to_dict and each.to_frame for each in results if each.__name__ in wb.__all__)

@@ -8,7 +8,7 @@ from functools import partial
 from numbers import Integral
 from typing import Any, TypeVar
 
-from windbn.base.arguments import named_as_flags, on_command_line
+from windbn.base.arguments import argument, argument_name, named_as_flags, on_command_line
 from windbn.base.errors import ArgumentError, LimitError, shown
 
 Item = TypeVar("Item")
@@ -21,15 +21,28 @@ _CONNECT_SECONDS = 10
 def check_workers(jobs: object, scheduler: object) -> None:
     """Refuse arguments that ``spread`` cannot use."""
     if not isinstance(jobs, Integral) or isinstance(jobs, bool) or not (int(jobs) >= 1 or jobs == -1):
-        raise ArgumentError(f"jobs must be a whole number from 1 up, or -1 for all cores, not {shown(jobs)}.")
+        raise ArgumentError(
+            f"{argument_name('jobs')} must be a whole number from 1 up, or -1 for all cores, not {shown(jobs)}."
+        )
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler) and not hasattr(scheduler, "gather"):
-        raise ArgumentError(f"scheduler must be a Dask scheduler's address, or a Client, not {shown(scheduler)}.")
+        raise ArgumentError(
+            f"{argument_name('scheduler')} must be a Dask scheduler's address, or a Client, not {shown(scheduler)}."
+        )
     if scheduler is not None and jobs != 1:
-        raise ArgumentError("give jobs or a scheduler, not both: a cluster has its own number of workers.")
+        raise ArgumentError(
+            f"give {argument('jobs')} or {argument('scheduler')}, not both: a cluster has its own number of workers."
+        )
 
 
 def spread(work: Callable[[Item], Result], items: Sequence[Item], jobs: int = 1, scheduler: Any = None) -> list[Result]:
-    """``work`` on each item, in order: here, in ``jobs`` processes, or on the Dask cluster of a ``scheduler``."""
+    """Do the work on each item, and return the results in the items' order.
+
+    Args:
+        work: What to do with one item. For other processes, it and the items must be picklable.
+        items: The items.
+        jobs: The number of processes, or -1 for one on each core. With 1 the work is done in this process.
+        scheduler: The address of a Dask scheduler, or a Dask client, whose cluster does the work instead.
+    """
     in_worker = partial(_in_worker, work, on_command_line())
     if scheduler is not None:
         return _on_cluster(in_worker, items, scheduler)
@@ -45,6 +58,7 @@ def _in_worker(work: Callable[[Item], Result], name_flags: bool, item: Item) -> 
 
 
 def _counted(results: Iterable[Result], total: int) -> list[Result]:
+    """Collect the results as they come, and log the count for the progress display."""
     done = []
     for result in results:
         done.append(result)
