@@ -4,6 +4,8 @@ import ast
 import re
 from pathlib import Path
 
+import pytest
+
 PACKAGE = Path(__file__).parents[1] / "windbn"
 MODULES = {
     path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")
@@ -27,8 +29,8 @@ def texts(module):
 
 
 def test_no_import_hides_from_import_linter():
-    """The table of studies imports them by name. It lies above them all, so that can make no circle."""
-    assert modules_that_call("import_module") | modules_that_call("__import__") == {"app/studies.py"}
+    """Commands and studies are imported by name, from their two tables. Those lie above them, and make no circle."""
+    assert modules_that_call("import_module") | modules_that_call("__import__") == {"app/studies.py", "cli/commands.py"}
 
 
 def test_no_arguments_travel_as_locals():
@@ -43,3 +45,12 @@ def test_only_the_command_line_spells_a_flag():
     of_the_command_line = re.compile(r"cli/.*|.*/(command|flags)\.py|present/outputs\.py")
     assert spelling
     assert not [name for name in spelling if not of_the_command_line.fullmatch(name)]
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "extending.md"])
+def test_the_paths_that_the_manual_gives_are_there(page):
+    root = PACKAGE.parent
+    paths = re.findall(r"`(\.?\w+/[\w/.]*)`", (root / "docs" / page).read_text(encoding="utf-8"))
+    places = [root, PACKAGE, PACKAGE / "studies", PACKAGE / "fitting"]
+    assert len(paths) > 20
+    assert {path for path in paths if not any((place / path).exists() for place in places)} <= {"windbn/_models"}

@@ -74,11 +74,16 @@ class CommonCause:
         ModelError: If a value is not valid, or there is not exactly one model.
 
     Examples:
+        Two pumps that each fail with probability 0.01 would both fail with 0.0001, if they had no common cause:
+
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> wb.CommonCause(members=["a", "b", "c"], beta=0.1).shares()
-        {1: 0.9, 3: 0.1}
-        >>> wb.CommonCause(members=["a", "b", "c"], mgl=[0.25, 0.5]).shares()
-        {1: 0.75, 2: 0.0625, 3: 0.125}
+        >>> pair = wb.CommonCause(members=["a", "b"], beta=0.1)
+        >>> model = nx.DiGraph([("a", "both"), ("b", "both")], top="both", common_cause={"pumps": pair})
+        >>> model.add_node("both", gate="and")
+        >>> model.add_nodes_from(["a", "b"], probability=0.01)
+        >>> wb.analyze(model).unreliability.round(4)
+        array([0.0011])
 
     References:
         The Open-PSA Model Exchange Format, on common-cause groups.

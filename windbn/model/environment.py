@@ -53,10 +53,13 @@ class Factor:
         ModelError: If a value is not valid, or the numbers do not match the bands.
 
     Examples:
+        >>> import networkx as nx
         >>> import windbn as wb
         >>> wind = wb.Factor(distribution=wb.Weibull(scale=14, shape=1.94), bands=["normal", "high"], edges=[20])
-        >>> wind.shares().round(4)
-        array([0.8643, 0.1357])
+        >>> model = nx.DiGraph(top="blades", environment={"wind": wind})
+        >>> model.add_node("blades", probability=0.01)
+        >>> round(wb.analyze(model).environment["wind"]["high"], 4)
+        0.1357
 
     References:
         Su and Fu (2014), "Reliability assessment for wind turbines considering the influence of wind speed using

@@ -63,11 +63,12 @@ class Exponential(ClosedForm):
         ModelError: If both or neither are given, or the one that is given is not a finite number above 0.
 
     Examples:
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> wb.Exponential(mean=45_000)
-        Exponential(mean=45000.0)
-        >>> wb.Exponential(rate=0.25).mean_life()
-        4.0
+        >>> model = nx.DiGraph(top="converter")
+        >>> model.add_node("converter", lifetime=wb.Exponential(rate=0.001))
+        >>> wb.analyze(model, at=1000).reliability.round(4)  # exp(-1)
+        array([0.3679])
     """
 
     rate: float | None = field(default=None, metadata=described("Failures in a unit of time."))
@@ -147,10 +148,12 @@ class Weibull(ClosedForm):
         ModelError: If a parameter is not a finite number above 0.
 
     Examples:
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> gearbox = wb.Weibull(scale=1000, shape=2)
-        >>> print(f"{gearbox.mean_life():.1f}")
-        886.2
+        >>> model = nx.DiGraph(top="gearbox")
+        >>> model.add_node("gearbox", lifetime=wb.Weibull(scale=1000, shape=2))
+        >>> round(wb.analyze(model).mttf)
+        886
     """
 
     scale: float
@@ -204,9 +207,12 @@ class Normal(ClosedForm):
     Examples:
         The truncation lengthens a life whose spread is wide:
 
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> print(f"{wb.Normal(mean=1000, sd=100).mean_life():.1f}, {wb.Normal(mean=1000, sd=1000).mean_life():.1f}")
-        1000.0, 1287.6
+        >>> model = nx.DiGraph(top="brake")
+        >>> model.add_node("brake", lifetime=wb.Normal(mean=1000, sd=1000))
+        >>> round(wb.analyze(model).mttf)
+        1288
     """
 
     mean: float
@@ -256,11 +262,15 @@ class Lognormal(ClosedForm):
         ModelError: If a parameter is outside its range.
 
     Examples:
+        The median life is exp(mu):
+
         >>> import math
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> bearing = wb.Lognormal(mu=math.log(1000), sigma=0.5)
-        >>> print(f"{bearing.mean_life():.1f}")
-        1133.1
+        >>> model = nx.DiGraph(top="bearing")
+        >>> model.add_node("bearing", lifetime=wb.Lognormal(mu=math.log(1000), sigma=0.5))
+        >>> wb.analyze(model, at=1000).reliability.round(4)
+        array([0.5])
     """
 
     mu: float = field(metadata=described("The logarithm's mean."))
@@ -319,9 +329,12 @@ class Gamma(ClosedForm):
         ModelError: If a parameter is not a finite number above 0.
 
     Examples:
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> wb.Gamma(shape=3, scale=500).mean_life()
-        1500.0
+        >>> model = nx.DiGraph(top="pump")
+        >>> model.add_node("pump", lifetime=wb.Gamma(shape=3, scale=500))
+        >>> round(wb.analyze(model).mttf)
+        1500
     """
 
     shape: float
@@ -375,12 +388,14 @@ class PowerLaw(ClosedForm, ByHazard):
         ModelError: If a parameter is outside its range.
 
     Examples:
-        The failures that are expected between the ages 1 and 3:
+        Four failures are expected between the ages 1 and 3, so the chance of none is exp(-4):
 
-        >>> import numpy as np
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> wb.PowerLaw(rho=0.5, beta=2, age=1).cumulative_hazard(np.array([2.0]))
-        array([4.])
+        >>> model = nx.DiGraph(top="turbine")
+        >>> model.add_node("turbine", lifetime=wb.PowerLaw(rho=0.5, beta=2, age=1))
+        >>> wb.analyze(model, at=2).reliability.round(4)
+        array([0.0183])
 
     References:
         Guo, Watson, Tavner and Xiang (2009), "Reliability analysis for wind turbines with incomplete failure data

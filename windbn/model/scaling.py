@@ -53,12 +53,16 @@ class Scaling:
         ModelError: If a value is not valid, or there is not exactly one law.
 
     Examples:
-        If the life falls with the square of the wind speed, a part ages four times as fast at twice the speed:
+        If the life falls with the square of the wind speed, it is a quarter as long at twice the speed:
 
-        >>> import numpy as np
+        >>> import networkx as nx
         >>> import windbn as wb
-        >>> wb.Scaling(of="life", power=-2, reference=10).multipliers(np.array([20.0]))
-        (1.0, array([4.]))
+        >>> wind = wb.Factor(distribution=wb.Uniform(19.99, 20.01))
+        >>> model = nx.DiGraph(top="blades", environment={"wind": wind})
+        >>> law = wb.Scaling(of="life", power=-2, reference=10)
+        >>> model.add_node("blades", lifetime=wb.Exponential(mean=1000), scaling={"wind": law})
+        >>> round(wb.analyze(model).mttf)
+        250
     """
 
     of: str = field(metadata=as_key(Choice(TARGETS), "What the law multiplies."))

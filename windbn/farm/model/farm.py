@@ -42,10 +42,11 @@ class Farm(Displayed):
         currency: The name of the money, for labels.
 
     Examples:
+        >>> import windbn as wb
         >>> gearbox = {"intensity": 0.1, "repair_h": 52, "technicians": 4}
-        >>> farm = Farm(turbines=10, years=5, failures={"gearbox": gearbox}, technicians=8)
-        >>> list(farm.written())
-        ['turbines', 'years', 'failures', 'technicians']
+        >>> farm = wb.Farm(turbines=10, years=5, failures={"gearbox": gearbox}, technicians=8)
+        >>> wb.validate(farm).failures
+        1
     """
 
     name: str | None = None

@@ -93,14 +93,16 @@ def fit_life(
         Three failures in 12,000 hours:
 
         >>> import windbn as wb
-        >>> round(wb.fit_life([1000, 3000, 8000], distribution="exponential").lifetime.mean_life())
+        >>> (part,) = wb.fit_life([1000, 3000, 8000], distribution="exponential").components.values()
+        >>> round(part.mean_life)
         4000
 
         A part that still works adds its hours, and no failure:
 
         >>> import pandas as pd
         >>> data = pd.DataFrame({"hours": [1000, 3000, 8000, 9000], "failed": [1, 1, 1, 0]})
-        >>> round(wb.fit_life(data, distribution="exponential").lifetime.mean_life())
+        >>> (part,) = wb.fit_life(data, distribution="exponential").components.values()
+        >>> round(part.mean_life)
         7000
     """
     distribution = check_choice("distribution", distribution, DISTRIBUTIONS)
