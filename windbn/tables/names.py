@@ -6,6 +6,7 @@ reduce such names to what they have in common.
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from windbn.base.units import SPEED_UNITS
 
@@ -45,6 +46,7 @@ def words(name: str) -> list[str]:
     return _WORD.findall(folded(_CAMEL_CASE_GAP.sub(" ", name)))
 
 
+@lru_cache(maxsize=4096)  # every heading is compared with every name of every role
 def key(name: str) -> str:
     """Return what two spellings of one name have in common. A name without words, such as "#", is its own key.
 
