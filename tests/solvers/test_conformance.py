@@ -90,7 +90,7 @@ def solver_for(kind, model, evidence=None, *, at=TIMES, node=None, target=None, 
     """The solver for a question. Its intervals, if it samples, miss the truth once in a million times."""
     question = Question.of(model, at, node=node, target=target, evidence=Evidence.of(**(evidence or {})))
     options = SolverOptions.of(tolerance=None if kind.is_sampled else 1e-2, samples=40_000)
-    return kind(Task(Request.of(question, options), options, wanted, ChosenBy.USER, confidence=1 - 1e-6))
+    return kind(Task(Request.of(question, options), options, wanted, ChosenBy.CHECK, confidence=1 - 1e-6))
 
 
 def test_names_are_distinct_and_each_solver_can_be_named():
