@@ -4,7 +4,7 @@ A message never spells a flag. It gives the argument's Python name to ``argument
 as the user would have typed it: ``hub_height`` in Python, and ``--hub-height`` inside ``named_as_flags``.
 """
 
-import shlex
+import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,6 +18,7 @@ from windbn.base.checks import Range
 from windbn.base.errors import ArgumentError, choices, shown
 
 _FRACTION = Range("a number above 0 and below 1", low=0, high=1)
+_NEEDS_NO_QUOTES = re.compile(r"[\w.,=-]+")
 _as_flags: ContextVar[bool] = ContextVar("arguments_are_flags", default=False)
 
 
@@ -58,7 +59,9 @@ def argument(name: str, value: object = None) -> str:
         return argument_name(name)
     if value is False:
         return argument_name(f"no_{name}")
-    return f"{argument_name(name)} {shlex.quote(str(value))}"
+    if _NEEDS_NO_QUOTES.fullmatch(str(value)):
+        return f"{argument_name(name)} {value}"
+    return f'{argument_name(name)} "{value}"'  # every shell takes double quotes, and Windows' takes no others
 
 
 def as_list(given: object) -> list[Any]:

@@ -8,7 +8,7 @@ from windbn.base.notes import Note
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.plan import read_farm
 from windbn.fitting.copies.text_copy import TextCopy, chosen_name, described, target_model
-from windbn.fitting.copies.tree_copy import ModelCopy
+from windbn.fitting.copies.tree_copy import TreeCopy
 from windbn.formats.yaml.document import parse
 from windbn.model.families import PowerLaw, Weibull
 
@@ -56,14 +56,14 @@ class FarmCopy(TextCopy):
                 self.set(place, relative(self.folder / name, folder))
 
 
-def open_copy(model: object, output: FilePath | None) -> FarmCopy | ModelCopy | None:
+def open_copy(model: object, output: FilePath | None) -> FarmCopy | TreeCopy | None:
     """Return a copy of the farm or the fault tree that a user gave as ``model``, or None if there is no model."""
     found = target_model(model, output)
     if found is None:
         return None
     if isinstance(found, Farm):
         return FarmCopy(model, found, output)
-    return ModelCopy(model, found, output)
+    return TreeCopy(model, found, output)
 
 
 def _value_at(document: object, place: Place) -> object:

@@ -16,7 +16,7 @@ from windbn.formats.yaml.editing import edited
 from windbn.formats.yaml.fault_tree import FAULT_TREE
 from windbn.formats.yaml.kinds import Kinds, ModelKind
 from windbn.model.distributions import Family
-from windbn.tables.records.log import folded
+from windbn.tables.records.log import name_key
 
 _DIGITS = 7  # of a number that is written into the model
 _OTHER_FORMATS = (".xml", ".bif", ".xmlbif", ".dot", ".csv", ".xlsx")
@@ -136,7 +136,7 @@ def chosen_name(given: object, known: Collection[str], what: str, argument_for_i
         if len(known) == 1:
             return next(iter(known))
         raise ArgumentError(f"say with {argument(argument_for_it)} which {what} takes the fit.{choices('', known)}")
-    alike = [name for name in known if folded(name) == folded(str(given))]
+    alike = [name for name in known if name_key(name) == name_key(str(given))]
     if given in alike:
         return str(given)
     if len(alike) == 1:

@@ -17,7 +17,7 @@ from windbn.model.distributions import Family
 from windbn.model.events import LAW_KEYS, Event
 from windbn.model.families import PowerLaw, Weibull
 from windbn.model.validation import read_tree
-from windbn.tables.records.log import folded
+from windbn.tables.records.log import name_key
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class _WindFactor:
     unit_size: float
 
 
-class ModelCopy(TextCopy):
+class TreeCopy(TextCopy):
     """A copy of a fault tree. A wind goes into a factor, and a lifetime or a growth process into an event.
 
     Attributes:
@@ -139,9 +139,9 @@ class ModelCopy(TextCopy):
             raise ArgumentError(
                 "the model has no 'environment', so it has no wind to replace. Add a factor for the wind."
             )
-        fitting = [name for name in factors if folded(name) == "wind"]
+        fitting = [name for name in factors if name_key(name) == "wind"]
         if not fitting:
-            fitting = [name for name, factor in factors.items() if "wind" in folded(name) and factor.distribution]
+            fitting = [name for name, factor in factors.items() if "wind" in name_key(name) and factor.distribution]
         if len(fitting) != 1:
             raise ArgumentError(
                 f"it is not plain which factor is the wind. Choose with {argument('factor')}: {', '.join(factors)}."

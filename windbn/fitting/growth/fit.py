@@ -14,7 +14,7 @@ from windbn.base.notes import Note, note_texts
 from windbn.base.units import HOURS
 from windbn.farm.model.farm import Farm
 from windbn.fitting.copies.farm_copy import FarmCopy, open_copy
-from windbn.fitting.copies.tree_copy import ModelCopy
+from windbn.fitting.copies.tree_copy import TreeCopy
 from windbn.fitting.growth.analysis import ESTIMATORS, fit_history
 from windbn.fitting.growth.records.reading import read_history
 from windbn.fitting.growth.records.selection import Records, Selection, as_time
@@ -209,7 +209,7 @@ def _with_source(fit: GrowthFit, records: Records, component: str | None) -> Gro
     )
 
 
-def _into_model(fit: GrowthFit, copy: ModelCopy | FarmCopy, event: str | None, age: float | None) -> GrowthFit:
+def _into_model(fit: GrowthFit, copy: TreeCopy | FarmCopy, event: str | None, age: float | None) -> GrowthFit:
     """Write the process into a model, from ``age`` or else from the end of the data. Return the fit with the change."""
     notes = [Note("estimates-only", "The model takes the estimates alone, and not their intervals.")]
     if age is None:

@@ -9,7 +9,7 @@ from windbn.base.errors import ArgumentError, DataError
 from windbn.base.files import FilePath
 from windbn.base.notes import note_texts
 from windbn.fitting.copies.text_copy import SavedCopy
-from windbn.fitting.copies.tree_copy import ModelCopy
+from windbn.fitting.copies.tree_copy import TreeCopy
 from windbn.fitting.life.component import DISTRIBUTIONS, fit_component
 from windbn.fitting.life.into_model import EventChoice, write_fits
 from windbn.fitting.life.records.layouts import Records, Selection
@@ -107,7 +107,7 @@ def fit_life(
     """
     distribution = check_choice("distribution", distribution, DISTRIBUTIONS)
     level = check_fraction("level", level)
-    copy = ModelCopy.open(model, output)
+    copy = TreeCopy.open(model, output)
     if copy is None and (event or not prior):
         raise ArgumentError(
             f"{argument('event')} and {argument('prior', False)} are for writing into a model. "

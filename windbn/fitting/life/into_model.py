@@ -15,7 +15,7 @@ import numpy as np
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, DataError, Place, choices, shown
 from windbn.base.notes import Note
-from windbn.fitting.copies.tree_copy import ModelCopy
+from windbn.fitting.copies.tree_copy import TreeCopy
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, LARGEST_COST
 from windbn.fitting.life.posterior import Posterior, update_prior
@@ -26,7 +26,7 @@ from windbn.model.events import Event
 from windbn.model.families import Exponential, Gamma, PowerLaw
 from windbn.model.lifetimes import Constant
 from windbn.model.uncertainty import Draws
-from windbn.tables.records.log import folded
+from windbn.tables.records.log import name_key
 
 EventChoice = str | Sequence[str] | Mapping[str, str] | None
 """The events that take the fits: ``"EVENT"``, ``"COMPONENT=EVENT"``, a list of those, or ``{COMPONENT: EVENT}``."""
@@ -37,7 +37,7 @@ _MOVABLE_FAMILIES = (*FITTED_FAMILIES, PowerLaw.key)
 
 
 def write_fits(
-    copy: ModelCopy,
+    copy: TreeCopy,
     fits: Mapping[str, ComponentLife],
     records: Records,
     choice: EventChoice,
@@ -74,13 +74,13 @@ def write_fits(
     return fits
 
 
-def _match_events(copy: ModelCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
+def _match_events(copy: TreeCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
     """Return each component's event: the one that was named for it, or else the one of the same name."""
     named = _named_events(copy, components, choice)
-    free = {folded(event): event for event in copy.events() if event not in named.values()}
+    free = {name_key(event): event for event in copy.events() if event not in named.values()}
     matched = {}
     for component in components:
-        event = named.get(component) or free.get(folded(component))
+        event = named.get(component) or free.get(name_key(component))
         if event:
             matched[component] = event
 
@@ -96,7 +96,7 @@ def _match_events(copy: ModelCopy, components: Sequence[str], choice: EventChoic
     return matched
 
 
-def _named_events(copy: ModelCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
+def _named_events(copy: TreeCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
     """Return the events that the user named, by component, with both spelt as the data and the model have them."""
     if isinstance(choice, Mapping):
         pairs = list(choice.items())
@@ -104,10 +104,10 @@ def _named_events(copy: ModelCopy, components: Sequence[str], choice: EventChoic
         pairs = [_component_and_event(choice, components)]
     else:
         pairs = [_component_and_event(text, components) for text in choice or ()]
-    spellings = {folded(component): component for component in components}
+    spellings = {name_key(component): component for component in components}
     named = {}
     for given, event in pairs:
-        component = spellings.get(folded(str(given)))
+        component = spellings.get(name_key(str(given)))
         if component is None:
             raise ArgumentError(f"the data have no component {shown(given)}.{choices(given, components)}")
         named[component] = copy.event(event)
@@ -116,9 +116,9 @@ def _named_events(copy: ModelCopy, components: Sequence[str], choice: EventChoic
 
 def _component_and_event(text: str, components: Sequence[str]) -> tuple[str, str]:
     """Split ``COMPONENT=EVENT``. Either name may itself hold "=", so the longest known component is taken."""
-    known = {folded(component) for component in components}
+    known = {name_key(component) for component in components}
     for position in reversed(range(len(text))):
-        if text[position] == "=" and folded(text[:position]) in known:
+        if text[position] == "=" and name_key(text[:position]) in known:
             return text[:position], text[position + 1 :]
     if len(components) == 1:
         return components[0], text
@@ -129,7 +129,7 @@ def _component_and_event(text: str, components: Sequence[str]) -> tuple[str, str
     return component, event
 
 
-def _refuse_shared_events(copy: ModelCopy, matched: Mapping[str, str]) -> None:
+def _refuse_shared_events(copy: TreeCopy, matched: Mapping[str, str]) -> None:
     """Refuse two components for one event, or for one common-cause group, whose members change together."""
     setters: dict[Place, str] = {}
     for component, event in matched.items():
@@ -154,7 +154,7 @@ def _scaled(lifetime: ClosedForm, factor: float) -> ClosedForm:
     return type(lifetime)(**parameters)
 
 
-def _write_jeffreys_posterior(copy: ModelCopy, name: str, lives: Lives) -> None:
+def _write_jeffreys_posterior(copy: TreeCopy, name: str, lives: Lives) -> None:
     shape, scale = lives.failures + 0.5, 1 / lives.exposure()
     copy.replace(name, Exponential(rate=shape * scale), {"rate": Gamma(shape, scale)})
     text = (
@@ -175,7 +175,7 @@ def _posterior_of(name: str, event: Event, lives: Lives, level: float) -> Poster
         raise DataError(f"the event {name!r}: {error} {remedy}") from None
 
 
-def _write_posterior(copy: ModelCopy, name: str, event: Event, posterior: Posterior) -> Update:
+def _write_posterior(copy: TreeCopy, name: str, event: Event, posterior: Posterior) -> Update:
     """Make the posterior's draws the event's uncertainty, and return the summary of that.
 
     The lifetimes move to the posterior's mean, so that they are right without their uncertainty too.
@@ -224,7 +224,7 @@ def _moved_to_means(written: Sequence[object], event: Event, means: Mapping[str,
     return moved
 
 
-def _note_doubts(copy: ModelCopy, name: str, event: Event, posterior: Posterior, lives: Lives) -> None:
+def _note_doubts(copy: TreeCopy, name: str, event: Event, posterior: Posterior, lives: Lives) -> None:
     """Add a note for each reason not to take a posterior at its word."""
     if event.conditions or event.scalings:
         text = (

@@ -14,7 +14,7 @@ from windbn.base.arrays import Array
 from windbn.base.units import HOURS
 from windbn.tables.dates import EXAMPLE, SERIAL_HINT, SERIALS, Times
 from windbn.tables.names import words
-from windbn.tables.records.times import Clock
+from windbn.tables.records.times import DurationUnits
 from windbn.tables.table import Column, Table
 
 _YEARS = (1950, 2100)
@@ -33,13 +33,13 @@ def names_periods(column: Column) -> bool:
     return bool(name) and name[0] in _PERIOD_WORDS and not _NAMES_DURATION.search(" ".join(name))
 
 
-def refuse_dates(table: Table, columns: Sequence[Column], clock: Clock, remedy: str = "") -> None:
+def refuse_dates(table: Table, columns: Sequence[Column], duration_units: DurationUnits, remedy: str = "") -> None:
     """Raise ``DataError`` if all numbers in some columns of durations could be dates, and nothing says otherwise.
 
     Args:
         table: The table.
         columns: The columns that are about to be read as durations. The error names the first.
-        clock: Their units.
+        duration_units: Their units.
         remedy: A further remedy for calendar years, which continues the sentence "Give ages, or dates".
     """
     values = np.concatenate([table.numbers(column) for column in columns])
@@ -48,9 +48,11 @@ def refuse_dates(table: Table, columns: Sequence[Column], clock: Clock, remedy: 
     is_named_date = any(map(_NAMES_DATE.search, names))
     is_named_duration = any(map(_NAMES_DURATION.search, names))
     # A user who gives a time unit says that these are durations, unless a heading says that they are dates.
-    may_be_dates = not is_named_duration and (is_named_date or not clock.is_given)
-    has_no_unit = clock.hours is None
-    is_in_years = clock.unit == "year" if has_no_unit else clock.hours == HOURS["year"]  # no part is 2016 years old
+    may_be_dates = not is_named_duration and (is_named_date or not duration_units.is_given)
+    has_no_unit = duration_units.hours is None
+    is_in_years = (
+        duration_units.unit == "year" if has_no_unit else duration_units.hours == HOURS["year"]
+    )  # no part is 2016 years old
 
     if _are_years(values) and (is_in_years or (may_be_dates and has_no_unit)):
         message = f"its numbers look like calendar years, and not ages. Give ages, or dates{remedy}."

@@ -72,7 +72,7 @@ class Log:
     notes: tuple[Note, ...]
 
 
-def folded(name: str) -> str:
+def name_key(name: str) -> str:
     """Return a name without what people vary when they type it again: case, spaces, underscores and end punctuation."""
     return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip(" .,;")
 
@@ -82,7 +82,7 @@ def names_in(table: Table, column: Column | None) -> list[str]:
     if column is None:
         return [""] * len(table)
     first_spellings: dict[str, str] = {}
-    return [first_spellings.setdefault(folded(name), name) for name in table.texts(column)]
+    return [first_spellings.setdefault(name_key(name), name) for name in table.texts(column)]
 
 
 def choose_component(table: Table, column: Column | None, wanted: str | None) -> Mask:
@@ -92,7 +92,7 @@ def choose_component(table: Table, column: Column | None, wanted: str | None) ->
     if column is None:
         raise table.missing("components, to choose one from", COMPONENT)
     names = names_in(table, column)
-    is_kept = np.array([folded(name) == folded(str(wanted)) for name in names], dtype=bool)
+    is_kept = np.array([name_key(name) == name_key(str(wanted)) for name in names], dtype=bool)
     if not is_kept.any():
         known = [name for name in dict.fromkeys(names) if name]
         raise ArgumentError(f"{table.name}: there is no component {shown(wanted)}.{choices(wanted, known)}")

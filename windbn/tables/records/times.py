@@ -43,7 +43,7 @@ _SHORTEST, _LONGEST = 1e-30, 1e30
 def hours_of(column: Column) -> float | None:
     """Return the length in hours of the unit that a column's heading names, or None if it names none.
 
-    Thousands of hours count as hours here. ``Clock.read`` applies the factor.
+    Thousands of hours count as hours here. ``DurationUnits.read`` applies the factor.
     """
     unit = (column.unit or "").strip(" .").lower()
     if unit in _HOURS_IN:
@@ -71,7 +71,7 @@ def time_unit_of(given: str | None) -> str | None:
 
 
 @dataclass(frozen=True)
-class Clock:
+class DurationUnits:
     """The units in which a table's durations are written and reported.
 
     Attributes:

@@ -19,7 +19,7 @@ from windbn.fitting.growth.process import History
 from windbn.fitting.growth.records.selection import Records, Selection, own_fleet_error, window_arguments
 from windbn.tables.dates import Times
 from windbn.tables.records.calendar import names_periods, periods_of
-from windbn.tables.records.log import HOUR, as_date, choose_component, folded, names_in
+from windbn.tables.records.log import HOUR, as_date, choose_component, name_key, names_in
 from windbn.tables.records.times import time_unit_of
 from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Column, Role, Table
@@ -133,7 +133,7 @@ def _calendar_periods(table: Table, found: Mapping[str, Column]) -> tuple[Column
 
 def _read_failures(table: Table, column: Column) -> Array:
     """Return each row's count of failures, or NaN."""
-    if _NAMES_RUNNING_SUM.search(folded(column.name)):
+    if _NAMES_RUNNING_SUM.search(name_key(column.name)):
         raise table_error(table.name, f"the column {column.name!r} is a running sum. Give each period's own.")
     counts = table.numbers(column)
     is_wrong = (counts < 0) | (counts > np.floor(counts)) | (counts > _MOST_FAILURES)
@@ -167,11 +167,11 @@ def _periods_from_times(
 ) -> _Periods:
     """Return the periods of a table that gives times. What is assumed is added to ``notes``."""
     roles = [role for role in ("start", "end") if role in found]
-    clock = selection.clock(table, [found[role] for role in roles])
-    times = {role: clock.read(table, found[role]) for role in roles}
+    duration_units = selection.duration_units(table, [found[role] for role in roles])
+    times = {role: duration_units.read(table, found[role]) for role in roles}
     for role in roles:
         table.refuse_rows(np.isnan(times[role]), found[role], f"a period needs its {role}.")
-    since, until = selection.window(clock)
+    since, until = selection.window(duration_units)
 
     ends = times["end"]
     if "start" in times:
@@ -185,8 +185,8 @@ def _periods_from_times(
         starts=starts - since,
         ends=ends - since,
         until=np.inf if until is None else until - since,
-        unit=clock.unit,
-        pace=clock.pace,
+        unit=duration_units.unit,
+        pace=duration_units.pace,
     )
 
 

@@ -17,8 +17,8 @@ from windbn.base.notes import Note
 from windbn.base.units import HOURS
 from windbn.fitting.growth.process import History, Windows
 from windbn.fitting.growth.records.selection import Records, Selection, window_arguments
-from windbn.tables.records.log import choose_component, folded, names_in, read_dated_log
-from windbn.tables.records.times import Clock, time_unit_of
+from windbn.tables.records.log import choose_component, name_key, names_in, read_dated_log
+from windbn.tables.records.times import DurationUnits, time_unit_of
 from windbn.tables.roles import table_error
 from windbn.tables.table import Column, Table
 
@@ -46,7 +46,7 @@ def _read_marks(table: Table, found: Mapping[str, Column]) -> _Marks | None:
         column, failed, ended = found["censored"], _FAILED | _NO, _ENDED | _YES
     else:
         return None
-    words = [folded(text) for text in table.texts(column)]
+    words = [name_key(text) for text in table.texts(column)]
     return _Marks(column, words, np.isin(words, list(failed)), np.isin(words, list(ended)))
 
 
@@ -122,9 +122,11 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
             f"the column {found['turbines'].name!r} goes with counts in periods, and there is no column of failures. "
             f"For exact times, remove it and give {argument('turbines')}.",
         )
-    clock = selection.clock(table, [found[role] for role in ("time", "start", "end") if role in found])
-    since, until = selection.window(clock)
-    rows = _read_rows(table, found, clock)
+    duration_units = selection.duration_units(
+        table, [found[role] for role in ("time", "start", "end") if role in found]
+    )
+    since, until = selection.window(duration_units)
+    rows = _read_rows(table, found, duration_units)
     # A row with no time says that its system never failed, unless other rows say that it did.
     is_blank = np.isnan(rows.times)
     if "system" in found:
@@ -132,7 +134,7 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
     table.drop(is_blank, "with no time")
 
     notes: list[Note] = []
-    starts, stated_ends = _stated_watches(table, found, clock, rows)
+    starts, stated_ends = _stated_watches(table, found, duration_units, rows)
     if until is None:
         ends = _assumed_ends(table, found["time"], rows, stated_ends, notes)
     else:
@@ -147,7 +149,7 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
         text = f"Failures outside {window_arguments()} are left out. Check that those are in the data's unit."
         notes.append(Note("outside-window", text))
     if since:
-        text = f"Times count from {since / clock.pace:g}. If that is the systems' age, give it as"
+        text = f"Times count from {since / duration_units.pace:g}. If that is the systems' age, give it as"
         notes.append(Note("origin-moved", f"{text} {argument('past_age')} too."))
 
     starts, ends = np.maximum(starts - since, 0), ends - since
@@ -163,16 +165,16 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
         system_of_window=np.arange(len(fleet.counts)) if len(fleet.counts) > 1 else None,
         data=table.name,
         layout="exact times",
-        time_unit=clock.unit,
-        pace=clock.pace,
+        time_unit=duration_units.unit,
+        pace=duration_units.pace,
         rows_used=int(is_used.sum()),
         columns={role: column.name for role, column in found.items() if role != "date"},
         notes=tuple(notes),
     )
 
 
-def _read_rows(table: Table, found: Mapping[str, Column], clock: Clock) -> _Rows:
-    times = clock.read(table, found["time"])
+def _read_rows(table: Table, found: Mapping[str, Column], duration_units: DurationUnits) -> _Rows:
+    times = duration_units.read(table, found["time"])
     names = names_in(table, found.get("system"))
     if "system" in found and "" in names:
         raise table.error(names.index(""), found["system"], "each row needs its system's name.")
@@ -190,9 +192,11 @@ def _read_rows(table: Table, found: Mapping[str, Column], clock: Clock) -> _Rows
     return _Rows(times, system, is_failure)
 
 
-def _stated_watches(table: Table, found: Mapping[str, Column], clock: Clock, rows: _Rows) -> tuple[Array, Array]:
+def _stated_watches(
+    table: Table, found: Mapping[str, Column], duration_units: DurationUnits, rows: _Rows
+) -> tuple[Array, Array]:
     """Return when each system's watch began and ended, as far as the table says. Otherwise they are 0 and NaN."""
-    starts = np.nan_to_num(_value_of_each_system(table, found.get("start"), clock, rows))
+    starts = np.nan_to_num(_value_of_each_system(table, found.get("start"), duration_units, rows))
     marked_ends = np.where(rows.is_failure, np.nan, rows.times)
     if "system" not in found and np.count_nonzero(~np.isnan(marked_ends)) > 1:
         other_fit = "windbn fit life" if on_command_line() else "`fit_life`"
@@ -201,7 +205,7 @@ def _stated_watches(table: Table, found: Mapping[str, Column], clock: Clock, row
             "several rows end a watch, and no column says of which system. Add one. If each row is one part's life, "
             f"use {other_fit}.",
         )
-    ends = np.fmax(rows.greatest(marked_ends), _value_of_each_system(table, found.get("end"), clock, rows))
+    ends = np.fmax(rows.greatest(marked_ends), _value_of_each_system(table, found.get("end"), duration_units, rows))
 
     is_unwatched = rows.is_failure & ((rows.times > ends[rows.system]) | (rows.times < starts[rows.system]))
     if is_unwatched.any():
@@ -211,11 +215,11 @@ def _stated_watches(table: Table, found: Mapping[str, Column], clock: Clock, row
     return starts, ends
 
 
-def _value_of_each_system(table: Table, column: Column | None, clock: Clock, rows: _Rows) -> Array:
+def _value_of_each_system(table: Table, column: Column | None, duration_units: DurationUnits, rows: _Rows) -> Array:
     """Return the one time that a column gives for each system, or NaN where it gives none."""
     if column is None:
         return np.full(rows.systems, np.nan)
-    values = clock.read(table, column)
+    values = duration_units.read(table, column)
     by_system = rows.greatest(values)
     differs = values < by_system[rows.system]
     if differs.any():

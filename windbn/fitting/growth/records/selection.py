@@ -11,7 +11,7 @@ from windbn.base.units import parse_time
 from windbn.fitting.growth.process import History
 from windbn.tables.dropped import Dropped
 from windbn.tables.records.calendar import refuse_dates
-from windbn.tables.records.times import Clock
+from windbn.tables.records.times import DurationUnits
 from windbn.tables.table import Column, Table
 
 
@@ -32,17 +32,19 @@ class Selection:
         if self.turbines is not None:
             check_count("turbines", self.turbines)
 
-    def clock(self, table: Table, columns: Sequence[Column]) -> Clock:
+    def duration_units(self, table: Table, columns: Sequence[Column]) -> DurationUnits:
         """Return the units of some columns of times. Calendar years are refused, unless ``since`` is their origin."""
-        clock = Clock.of(table, columns, self.time_unit)
+        duration_units = DurationUnits.of(table, columns, self.time_unit)
         if self.since is None:
-            refuse_dates(table, columns, clock, f", or the year in which the watch began as {argument('since')}")
-        return clock
+            refuse_dates(
+                table, columns, duration_units, f", or the year in which the watch began as {argument('since')}"
+            )
+        return duration_units
 
-    def window(self, clock: Clock) -> tuple[float, float | None]:
+    def window(self, duration_units: DurationUnits) -> tuple[float, float | None]:
         """Return ``since`` and ``until`` as times. The first is 0 if it was not given."""
-        since = 0.0 if self.since is None else as_time("since", self.since, clock.unit, clock.pace)
-        until = None if self.until is None else as_time("until", self.until, clock.unit, clock.pace)
+        since = 0.0 if self.since is None else as_time("since", self.since, duration_units.unit, duration_units.pace)
+        until = None if self.until is None else as_time("until", self.until, duration_units.unit, duration_units.pace)
         if until is not None and until <= since:
             raise ArgumentError(f"the window from {since:g} until {until:g} is empty. Check {window_arguments()}.")
         return since, until

@@ -34,7 +34,7 @@ from windbn.fitting.growth.records.selection import Records, Selection, own_flee
 from windbn.fitting.growth.result import WINDSTATS
 from windbn.tables.dropped import Dropped
 from windbn.tables.options import TableOptions
-from windbn.tables.records.log import HOUR, as_date, folded
+from windbn.tables.records.log import HOUR, as_date, name_key
 from windbn.tables.records.times import time_unit_of
 from windbn.tables.roles import Chosen, table_error
 
@@ -77,7 +77,7 @@ class Sheet:
         for row, (_, cells) in enumerate(self.rows):
             for column, text in enumerate(cells):
                 # Every file of failures is searched, so the cheapest test comes first.
-                if "urbine" not in text.lower() or not _FLEET_LABEL.search(folded(text)):
+                if "urbine" not in text.lower() or not _FLEET_LABEL.search(name_key(text)):
                     continue
                 if _has_digit(cells[column + 1 :]) and self.length_row(_Cell(row, column)) is not None:
                     labels.append(_Cell(row, column))
@@ -95,7 +95,7 @@ class Sheet:
     def length_row(self, fleet_label: _Cell) -> int | None:
         """Return the row of the periods' lengths that is near a row of turbines, if there is one."""
         for row in (fleet_label.row + 1, fleet_label.row - 1, fleet_label.row + 2):
-            if 0 <= row < len(self.rows) and _LENGTH_LABEL.search(folded(self.text(row, fleet_label.column))):
+            if 0 <= row < len(self.rows) and _LENGTH_LABEL.search(name_key(self.text(row, fleet_label.column))):
                 return row
         return None
 
@@ -221,12 +221,12 @@ def _of_one_fleet(name: str, periods: Sequence[_Period], chosen: Chosen) -> list
     wanted = chosen if chosen is None or isinstance(chosen, str) else " ".join(chosen) or None
 
     def fleet_of(period: _Period) -> str:
-        return folded(period.fleet_label).replace(".", "")  # "No. of turbines" is "No of turbines"
+        return name_key(period.fleet_label).replace(".", "")  # "No. of turbines" is "No of turbines"
 
     labels = {fleet_of(period): period.fleet_label for period in periods}
     fleets = list(labels)
     if wanted is not None:
-        fleets = [fleet for fleet in fleets if f" {folded(wanted)} " in f" {folded(labels[fleet])} "]
+        fleets = [fleet for fleet in fleets if f" {name_key(wanted)} " in f" {name_key(labels[fleet])} "]
     if len(fleets) != 1:
         raise table_error(
             name,
@@ -260,7 +260,7 @@ def _failures(name: str, period: _Period, component: str | None) -> float:
     """Return a period's failures of one component. Those of all are its stated total, as in the paper."""
     if component is None:
         return period.sum_of_parts if period.total is None else period.total
-    own = [count for part, count in period.parts.items() if folded(part) == folded(str(component))]
+    own = [count for part, count in period.parts.items() if name_key(part) == name_key(str(component))]
     if not own:
         known = list(period.parts)
         raise ArgumentError(f"{name}: {period.name} has no row {shown(component)}.{choices(component, known)}")
@@ -383,7 +383,7 @@ def _read_period(sheet: Sheet, outline: _Outline, column: int) -> _Period:
 
 
 def _is_total(label: str) -> bool:
-    return bool(_TOTAL_LABEL.search(folded(label)))
+    return bool(_TOTAL_LABEL.search(name_key(label)))
 
 
 def _has_digit(texts: Iterable[str]) -> bool:

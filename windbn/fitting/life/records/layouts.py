@@ -27,7 +27,7 @@ from windbn.fitting.life.records.outcomes import (
 )
 from windbn.tables.records.calendar import refuse_dates
 from windbn.tables.records.log import HOUR, SYSTEM, Log, as_date, choose_component, names_in, read_dated_log
-from windbn.tables.records.times import Clock, time_unit_of
+from windbn.tables.records.times import DurationUnits, time_unit_of
 from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Column, Table
 
@@ -85,9 +85,9 @@ def from_ages(table: Table, found: Mapping[str, Column], selection: Selection) -
     found = _with_age_roles(table, found)
     roles = [role for role in ("time", "lower", "upper", "entry") if role in found]
     columns = [found[role] for role in roles]
-    clock = Clock.of(table, columns, selection.time_unit)
-    refuse_dates(table, columns, clock)
-    ages = {role: clock.read(table, found[role]) for role in roles}
+    duration_units = DurationUnits.of(table, columns, selection.time_unit)
+    refuse_dates(table, columns, duration_units)
+    ages = {role: duration_units.read(table, found[role]) for role in roles}
     nothing = np.full(len(table), math.nan)
     time, lower, upper = (ages.get(role, nothing) for role in ("time", "lower", "upper"))
     entry = np.nan_to_num(ages.get("entry", nothing), posinf=math.inf)
@@ -114,7 +114,7 @@ def from_ages(table: Table, found: Mapping[str, Column], selection: Selection) -
         entry > low, found.get("entry"), "the part entered after the age at which it was last seen working."
     )
     rows = _Rows(entry, low, high, is_in_window=np.ones(len(table), dtype=bool))
-    return _by_component(table, found, rows, selection.component, clock.unit, needs_status=needs_status)
+    return _by_component(table, found, rows, selection.component, duration_units.unit, needs_status=needs_status)
 
 
 def _with_age_roles(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
