@@ -122,7 +122,7 @@ class Run:
                 if name in self._tasks:
                     self._schedule_failure(turbine, name, part.first)
                 elif self._tree and part.first == 0:
-                    is_down = self._tree.set(turbine.failed_inputs, name, 1)
+                    is_down = self._tree.fail(turbine.failed_inputs, name)
                     if is_down and turbine.stop is None:
                         self._stop(turbine, NO_JOB, 0.0)
 
@@ -169,7 +169,7 @@ class Run:
         if name not in tree.under_top:
             return
         turbine.tree_repairs[job] = None
-        is_down = tree.set(turbine.failed_inputs, name, 1)
+        is_down = tree.fail(turbine.failed_inputs, name)
         if is_down:
             self._prioritise_repairs(turbine, STOPPED, now)
             if turbine.stop is None:
@@ -219,7 +219,7 @@ class Run:
         restarts = name not in self._tree_parts
         if self._tree and job in turbine.tree_repairs:
             del turbine.tree_repairs[job]
-            is_down = self._tree.set(turbine.failed_inputs, name, -1)
+            is_down = self._tree.repair(turbine.failed_inputs, name)
             restarts = job.priority == STOPPED and not is_down
             if restarts:
                 self._prioritise_repairs(turbine, RUNNING, now)
