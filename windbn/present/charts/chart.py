@@ -1,14 +1,17 @@
-"""What the charts share: checks of their arguments, line styles, title and legend."""
+"""What the charts share: checks of their arguments, line styles, the title and the legend.
+
+A chart calls ``start`` for its axes, draws its data, and ends with ``finish``, which fits the title and the legend to
+the room that is left.
+"""
 
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
-from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeVar, runtime_checkable
 
 from windbn.base.errors import ArgumentError, choices, shown
 from windbn.present import numbers
 from windbn.present.charts import scales
-from windbn.present.charts.style import COLOURS, DASHES, GREY, axes, literal
+from windbn.present.charts.style import COLOURS, DASHES, GREY, MARKERS, literal, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,24 +19,50 @@ if TYPE_CHECKING:
     from matplotlib.transforms import Bbox
 
 Key = dict[str, Any]
-"""A legend: each label, with the artist that stands for it."""
+"""A legend: each label, with the matplotlib artist that stands for it, or a tuple of artists that do so together."""
+Style = dict[str, Any]
+"""The properties of a matplotlib artist, as its keyword arguments."""
 
-MARKERS = ("o", "s", "^", "D", "P")
-NAME = 36
-"""The most characters of a name that a chart shows."""
 TINY = 0.01
 """An unreliability below this is lost in a chart of the reliability."""
 
-_MOST_LINES = 3
+# Lengths of text, in characters.
+_LONGEST_NAME = 36
+_LONGEST_LABEL = 48
+_SHORTEST_LABEL = 12
+
+_MOST_TITLE_LINES = 3
 _CORNERS = ("upper right", "lower left", "lower right", "upper left")
+
+_Result = TypeVar("_Result")
+
+
+class AboutModel(Protocol):
+    """Any result that names its model."""
+
+    @property
+    def model(self) -> str: ...
+
+
+@runtime_checkable
+class _HasEvidence(Protocol):
+    @property
+    def evidence(self) -> Sequence[str]: ...
+
+
+@runtime_checkable
+class _HasInterventions(Protocol):
+    @property
+    def interventions(self) -> Sequence[str]: ...
 
 
 def refuse(chart: str, accepted: str, given: object) -> ArgumentError:
+    """Return the error for a chart that was given a value of the wrong type. ``accepted`` says what it draws."""
     return ArgumentError(f"{chart} draws {accepted}, not a value of the type {type(given).__name__}.")
 
 
-def labelled(chart: str, accepted: str, given: object, kind: type) -> dict[str, Any]:
-    """One result or a mapping of them, by label. A result alone has the label ""."""
+def labelled(chart: str, accepted: str, given: object, kind: type[_Result]) -> dict[str, _Result]:
+    """Return one result, or a mapping of them, as a dictionary by label. A result alone has the label ""."""
     if isinstance(given, kind):
         return {"": given}
     if not isinstance(given, Mapping):
@@ -47,137 +76,181 @@ def labelled(chart: str, accepted: str, given: object, kind: type) -> dict[str, 
 
 
 def choice(value: object, accepted: Collection[str]) -> str:
+    """Return what the user asked to see, or raise ``ArgumentError`` unless it is one of the accepted words."""
     if not isinstance(value, str) or value not in accepted:
         raise ArgumentError(f"there is no chart of {shown(value)}.{choices(value, accepted)}")
     return value
 
 
-def count(most: object) -> int:
-    if not isinstance(most, Integral) or isinstance(most, bool) or int(most) < 1:
-        raise ArgumentError(f"most must be a whole number from 1 up, not {shown(most)}.")
-    return int(most)
-
-
 def start(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0)) -> "Axes":
-    """The user's axes, or new ones. An option that was given without its name would arrive here."""
+    """Return the user's axes, or those of a new figure of this size in inches."""
     from matplotlib.axes import Axes
 
-    if ax is not None and not isinstance(ax, Axes):
+    if ax is None:
+        return new_axes(size)
+    if not isinstance(ax, Axes):  # an option that was given without its name arrives here
         raise ArgumentError(f"ax must be matplotlib axes or None, not {shown(ax)}. Give options by name.")
-    return axes(ax, size)
+    return ax
 
 
-def line(index: int) -> dict[str, Any]:
-    """The style of one of several lines."""
+def line(index: int) -> Style:
+    """Return the style of one of several lines. Both its colour and its dashes tell it from the others."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.8}
 
 
-def point(index: int) -> dict[str, Any]:
-    """The style of the marks on that line. They are hollow, so that equal ones show through each other."""
+def point(index: int) -> Style:
+    """Return the style of the marks on that line. They are hollow, so that equal ones show through each other."""
     marker = MARKERS[index % len(MARKERS)]
     return {"color": line(index)["color"], "linestyle": "", "marker": marker, "fillstyle": "none", "mew": 1.5}
 
 
-def enter(key: Key, label: str, artist: Any) -> None:
+def enter(key: Key, label: str, artist: object) -> None:
     """Add a user's label to a legend. Two that are cut to the same text stay two entries."""
-    text = literal(label, NAME + 12)
+    text = literal(label, _LONGEST_LABEL)
     while text in key:
         text += " "
     key[text] = artist
 
 
 def when(time: float, unit: str) -> str:
+    """Return a time with its unit."""
     return f"{numbers.quantity(time)} {unit}"
 
 
-def heading(what: str, results: Mapping[str, Any]) -> list[str]:
-    """A title's lines: the model and ``what``, the evidence that all the results share, and then each one's own."""
+def cut(name: str) -> str:
+    """Return a name, without its middle if it is long. The text that holds it must still be made ``literal``."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    half = _LONGEST_NAME // 2
+    return f"{name[:half]}…{name[1 - half :]}"
+
+
+def heading(what: str, results: Mapping[str, AboutModel]) -> list[str]:
+    """Return a title's lines: the model and ``what``, the evidence that all results share, and then each one's own.
+
+    A result's own evidence is left out if its label states it, or if too many results have some.
+    """
     models = {each.model for each in results.values()}
     model = models.pop() if len(models) == 1 else ""
     lines = [f"{cut(model)}: {what}" if model else what[0].upper() + what[1:]]
-    own: dict[str, list[str]] = {label: [] for label in results}
-    for word, field in (("Observed", "evidence"), ("Intervention", "interventions")):
-        facts = {label: getattr(each, field, ()) for label, each in results.items()}
-        shared = [fact for fact in next(iter(facts.values())) if all(fact in each for each in facts.values())]
-        lines += [f"{word}: {'; '.join(shared)}"] if shared else []
+
+    own_facts: dict[str, list[str]] = {label: [] for label in results}
+    for word, facts_of in (("Observed", _observations), ("Intervention", _interventions)):
+        facts = {label: facts_of(each) for label, each in results.items()}
+        first, *others = facts.values()
+        shared = [fact for fact in first if all(fact in each for each in others)]
+        if shared:
+            lines.append(f"{word}: {'; '.join(shared)}")
         for label, each in facts.items():
-            own[label] += [fact for fact in each if fact not in shared and fact not in label]
-    rest = [f"{cut(label)}: {'; '.join(facts)}" for label, facts in own.items() if facts]
-    return lines + (rest if len(rest) <= _MOST_LINES else [])
+            own_facts[label] += [fact for fact in each if fact not in shared and fact not in label]
+
+    own_lines = [f"{cut(label)}: {'; '.join(each)}" for label, each in own_facts.items() if each]
+    if len(own_lines) <= _MOST_TITLE_LINES:
+        lines += own_lines
+    return lines
 
 
-def cut(name: str) -> str:
-    """A long name without its middle, for a text that is made literal later."""
-    return name if len(name) <= NAME else f"{name[: NAME // 2]}…{name[1 - NAME // 2 :]}"
+def _observations(result: AboutModel) -> Sequence[str]:
+    return result.evidence if isinstance(result, _HasEvidence) else ()
+
+
+def _interventions(result: AboutModel) -> Sequence[str]:
+    return result.interventions if isinstance(result, _HasInterventions) else ()
 
 
 def narrow(text: "Text", pixels: float) -> None:
-    """Cut a literal text further, until it is no wider than this."""
-    whole = text.get_text().replace(r"\$", "$")
-    for most in range(len(whole) - 1, 11, -2):
+    """Cut more from the middle of a literal text, until it is no wider than so many pixels."""
+    whole = text.get_text().replace(r"\$", "$")  # ``literal`` escapes the dollar signs again
+    for most in range(len(whole) - 1, _SHORTEST_LABEL - 1, -2):
         if text.get_window_extent().width <= pixels:
             return
         text.set_text(literal(whole, most))
 
 
-def finish(ax: "Axes", title: Sequence[str], key: Key, grid: Any = "both") -> "Axes":
-    """Dress the axes, once their data, limits and labels are set."""
-    for axis in (ax.xaxis, ax.yaxis) if grid == "both" else (ax.xaxis,):
-        scales.number(axis)
+def finish(ax: "Axes", title: Sequence[str], key: Key, grid: Literal["both", "x"] = "both") -> "Axes":
+    """Add the ticks, the grid, the title and the legend, once the data, the limits and the labels are set.
+
+    Args:
+        ax: The axes, which are also returned.
+        title: The title's lines. They may hold a user's text.
+        key: The legend. An empty one is left out.
+        grid: The axes that have numbers. A chart of rows has only ``"x"``, and its legend goes beneath it.
+    """
+    scales.plain_ticks(ax.xaxis)
+    if grid == "both":
+        scales.plain_ticks(ax.yaxis)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis=grid, color=GREY, alpha=0.18, linewidth=0.6)
     ax.set_axisbelow(True)
-    if engine := ax.figure.figure.get_layout_engine():
-        engine.execute(ax.figure.figure)  # the title and the legend are fitted to the axes' final width
-    scales.thin(ax.xaxis)
-    _title(ax, title)
+
+    whole_figure = ax.figure.figure  # the axes may be in a subfigure
+    if engine := whole_figure.get_layout_engine():
+        engine.execute(whole_figure)  # the title and the legend are fitted to the axes' final width
+    scales.thin_ticks(ax.xaxis)
+    _fit_title(ax, title)
     if key:
-        _legend(ax, key, _CORNERS if grid == "both" else ())
+        _place_legend(ax, key, _CORNERS if grid == "both" else ())
     return ax
 
 
-def _title(ax: "Axes", lines: Sequence[str]) -> None:
-    for width in range(100, 15, -5):
-        rows = [row for each in lines for row in textwrap.wrap(each, width, max_lines=_MOST_LINES, placeholder=" …")]
-        text = ax.set_title("\n".join(literal(row, 10 * width) for row in rows), fontsize="medium")
-        if text.get_window_extent().width <= ax.bbox.width + 0.3 * ax.figure.dpi:
+def _fit_title(ax: "Axes", lines: Sequence[str]) -> None:
+    """Wrap the title ever more tightly, until it is hardly wider than the axes."""
+    room = ax.bbox.width + 0.3 * ax.figure.dpi
+    for characters in range(100, 15, -5):
+        rows = []
+        for each in lines:
+            rows += textwrap.wrap(each, characters, max_lines=_MOST_TITLE_LINES, placeholder=" …")
+        # ``literal`` may spell a letter as a code of ten characters, and must not cut the row for that.
+        text = ax.set_title("\n".join(literal(row, 10 * characters) for row in rows), fontsize="medium")
+        if text.get_window_extent().width <= room:
             return
 
 
-def _legend(ax: "Axes", key: Key, corners: Sequence[str]) -> None:
-    """In a corner that has no data, or else beneath the axes."""
+def _place_legend(ax: "Axes", key: Key, corners: Sequence[str]) -> None:
+    """Put the legend in the first corner that has no data, or else beneath the axes in as many columns as fit."""
     from matplotlib.transforms import offset_copy
 
-    def draw(**options: Any) -> "Bbox":
-        legend = ax.legend(list(key.values()), ["-"] * len(key), fontsize="small", edgecolor="0.85", **options)
-        for text, label in zip(legend.get_texts(), key, strict=True):
-            text.set_text(label)  # given at once, a label such as "_x" is dropped by some versions
-            narrow(text, max(0.8 * ax.bbox.width, 2.5 * ax.figure.dpi))
-        return legend.get_window_extent()
-
     for corner in corners:
-        box = draw(loc=corner)
-        if box.width < 0.8 * ax.bbox.width and box.height < 0.6 * ax.bbox.height and _is_free(ax, box):
+        box = _draw_legend(ax, key, {"loc": corner})
+        is_small = box.width < 0.8 * ax.bbox.width and box.height < 0.6 * ax.bbox.height
+        if is_small and _is_free(ax, box):
             return
-    depth = (ax.bbox.y0 - (ax.xaxis.get_tightbbox() or ax.bbox).y0) / ax.figure.dpi
-    beneath = offset_copy(ax.transAxes, ax.figure.figure, y=-depth)
+
+    axis_with_labels = ax.xaxis.get_tightbbox() or ax.bbox
+    depth_inches = (ax.bbox.y0 - axis_with_labels.y0) / ax.figure.dpi
+    beneath = offset_copy(ax.transAxes, ax.figure.figure, y=-depth_inches)
     for columns in (4, 3, 2, 1):
-        box = draw(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=beneath, ncols=columns)
-        if box.width <= ax.bbox.width:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": beneath, "ncols": columns}
+        if _draw_legend(ax, key, place).width <= ax.bbox.width:
             return
+
+
+def _draw_legend(ax: "Axes", key: Key, place: Style) -> "Bbox":
+    """Replace the axes' legend, and return the box that the new one covers."""
+    # The labels are set afterwards, because some versions of matplotlib drop one that starts with "_".
+    legend = ax.legend(list(key.values()), ["-"] * len(key), fontsize="small", edgecolor="0.85", **place)
+    for text, label in zip(legend.get_texts(), key, strict=True):
+        text.set_text(label)
+        narrow(text, max(0.8 * ax.bbox.width, 2.5 * ax.figure.dpi))
+    return legend.get_window_extent()
 
 
 def _is_free(ax: "Axes", box: "Bbox") -> bool:
+    """Return whether a box, in pixels, covers no line, mark or band."""
+    from matplotlib.collections import QuadMesh
+
     box = box.padded(0.08 * ax.figure.dpi + 0.1 * box.height)  # the title has yet to take its room from the axes
     for each in ax.lines:
         path = each.get_transform().transform_path(each.get_path())
-        if each.get_linestyle() == "None":
+        if each.get_linestyle() == "None":  # marks, with no line between them
             if box.count_contains(path.vertices):
                 return False
         elif len(path) and path.intersects_bbox(box, filled=False):
             return False
-    return not any(
-        hasattr(each, "get_coordinates")  # a colour map fills the axes
-        or any(each.get_transform().transform_path(path).intersects_bbox(box) for path in each.get_paths())
-        for each in ax.collections
-    )
+    for collection in ax.collections:
+        if isinstance(collection, QuadMesh):  # a colour map fills the axes
+            return False
+        transform = collection.get_transform()
+        if any(transform.transform_path(path).intersects_bbox(box) for path in collection.get_paths()):
+            return False
+    return True

@@ -124,7 +124,8 @@ class Drawing:
         from matplotlib.artist import Artist
         from matplotlib.patches import Polygon
 
-        ax = style.axes(ax, self.inches())
+        if ax is None:
+            ax = style.new_axes(self.inches())
         left, top, right, bottom = self.bounds()
         ax.set(xlim=(left - _MARGIN, right + _MARGIN), ylim=(bottom + _MARGIN, top - _MARGIN), aspect="equal")
         ax.set_axis_off()

@@ -1,4 +1,4 @@
-"""What all pictures share: colours, axes, and a user's text kept as text."""
+"""The look that all pictures share: colours, dashes and marks, and a user's text kept as text."""
 
 from typing import TYPE_CHECKING
 
@@ -7,23 +7,35 @@ from windbn.present.charts.lettering import legible
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-"""Okabe and Ito's, which readers with any common colour blindness can tell apart."""
-DASHES = ("-", "--", "-.", ":")
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY_BLUE = "#56B4E9"
+BLACK = "#000000"
 GREY = "#666666"
+WHITE = "#ffffff"
+
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE, BLACK)
+"""The colours of Okabe and Ito, which readers with any common colour blindness can tell apart."""
+DASHES = ("-", "--", "-.", ":")
+MARKERS = ("o", "s", "^", "D", "P")
 
 
-def axes(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0)) -> "Axes":
-    """The user's axes, or those of a new figure of this size in inches."""
-    if ax is not None:
-        return ax
+def new_axes(size: tuple[float, float]) -> "Axes":
+    """Return the axes of a new pyplot figure of this size in inches."""
     import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=size, layout="constrained")[1]
+    _, ax = plt.subplots(figsize=size, layout="constrained")
+    return ax
 
 
 def literal(text: str, most: int = 60) -> str:
-    """A user's text, cut in the middle to ``most`` characters, so that matplotlib shows it and does not read it."""
+    """Return a user's text so that matplotlib shows it, and does not read it as mathematics.
+
+    A text of more than ``most`` characters loses its middle.
+    """
     text = legible(text, is_any_font=False)
     if len(text) > most:
         text = f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"

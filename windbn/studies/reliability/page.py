@@ -8,14 +8,15 @@ from windbn.studies.reliability.check import comparison_of
 from windbn.studies.reliability.comparison_text import comparison
 from windbn.studies.reliability.context import ReportContext
 from windbn.studies.reliability.plots.rates import hazard
-from windbn.studies.reliability.plots.reliability import reliability
+from windbn.studies.reliability.plots.reliability import reliability_curves
 from windbn.studies.reliability.text import analysis
 
 
 def results_section(context: ReportContext) -> Section:
     """Show the main analysis, with its reliability and hazard over time."""
     result = context.analysis
-    charts = chart_of(reliability, result, "Reliability over time") + chart_of(hazard, result, "Hazard over time")
+    charts = chart_of(reliability_curves, result, "Reliability over time")
+    charts += chart_of(hazard, result, "Hazard over time")
     return Section(charts=charts, body=summary(analysis(result)))
 
 

@@ -6,7 +6,6 @@ from functools import partial
 from windbn.base.errors import ArgumentError, LimitError
 from windbn.present.page import TALL_CHART, Section, chart_of, summary
 from windbn.studies.reliability.context import ReportContext
-from windbn.studies.reliability.plots.reliability import reliability
 from windbn.studies.sensitivity import plots, text
 from windbn.studies.sensitivity.sensitivity import sensitivity_of
 
@@ -26,5 +25,5 @@ def section(context: ReportContext) -> Section:
     if math.isfinite(result.mttf):
         charts += chart_of(partial(plots.sensitivity, of="mttf"), result, "What moves the mean life", TALL_CHART)
     if result.band:
-        charts += chart_of(reliability, result, "Reliability with its credible band")
+        charts += chart_of(plots.credible_band, result, "Reliability with its credible band")
     return Section(charts=charts, body=summary(text.sensitivity(result)))

@@ -171,7 +171,7 @@ def _map(ax: "Axes", settings: list[Array], table: Array, label: str, log: bool,
     if np.isfinite(table).any():
         norm = "log" if log else "linear"
         mesh = ax.pcolormesh(*edges, _finite(table).T, cmap="cividis", norm=norm, rasterized=True)
-        scales.number(ax.figure.colorbar(mesh, ax=ax, label=label, aspect=30).ax.yaxis)
+        scales.plain_ticks(ax.figure.colorbar(mesh, ax=ax, label=label, aspect=30).ax.yaxis)
     if np.isinf(table).any():
         style: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "hatch": "///", "linewidth": 0}
         cells = [

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 
 from windbn.base.arguments import check_count
+from windbn.base.errors import ArgumentError
 from windbn.model.evidence import Bands, Names, Time, Times
 from windbn.model.validation import read_tree
-from windbn.network.stages import STAGES
+from windbn.network.stages import STAGES, stage_graph
 from windbn.present.charts.drawing import INK, Drawing, Sign, curve, rectangle, tint
 from windbn.present.charts.style import GREY
-from windbn.studies.compile.compile import compile
 from windbn.studies.draw.marginals import Question, marginals
 from windbn.studies.draw.network import labels as words
 from windbn.studies.draw.network.folding import folded
@@ -56,7 +56,7 @@ def network(
     >>> model = wb.load("starter")
     >>> ax = network(model, Figure(network_size(model), layout="constrained").subplots())
     """
-    graph = compile(model, uncertainty=uncertainty).graph(stage)
+    graph = _stage_graph(model, stage, uncertainty)
     question = Question.of(
         read_tree(model),
         at,
@@ -78,10 +78,21 @@ def network_size(
     model: nx.DiGraph, *, stage: str = "uncertainty", uncertainty: bool = True, most: int = MOST
 ) -> tuple[float, float]:
     """The width and height of a figure that suits ``network``, in inches. It takes no inference."""
-    graph, question = compile(model, uncertainty=uncertainty).graph(stage), Question.of(read_tree(model), None)
+    graph, question = _stage_graph(model, stage, uncertainty), Question.of(read_tree(model), None)
     shown = folded(graph, question.tree.top, (), check_count("most", most))
     numbers = {name: words.placeholders(question.tree, name, kind) for name, kind in shown.nodes(data="kind")}
     return _drawing(shown, len(graph), stage, question, numbers, ["."] * 3).inches()
+
+
+def _stage_graph(model: nx.DiGraph, stage: str, uncertainty: bool) -> nx.DiGraph:
+    tree = read_tree(model)
+    if tree.no_time_to_failure:
+        reason = next(iter(tree.no_time_to_failure.values()))
+        raise ArgumentError(
+            f"the Bayesian network holds times to failure, and not every node has one: {reason}. "
+            "Such a tree can be analyzed, and exported as Open-PSA or YAML."
+        )
+    return stage_graph(tree, stage, uncertainty)
 
 
 def _drawing(

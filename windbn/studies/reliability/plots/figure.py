@@ -4,10 +4,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from windbn.present.charts.panels import MEDIUM, NARROW, Panel, lay_out
+from windbn.studies.reliability.plots.curves import Scenario
 from windbn.studies.reliability.plots.partition import partition
 from windbn.studies.reliability.plots.rates import density, has_rates, hazard
-from windbn.studies.reliability.plots.reliability import reliability
-from windbn.studies.reliability.plots.scenarios import Scenario
+from windbn.studies.reliability.plots.reliability import reliability_curves
 from windbn.studies.reliability.result import Analysis, Comparison
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def figure(result: Analysis | Comparison, *, history: bool = False, baseline: An
 
 def _analysis_panels(result: Analysis, history: bool, baseline: Analysis | None) -> list[Panel]:
     both = {"with evidence": result, "no evidence": baseline} if baseline else result
-    panels: list[Panel] = [partial(reliability, both)]
+    panels: list[Panel] = [partial(reliability_curves, both)]
     if _has_slope(result):
         with_rates = both if baseline and has_rates(baseline) else result
         panels += [partial(density, with_rates), partial(hazard, with_rates)]
@@ -43,7 +43,7 @@ def _analysis_panels(result: Analysis, history: bool, baseline: Analysis | None)
 
 
 def _comparison_panels(result: Comparison) -> list[Panel]:
-    panels: list[Panel] = [partial(reliability, result)]
+    panels: list[Panel] = [partial(reliability_curves, result)]
     if any(_has_slope(analysis) for analysis in result.solvers.values()):
         panels += [partial(density, result), partial(hazard, result)]
     return panels
@@ -51,4 +51,4 @@ def _comparison_panels(result: Comparison) -> list[Panel]:
 
 def _has_slope(result: Analysis) -> bool:
     """Return whether the reliability falls. A constant one has a density and a hazard of 0, not worth a panel."""
-    return has_rates(result) and Scenario("", result, 1.0).outline.quantiles(0.5) is not None
+    return has_rates(result) and Scenario(result).outline.quantiles(0.5) is not None
