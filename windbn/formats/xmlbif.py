@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from xml.sax.saxutils import escape
 
-from windbn.base.checks import UniqueNames
 from windbn.base.units import number_text
+from windbn.formats.names import legal_names
 from windbn.network.tables import Table
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -21,9 +21,7 @@ def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator
 
 
 def _legal(names: Sequence[str]) -> dict[str, str]:
-    """Return for each name one that XML can hold, and that no other has."""
-    fresh = UniqueNames(names)
-    return {name: fresh(NOT_IN_XML.sub("_", name)) if NOT_IN_XML.search(name) else name for name in names}
+    return legal_names(names, lambda name: NOT_IN_XML.sub("_", name))
 
 
 def _elements(tag: str, texts: Iterable[str]) -> Iterator[str]:

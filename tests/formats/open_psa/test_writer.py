@@ -75,14 +75,14 @@ def test_names_and_labels_stay_text(folder):
     ("event", "words"),
     [
         (wb.Normal(10, 1), "no model for the lifetime of 'e0'"),
-        ({"lifetime": wb.Weibull(10, 2), "regulation": 0.1}, "uncertainty of 'e0'.*--no-uncertainty"),
+        ({"lifetime": wb.Weibull(10, 2), "regulation": 0.1}, "uncertainty of 'e0'.*uncertainty=False"),
         ({"probability": 0.1, "cases": [wb.Case({"e1": {"failed_by": 1}}, probability=0.2)]}, "node's state"),
     ],
 )
 def test_what_the_format_cannot_hold_is_refused_with_the_remedy(folder, event, words):
     with pytest.raises(wb.ArgumentError, match=words) as caught:
         wb.export(one_gate("or", [event, 0.1]), "tree.xml")
-    assert "--at TIME" in str(caught.value)
+    assert "Give a time with `at`" in str(caught.value)
     assert not list(folder.iterdir())
 
 

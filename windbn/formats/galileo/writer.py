@@ -1,7 +1,7 @@
 """Writes a fault tree as a Galileo file, with rates per hour."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import networkx as nx
 
@@ -9,6 +9,7 @@ from windbn.base.arguments import argument
 from windbn.base.checks import UniqueNames
 from windbn.base.errors import ArgumentError, first_few
 from windbn.base.units import HOURS, number_text
+from windbn.formats.names import legal_names
 from windbn.model.derived import HazardShare
 from windbn.model.distributions import Distribution
 from windbn.model.events import Event
@@ -37,7 +38,7 @@ def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[st
     # The user's order is kept, since of two spare gates that want a spare at once, the first gets it.
     nodes = {name: tree.nodes[name] for name in (*declared, *tree.nodes)}
     _check_writable(nodes, uncertainty)
-    names = _legal_names(nodes)
+    names = legal_names(nodes, lambda name: _NOT_IN_QUOTES.sub("_", name))
 
     def quoted(*listed: str) -> str:
         return " ".join(f'"{names[name]}"' for name in listed)
@@ -93,10 +94,3 @@ def _check_writable(nodes: Mapping[str, Gate | Event], uncertainty: bool) -> Non
             faults.append(f"{what} ({first_few([repr(name) for name in names], _MOST_LISTED)})")
     if faults:
         raise ArgumentError(f"Galileo cannot hold {'; '.join(faults)}. YAML holds every model.")
-
-
-def _legal_names(names: Iterable[str]) -> dict[str, str]:
-    """Return for each name one that can stand in quotes. A name that already can stays as it is."""
-    wanted = {name: _NOT_IN_QUOTES.sub("_", name) for name in names}
-    fresh = UniqueNames(name for name, word in wanted.items() if word == name)
-    return {name: name if word == name else fresh(word) for name, word in wanted.items()}

@@ -1,7 +1,14 @@
-"""A model as gates over independent events, which is all that Open-PSA has.
+"""Rewrites a compiled model as gates over independent events, which is all that Open-PSA has.
 
-A factor becomes a chain of events that picks a band. An event with cases becomes a choice among one event for each. A
-node that a state looks at gets a copy for that time, and its events get one for each interval between their times.
+- A factor becomes a chain of events, one for each band but the last. The band is the first whose event holds, so event
+  ``i`` has the chance of its band given that it is none of the earlier ones::
+
+      q[i] = p[i] / (p[i] + p[i + 1] + ... + p[n])
+
+- An event with cases becomes an "or" over its cases. Each is an "and" of that case being the first to match, and of an
+  event with that case's lifetime.
+- A node whose state a case looks at gets a copy for that time. Its events are then chains too, over the intervals
+  between those times, so that an event which has failed by one time has failed by every later one.
 """
 
 import math
@@ -11,6 +18,7 @@ from typing import assert_never
 
 import numpy as np
 
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array
 from windbn.base.checks import UniqueNames
 from windbn.base.errors import ArgumentError
@@ -39,13 +47,21 @@ from windbn.network.variables import (
     watches_in,
 )
 
-_TOLERANCE, _SHARED_LEVEL = 1e-9, 3
-_REMEDY = "Give --at TIME (at in Python) to write every event's probability at that time"
+_TOLERANCE = 1e-9
+"""The error to which uncertain parameters are averaged out of the probabilities at one time."""
+_SHARED_LEVEL = 3
+"""The level of the quadrature over the values of a factor that a turbine passes through."""
 
 
 @dataclass
 class Flat:
-    """Each gate is failed when the number of its failed inputs is in a range. Times are in hours."""
+    """A static fault tree of independent events.
+
+    Attributes:
+        gates: Each is failed when the number of its failed inputs is in a range.
+        events: Each one's chance of being failed, as a number or an expression in the time in hours.
+        houses: Whether each house event is set to failed.
+    """
 
     gates: dict[str, GateVariable] = field(default_factory=dict)
     events: dict[str, Expression] = field(default_factory=dict)
@@ -53,10 +69,19 @@ class Flat:
 
 
 def flatten(network: Variables, hours: float, at: float | None) -> Flat:
-    """``hours`` is the length of the model's unit. With ``at``, every event has its probability at that time."""
+    """Return a network as a tree of independent events, in which each of its gates and events keeps its name.
+
+    Args:
+        network: The compiled model.
+        hours: The length of the model's time unit.
+        at: A time in that unit, at which every event has its probability. Without it, events are expressions in time.
+
+    Raises:
+        ArgumentError: If the network has something that Open-PSA cannot hold.
+    """
     check_network(network, "Open-PSA", takes=[])
     if at is None and state_times(network):
-        raise ArgumentError(f"Open-PSA cannot hold a case that depends on a node's state at all times. {_REMEDY}.")
+        raise ArgumentError(f"Open-PSA cannot hold a case that depends on a node's state at all times. {_remedy()}.")
     for name, variable in open_factors(network).items():
         if not variable.shared:
             raise ArgumentError(f"Open-PSA cannot hold lifetimes that scale with {name!r}. Use bands and cases.")
@@ -67,13 +92,30 @@ def flatten(network: Variables, hours: float, at: float | None) -> Flat:
     return flattener.flat
 
 
+def _remedy() -> str:
+    return f"Give a time with {argument('at')} to write every event's probability at that time"
+
+
 class _Flattener:
+    """Adds a network's variables to a flat tree, parents first.
+
+    Attributes:
+        now: The time for which a node keeps its own name. It is infinite when events are expressions in time.
+        failed: For each gate and event, by time, the node that holds if it has failed by then.
+        chains: For each factor, the events that pick its band.
+        known: The name of each gate that has been made up, so that none is made twice.
+    """
+
     def __init__(self, network: Variables, hours: float, at: float | None) -> None:
-        self.network, self.hours, self.at = network, hours, at
+        self.network = network
+        self.hours = hours
+        self.at = at
         self.now = math.inf if at is None else at
-        self.flat, self.fresh, self.clocks = Flat(), UniqueNames(network), find_clocks(network, None, 0, ())
-        self.failed: dict[str, dict[float, str]] = {}
+        self.flat = Flat()
+        self.fresh = UniqueNames(network)
+        self.clocks = find_clocks(network, None, 0, ())
         self.watches = watches_in(network)
+        self.failed: dict[str, dict[float, str]] = {}
         self.chains: dict[str, list[str]] = {}
         self.known: dict[GateVariable, str] = {}
         if at is not None:
@@ -81,12 +123,13 @@ class _Flattener:
             self.laws = event_laws(network, settled_level(network, partition, _TOLERANCE))
 
     def add(self, name: str) -> None:
-        match variable := self.network[name]:
+        """Add what stands for one variable of the network."""
+        variable = self.network[name]
+        match variable:
             case DiscreteVariable():
                 # A state node becomes a copy of the node that it watches, and uncertainty is summed out in its event.
                 if not variable.watches and not variable.quadrature:
-                    steps = zip(variable.states(), _one_by_one(variable.table()), strict=False)
-                    self.chains[name] = [self._event(self.fresh(f"{name}-is-{band}"), chance) for band, chance in steps]
+                    self._add_chain(name, variable)
             case EventVariable() if variable.house:
                 self.flat.houses[name] = bool(variable.lifetimes[0].parameters()["probability"])
                 self.failed[name] = dict.fromkeys([*self.clocks[name].marks, self.now], name)
@@ -101,6 +144,12 @@ class _Flattener:
             case _:
                 assert_never(variable)
 
+    def _add_chain(self, name: str, factor: DiscreteVariable) -> None:
+        chances = _one_by_one(factor.table())
+        self.chains[name] = []
+        for band, chance in zip(factor.states(), chances, strict=False):  # the last band needs no event
+            self.chains[name].append(self._event(self.fresh(f"{name}-is-{band}"), chance))
+
     def _copies(self, name: str) -> dict[float, str]:
         """Name a copy of a gate or an event for each time at which it is looked at."""
         times = sorted({*self.clocks[name].marks, self.now})
@@ -108,76 +157,90 @@ class _Flattener:
         self.failed[name] = names
         return names
 
-    def _add_event(self, name: str, event: EventVariable, names: dict[float, str]) -> None:
-        steps: list[Sequence[Expression]]
-        if self.at is None:
-            cases = [blend(recipe, event.lifetimes) for recipe in event.recipes] or event.lifetimes
-            steps = [[self._expression(name, event, lifetime)] for lifetime in cases]
-        else:
-            steps = [_one_by_one(law.average(law.masses(np.array(list(names))))) for law in self.laws[name]]
-        conditions = [
-            self._gate(f"{name}-case", [self._holds(parent, states) for parent, states in each.items()], every=True)
-            for each in event.conditions
-        ]
+    def _add_event(self, name: str, event: EventVariable, copies: dict[float, str]) -> None:
+        """Add a node for each of an event's copies, which holds if the event has failed by that copy's time."""
+        chances_by_case = self._chances(name, event, list(copies))
+        conditions = []
+        for condition in event.conditions:
+            parts = [self._holds(parent, states) for parent, states in condition.items()]
+            conditions.append(self._all_of(f"{name}-case", parts))
+
         earlier: list[str] = []
-        for step, copy in enumerate(names.values()):
+        for interval, copy in enumerate(copies.values()):
             if not conditions and not earlier:
-                earlier = [self._event(copy, steps[0][step])]
-                continue
-            ways = []
-            for case, chances in enumerate(steps):
-                own = self._event(self.fresh(f"{copy}-in-case-{case}"), chances[step])
-                ways.append(self._gate(own, [*self._first(conditions, (case or len(steps)) - 1), own], every=True))
-            self.flat.gates[copy] = GateVariable((*earlier, *ways), 1)
+                self._event(copy, chances_by_case[0][interval])
+            else:
+                ways = []
+                for case, chances in enumerate(chances_by_case):
+                    fails = self._event(self.fresh(f"{copy}-in-case-{case}"), chances[interval])
+                    # Case 0 is the event's own lifetime, which applies when no condition holds.
+                    position = case - 1 if case > 0 else len(chances_by_case) - 1
+                    ways.append(self._all_of(fails, [*self._first(conditions, position), fails]))
+                self.flat.gates[copy] = GateVariable((*earlier, *ways), 1)
             earlier = [copy]
+
+    def _chances(self, name: str, event: EventVariable, times: list[float]) -> list[Sequence[Expression]]:
+        """Return for each case the chance of failing by each of the times, given no failure by the one before."""
+        if self.at is None:  # there is then only one copy, whose chance is an expression in time
+            lifetimes = [blend(recipe, event.lifetimes) for recipe in event.recipes] or event.lifetimes
+            return [[self._expression(name, event, lifetime)] for lifetime in lifetimes]
+        masses_by_case = [law.average(law.masses(np.array(times))) for law in self.laws[name]]
+        return [_one_by_one(masses) for masses in masses_by_case]
 
     def _expression(self, name: str, event: EventVariable, lifetime: Distribution) -> Expression:
         if event.uncertainty:
             raise ArgumentError(
                 f"Open-PSA cannot hold the uncertainty of {name!r}: its tools would take the parameter's mean. "
-                f"{_REMEDY}, or --no-uncertainty."
+                f"{_remedy()}, or {argument('uncertainty', False)}."
             )
-        if (expression := _in_time(lifetime, self.hours)) is None:
-            raise ArgumentError(f"Open-PSA has no model for the lifetime of {name!r}. {_REMEDY}.")
+        expression = _in_time(lifetime, self.hours)
+        if expression is None:
+            raise ArgumentError(f"Open-PSA has no model for the lifetime of {name!r}. {_remedy()}.")
         return expression
 
     def _holds(self, parent: str, states: frozenset[int]) -> str:
+        """Return a node that holds when a factor or a state node is in one of the given states."""
         if parent in self.watches:
-            state = self.watches[parent]
-            failed = self.failed[state.node][state.time]
-            return (
-                failed
-                if states == {FAILED}
-                else self._not(failed)
-                if states
-                else self._gate(failed, [failed, self._not(failed)], every=True)
-            )
+            watch = self.watches[parent]
+            failed = self.failed[watch.node][watch.time]
+            if states == {FAILED}:
+                return failed
+            if states:
+                return self._not(failed)
+            return self._all_of(failed, [failed, self._not(failed)])  # with no state left, it never holds
         bands = [self._first(self.chains[parent], band) for band in sorted(states)]
-        if not all(bands):  # the factor's only band
-            self.flat.houses[always := self.fresh(f"{parent}-always")] = True
+        if not all(bands):  # the factor's only band needs no event
+            always = self.fresh(f"{parent}-always")
+            self.flat.houses[always] = True
             return always
-        return self._gate(f"{parent}-bands", [self._gate(f"{parent}-band", each, every=True) for each in bands])
+        return self._any_of(f"{parent}-bands", [self._all_of(f"{parent}-band", band) for band in bands])
 
     def _first(self, options: list[str], position: int) -> list[str]:
-        """What holds when this is the first of the options that does. One past the last, none does."""
+        """Return the nodes that all hold when this is the first of the options to hold. Past the last, none holds."""
         return [*map(self._not, options[:position]), *options[position : position + 1]]
 
     def _event(self, name: str, chance: Expression) -> str:
         self.flat.events[name] = chance
         return name
 
-    def _gate(self, hint: str, inputs: list[str], *, every: bool = False) -> str:
+    def _all_of(self, hint: str, inputs: list[str]) -> str:
+        return self._vote(hint, inputs, len(set(inputs)))
+
+    def _any_of(self, hint: str, inputs: list[str]) -> str:
+        return self._vote(hint, inputs, 1)
+
+    def _vote(self, hint: str, inputs: list[str], votes: int) -> str:
+        """Return a node that holds when so many of the inputs do. A single input stands for itself."""
         distinct = tuple(dict.fromkeys(inputs))
-        return (
-            self._made(f"{hint}-holds", GateVariable(distinct, len(distinct) if every else 1))
-            if distinct[1:]
-            else inputs[0]
-        )
+        if len(distinct) == 1:
+            return distinct[0]
+        return self._made(f"{hint}-holds", GateVariable(distinct, votes))
 
     def _not(self, name: str) -> str:
         return self._made(f"not-{name}", GateVariable((name,), 0, 0))
 
     def _made(self, hint: str, gate: GateVariable) -> str:
+        """Return the name of a made-up gate. If it is new, it is added under a name like ``hint``."""
         if gate not in self.known:
             self.known[gate] = self.fresh(hint)
             self.flat.gates[self.known[gate]] = gate
@@ -185,13 +248,16 @@ class _Flattener:
 
 
 def _one_by_one(masses: Array) -> list[float]:
-    """The chance of each state but the last, given that it is none of the earlier ones."""
+    """Return the chance of each state but the last, given that it is none of the earlier ones."""
     remaining = np.cumsum(masses[::-1])[::-1]
     return (masses / np.where(remaining > 0, remaining, 1))[:-1].tolist()
 
 
 def _in_time(lifetime: Distribution, hours: float, share: float = 1.0) -> Expression | None:
-    """The chance of having failed, with the hazard times ``share``, if Open-PSA has a model for it."""
+    """Return the chance of having failed by a time in hours, or None if Open-PSA has no model for it.
+
+    The model's time unit is so many ``hours``, and the lifetime's hazard is multiplied by ``share``.
+    """
     values = lifetime.parameters()
     match lifetime:
         case Constant():
@@ -206,12 +272,14 @@ def _in_time(lifetime: Distribution, hours: float, share: float = 1.0) -> Expres
             return call("exponential", [values["rate"] * share / hours, TIME])
         case Weibull() | Scipy(public_name="weibull_min" | "expon") if values.get("loc", 0) >= 0:
             shape = values.get("shape", values.get("c", 1.0))
+            # A share of a Weibull's hazard is the hazard of one with the same shape and a longer scale.
             scale = values["scale"] * share ** (-1 / shape) * hours
             return call("weibull", [scale, shape, values.get("loc", 0.0) * hours, TIME])
     return None
 
 
 def _rescaled(expression: Expression, hours: float) -> Expression:
+    """Return an expression in the model's time unit as one in hours."""
     if isinstance(expression, Call):
         return call(expression.name, [_rescaled(each, hours) for each in expression.arguments])
     return call("div", [TIME, hours]) if expression == TIME and hours != 1 else expression
