@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from windbn.base.arguments import check_count
@@ -16,7 +17,6 @@ from windbn.farm.model.plan import Plan, read_farm
 from windbn.farm.notes import notes_of
 from windbn.farm.options import SimulationOptions, WeatherSource
 from windbn.farm.result import Simulation, Year
-from windbn.farm.simulator.accounts import LogRow
 from windbn.farm.simulator.setting import Outcome, Setting
 from windbn.farm.summary import LEVEL, Summary
 from windbn.farm.weather_file import load_weather
@@ -155,6 +155,9 @@ def _year(summary: Summary, number: int) -> Year:
 def _log_frame(outcomes: Sequence[Outcome]) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [(run, *row) for run, outcome in enumerate(outcomes, start=1) for row in outcome.log]
-    frame = pd.DataFrame(rows, columns=["run", *LogRow._fields])
+    rows: list[tuple[object, ...]] = []
+    for run, outcome in enumerate(outcomes, start=1):
+        log = outcome.log
+        rows += zip(repeat(run), log.time_h, log.turbine, log.event, log.task, log.vessel)
+    frame = pd.DataFrame(rows, columns=["run", "time_h", "turbine", "event", "task", "vessel"])
     return frame.astype({"turbine": "Int64"})  # whole numbers that may be missing, as they are for a vessel's events

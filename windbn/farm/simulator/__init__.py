@@ -26,5 +26,6 @@ Each module has one part in this:
 - ``run``: the event loop, and what a failure or a finished job does to its turbine.
 - ``fleets``: the state of vessels, trips and jobs.
 - ``logistics``: the agenda, and the rules by which jobs get vessels and crews.
-- ``accounts``: each year's downtime, energy and costs, and the log of events.
+- ``accounts``: each year's downtime, energy and costs.
+- ``log``: the list of a run's events, for a user who asks for it.
 """

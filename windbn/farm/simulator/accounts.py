@@ -1,4 +1,4 @@
-"""What a finished run adds up to in each year: downtime and its causes, energy and costs. Also its log of events.
+"""What a finished run adds up to in each year: downtime and its causes, energy and costs.
 
 Most totals are of one form. Let M(t) be how much of something there is from the start until the time t: hours, energy,
 or hours of bad weather. Its amount within some intervals (a, b), in the year from y0 to y1, is::
@@ -9,11 +9,9 @@ or hours of bad weather. Its amount within some intervals (a, b), in the year fr
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +19,7 @@ from windbn.base.arrays import Array, Indices, Mask
 from windbn.farm.model.plan import YEAR
 from windbn.farm.model.sections import DAY, PowerCurve
 from windbn.farm.simulator.access import Spans
-from windbn.farm.simulator.fleets import Fleet, Job
+from windbn.farm.simulator.fleets import Fleet
 from windbn.farm.simulator.run import Run
 
 CAUSES = ("repair", "service", "travel", "shift", "weather", "vessel", "crew", "unrepaired")
@@ -313,49 +311,3 @@ def _hours_measure(edges: Array, is_counted: Mask) -> Measure:
     """Return the measure of the hours in some of the intervals between these edges."""
     hours_by_edge = np.r_[0, np.where(is_counted, np.diff(edges), 0.0).cumsum()]
     return lambda times: np.interp(times, edges, hours_by_edge)
-
-
-class LogRow(NamedTuple):
-    """One event of a run. ``turbine`` counts from 1, and is None for an event of a vessel."""
-
-    time_h: float
-    turbine: int | None
-    event: str
-    task: str = ""
-    vessel: str = ""
-
-
-def event_log(run: Run) -> list[LogRow]:
-    """Return every event of a finished run, in order of time."""
-    horizon = run.plan.horizon
-    return sorted((row for row in _events(run) if row.time_h < horizon), key=attrgetter("time_h"))
-
-
-def _events(run: Run) -> Iterator[LogRow]:
-    """Yield the events by kind, in the order in which those of one moment are to be listed."""
-
-    def of_job(time: float, job: Job, event: str) -> LogRow:
-        return LogRow(time, job.turbine + 1, event, job.task.name, job.task.vessel or "")
-
-    for job in run.jobs:
-        yield of_job(job.raised, job, "failure" if job.task.repair else "service_due")
-    for stop in run.stops:
-        yield LogRow(stop.start, stop.turbine + 1, "turbine_stops")
-
-    stints = run.logistics.stints
-    last_stint = {number: index for index, number in enumerate(stints.job)}
-    for index, number in enumerate(stints.job):
-        job, sent, began, paused = run.jobs[number], stints.sent[index], stints.began[index], stints.paused[index]
-        if sent < began:
-            yield of_job(sent, job, "crew_sets_out")
-        yield of_job(began, job, "work_starts")
-        is_done = index == last_stint[number] and paused == job.ended
-        yield of_job(paused, job, "work_done" if is_done else "work_pauses")
-
-    for stop in run.stops:
-        yield LogRow(stop.end, stop.turbine + 1, "turbine_restarts")
-    for fleet in run.fleets:
-        for charter in fleet.charters:
-            yield LogRow(charter.called, None, "vessel_called", vessel=fleet.name)
-            yield LogRow(charter.arrived, None, "vessel_arrives", vessel=fleet.name)
-            yield LogRow(charter.left, None, "vessel_leaves", vessel=fleet.name)

@@ -9,9 +9,10 @@ import numpy as np
 from windbn.base.arguments import argument
 from windbn.base.errors import ModelError, Place, Problem
 from windbn.farm.model.plan import Plan
-from windbn.farm.simulator.accounts import Accounts, LogRow, Totals, event_log
+from windbn.farm.simulator.accounts import Accounts, Totals
 from windbn.farm.simulator.clocks import Streams
 from windbn.farm.simulator.failures import check_size
+from windbn.farm.simulator.log import Log, log_of
 from windbn.farm.simulator.run import Run
 from windbn.farm.simulator.tree_turbine import TreeTurbine
 from windbn.farm.simulator.weather import Hours, WeatherRecord, generate
@@ -22,7 +23,7 @@ class Outcome:
     """What is kept of one run: its yearly ``totals``, and its ``log``, which is empty unless it was asked for."""
 
     totals: Totals
-    log: list[LogRow]
+    log: Log
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ class Setting:
         with np.errstate(all="ignore"):  # 0 and infinity are ordinary hazards and times
             life = Run(self.plan, self._tree, self.weather(run), self.has_limits, Streams(self.seed, run))
             life.simulate()
-            return Outcome(Accounts(life).totals(), event_log(life) if log else [])
+            return Outcome(Accounts(life).totals(), log_of(life) if log else Log())
 
     def describe_weather(self) -> str:
         """Return where the weather comes from, as a result states it."""
