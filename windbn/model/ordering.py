@@ -9,9 +9,11 @@ from windbn.model.events import Event
 from windbn.model.gates import Gate
 from windbn.model.rules import Rule
 
+_MOST_NAMES_SHOWN = 12  # of a cycle, in a message
+
 
 def causes(node: Gate | Event | Rule) -> tuple[str, ...]:
-    """The nodes that this one depends on."""
+    """Return the nodes that this one depends on: a gate's inputs, or those whose states an event's cases name."""
     return tuple(node.watched()) if isinstance(node, Event) else node.inputs
 
 
@@ -33,15 +35,18 @@ def needed(nodes: Mapping[str, Gate | Event | Rule], names: Iterable[str]) -> se
 
 
 def causes_first(causes_of: Mapping[str, Sequence[str]]) -> list[str] | None:
-    """The order that ``graphlib`` gives, in a third of its time. None if there is a cycle."""
+    """Return a topological order, in which each name follows its causes, or None if there is a cycle.
+
+    This is Kahn's algorithm. It gives the same order as ``graphlib``, in a third of the time.
+    """
     effects: dict[str, list[str]] = {}
     for name, own in causes_of.items():
         effects.setdefault(name, [])
         for cause in own:
             effects.setdefault(cause, []).append(name)
-    waiting = {name: len(own) for name, own in causes_of.items() if own}
+    waiting = {name: len(own) for name, own in causes_of.items() if own}  # the causes that are not yet in the order
     order = [name for name in effects if name not in waiting]
-    for name in order:
+    for name in order:  # which grows as it is read
         for effect in effects[name]:
             waiting[effect] -= 1
             if not waiting[effect]:
@@ -50,8 +55,9 @@ def causes_first(causes_of: Mapping[str, Sequence[str]]) -> list[str] | None:
 
 
 def causal_order(nodes: Mapping[str, Gate | Event], problems: Problems) -> list[str]:
-    """The names, with causes first. If there are cycles it is empty, and each cycle is a problem."""
-    if (order := causes_first({name: causes(node) for name, node in nodes.items()})) is not None:
+    """Return the names with causes first. If there are cycles, add each to ``problems`` and return no name."""
+    order = causes_first({name: causes(node) for name, node in nodes.items()})
+    if order is not None:
         return order
     graph = nx.DiGraph((cause, name) for name, node in nodes.items() for cause in causes(node))
     position = {name: at for at, name in enumerate(graph)}
@@ -63,8 +69,9 @@ def causal_order(nodes: Mapping[str, Gate | Event], problems: Problems) -> list[
 
 
 def _report_cycle(edges: list[tuple[str, str]], nodes: Mapping[str, Gate | Event], problems: Problems) -> None:
+    """Add a cycle as a problem. It is placed at an event's cases if one is in it, and otherwise at its first gate."""
     steps = [repr(edges[0][0]), *(repr(effect) for _, effect in edges)]
-    if len(steps) > 12:
+    if len(steps) > _MOST_NAMES_SHOWN:
         steps[6:-5] = ["..."]
     message = f"is in a cycle, so it would be its own cause: {' -> '.join(steps)}."
     for cause, effect in edges:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windbn.base.arrays import Array, Indices, read_only
 from windbn.model.environment import Factor
@@ -102,7 +103,7 @@ class DiscreteVariable:
             raise ValueError("only a state node reads a time. Make one with of_state, and name it as a parent.")
 
     @classmethod
-    def of_table(cls, states: Sequence[str], table: Any, parents: Sequence[str] = ()) -> Self:
+    def of_table(cls, states: Sequence[str], table: ArrayLike, parents: Sequence[str] = ()) -> Self:
         """Make a variable from P(state | parents), with an axis for its states and then one for each parent's."""
         return cls(ProbabilityTable(tuple(states), read_only(table)), tuple(parents))
 

@@ -1,16 +1,27 @@
 """Time share and smooth dependence, rewritten as the bands and cases that every solver knows.
 
-A factor whose time is shared leaves the network: each event that depends on it gets a blend of its cases' hazards. A
-fixed factor that scales lifetimes gets a state for each point of a quadrature, and each scaled event a case for each.
+In Su and Fu (2014) a turbine keeps one wind band for life, and an event has one lifetime for each band. A factor that
+goes beyond that is *open*, and ``resolve`` rewrites it in the paper's form, so that no solver has to know of it:
+
+- A time-shared factor leaves the network. Each event that depends on it gets a blend of its cases' cumulative hazards,
+  weighted by the share of the time in each band (see ``model.blends``)::
+
+      H(t) = Σ share_b H_b(t)
+
+- A fixed factor whose value scales lifetimes gets one state for each point of a quadrature over that value (see
+  ``factor_rule``). Each scaled event gets each of its cases at each point, with the multiplier of that point.
+
+A factor that is both has its time shared among the points.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
+from windbn.base.arrays import Array, Indices
 from windbn.base.errors import LimitError
 from windbn.model.blends import Recipe, Term
 from windbn.network.discrete import DiscreteVariable, Exposure, ProbabilityTable
@@ -18,6 +29,7 @@ from windbn.network.factor_rule import Points
 from windbn.network.quadrature import Refinable
 from windbn.network.shapes import UnsupportedNetwork
 from windbn.network.variables import (
+    AllowedStates,
     EventVariable,
     Variable,
     Variables,
@@ -27,11 +39,14 @@ from windbn.network.variables import (
 )
 
 MOST_CASES = 50_000
-"""That one event may get."""
+"""The most cases that one event may get."""
 
-_COST_A_CASE, _COST_A_CONTEXT = 30, 74  # in states of an uncertainty node, so that at most 4,096 contexts are allowed
+_TERMS_PER_CASE = 10  # so many terms of a blend count as one case
 
-Allowed = Mapping[str, frozenset[int]]
+# The costs of a case and of a combination of the factors' points, in states of an uncertainty node. With the limit on
+# those states, the second allows just under 4,096 combinations.
+_COST_OF_A_CASE = 30
+_COST_OF_A_CONTEXT = 74
 
 
 def exposures(network: Variables) -> dict[str, Exposure]:
@@ -45,9 +60,16 @@ def open_factors(network: Variables) -> dict[str, Exposure]:
 
 
 def resolve(network: Variables, level: int, held: Mapping[str, int], *, keep_values: bool = False) -> Variables:
-    """The network at a level of quadrature, with some factors ``held`` in a band, which must be possible.
+    """Return the network with its open factors rewritten as bands and cases.
 
-    With ``keep_values`` a fixed factor's scalings stay as they are, for a sampler that draws its value.
+    Args:
+        network: The compiled network.
+        level: The level of the quadrature over the factors' values.
+        held: The number of the band to which each of these factors is confined. It must be a possible band.
+        keep_values: Whether to leave a fixed factor's scalings as they are, for a sampler that draws its value.
+
+    Raises:
+        LimitError: If an event would need too many cases, or a variable cannot be rewritten.
     """
     factors = {name: each for name, each in open_factors(network).items() if each.shared or not keep_values}
     if held:
@@ -58,18 +80,21 @@ def resolve(network: Variables, level: int, held: Mapping[str, int], *, keep_val
             factors[name] = known[name]
     if not factors:
         return network
+
     points = {name: each.points(level, held.get(name)) for name, each in factors.items()}
-    shared = {name: points.pop(name) for name, each in factors.items() if each.shared}
+    shared = {name: points[name] for name, each in factors.items() if each.shared}
+    fixed = {name: points[name] for name, each in factors.items() if not each.shared}
     result: dict[str, Variable] = {}
     for name, variable in network.items():
-        if name in points:
-            variable = DiscreteVariable.of_points(factors[name].factor, points[name])
+        if name in shared:
+            continue
+        if name in fixed:
+            variable = DiscreteVariable.of_points(factors[name].factor, fixed[name])
         elif isinstance(variable, EventVariable):
-            variable = _at_points(name, _shared_out(name, variable, shared), points)
+            variable = _event_at_points(name, _share_time(name, variable, shared), fixed)
         elif isinstance(variable, DiscreteVariable):
-            variable = _table_at_points(name, variable, shared, points)
-        if name not in shared:
-            result[name] = variable
+            variable = _table_at_points(name, variable, shared, fixed)
+        result[name] = variable
     return result
 
 
@@ -87,24 +112,179 @@ def _table_at_points(
 
 
 @dataclass(frozen=True)
-class Resolution:
-    """What the factors' rules cost together, in the terms that ``can_refine`` takes."""
+class _Situation:
+    """States of an event's other parents in which one blend applies, once its time-shared factors have left.
 
-    network: Variables
+    Attributes:
+        allowed: The states of those other parents.
+        holding: The conditions on them that hold there. The empty condition always does.
+    """
 
-    def size(self, level: int) -> int:
-        factors = open_factors(self.network)
-        sizes = {name: each.rule.size(level) for name, each in factors.items() if each.rule}
-        cases = sum(
-            len(event.lifetimes) * math.prod(sizes[name] for name in event.scalings)
-            for event in events_in(self.network).values()
-            if event.scalings
-        )
-        contexts = math.prod(size for name, size in sizes.items() if not factors[name].shared)
-        return max(_COST_A_CASE * cases, _COST_A_CONTEXT * contexts)
+    allowed: AllowedStates
+    holding: tuple[AllowedStates, ...]
 
 
-def _check(name: str, cases: int) -> None:
+@dataclass(frozen=True)
+class _TimeShares:
+    """Every combination of the points of an event's time-shared factors. Each is one term of a blend.
+
+    Attributes:
+        bands: Each factor's band in each combination.
+        weights: The share of the time in each combination, times any multiplier of the hazard.
+        paces: The pace at which the event ages in each combination.
+    """
+
+    bands: Mapping[str, Indices]
+    weights: Array
+    paces: Array
+
+
+def _share_time(name: str, event: EventVariable, shared: Mapping[str, Points]) -> EventVariable:
+    """Return the event without its time-shared parents, and with blends of its lifetimes as its cases.
+
+    A condition such as "high wind, and the safety system has failed" has a part on time-shared factors and a part on
+    other parents. The second part decides which blend applies, and the first which lifetime each term of it has.
+    """
+    factors = {parent: shared[parent] for parent in event.context if parent in shared}
+    if not factors:
+        return event
+    other_parts = [
+        {parent: states for parent, states in condition.items() if parent not in shared}
+        for condition in event.conditions
+    ]
+    situations = _situations(name, other_parts)
+    terms = math.prod(len(points.shares) for points in factors.values())
+    _check_cases(name, len(situations) * terms // _TERMS_PER_CASE)
+    shares = _time_shares(event, factors)
+    return replace(
+        event,
+        context={parent: states for parent, states in event.context.items() if parent not in shared},
+        conditions=tuple(situation.allowed for situation in situations[1:]),
+        recipes=tuple(_blend_in(situation, event.conditions, other_parts, shares) for situation in situations),
+        scalings={factor: scaling for factor, scaling in event.scalings.items() if factor not in shared},
+    )
+
+
+def _situations(name: str, conditions: Sequence[AllowedStates]) -> list[_Situation]:
+    """Return a situation for each set of the conditions that can hold together. The first is that of the empty set.
+
+    The others come with the largest sets first. The first whose states match is then the set of all that hold.
+    """
+    distinct = {tuple(sorted(condition.items())): condition for condition in conditions if condition}
+    situations = [_Situation(allowed={}, holding=({},))]
+    for condition in distinct.values():
+        for known in list(situations):
+            allowed = _both(known.allowed, condition)
+            if _is_possible(allowed):
+                situations.append(_Situation(allowed, (*known.holding, condition)))
+        _check_cases(name, len(situations))
+    default, *others = situations
+    return [default, *sorted(others, key=lambda situation: -len(situation.holding))]
+
+
+def _time_shares(event: EventVariable, factors: Mapping[str, Points]) -> _TimeShares:
+    """Combine the points of the time-shared factors, which are independent."""
+    combinations = np.indices([len(points.shares) for points in factors.values()]).reshape(len(factors), -1)
+    weights, paces = np.ones(combinations.shape[1]), np.ones(combinations.shape[1])
+    bands = {}
+    for (factor, points), chosen in zip(factors.items(), combinations, strict=True):
+        bands[factor] = points.bands[chosen]
+        weights = weights * points.shares[chosen]
+        if factor in event.scalings:
+            weight, pace = event.scalings[factor].multipliers(points.values[chosen])
+            weights, paces = weights * weight, paces * pace
+    return _TimeShares(bands, weights, paces)
+
+
+def _blend_in(
+    situation: _Situation,
+    conditions: Sequence[AllowedStates],
+    other_parts: Sequence[AllowedStates],
+    shares: _TimeShares,
+) -> Recipe:
+    """Return the blend for one situation. Each term has the lifetime of the first case that fits its bands."""
+    lifetimes = np.zeros(len(shares.weights), dtype=np.intp)
+    for position in reversed(range(len(conditions))):  # so that the first match is written last
+        if other_parts[position] not in situation.holding:
+            continue
+        fits = np.ones(len(lifetimes), dtype=bool)
+        for factor, bands in shares.bands.items():
+            if factor in conditions[position]:
+                fits &= np.isin(bands, list(conditions[position][factor]))
+        lifetimes[fits] = position + 1
+    terms = zip(lifetimes.tolist(), shares.weights.tolist(), shares.paces.tolist(), strict=True)
+    return tuple(Term(lifetime, weight, pace) for lifetime, weight, pace in terms if weight > 0)
+
+
+def _event_at_points(name: str, event: EventVariable, points: Mapping[str, Points]) -> EventVariable:
+    """Return the event with its conditions on the factors' points, and its scalings written out as cases."""
+    if points.keys().isdisjoint(event.context):
+        return event
+    context = {
+        parent: len(points[parent].shares) if parent in points else states for parent, states in event.context.items()
+    }
+    conditions = tuple(_condition_at_points(condition, points) for condition in event.conditions)
+    event = replace(event, context=context, conditions=conditions)
+    if not event.scalings:
+        return event
+
+    recipes = event.recipes or [(Term(position),) for position in range(len(event.lifetimes))]
+    _check_cases(name, len(recipes) * math.prod(context[factor] for factor in event.scalings))
+    # The cases cover all states, so the last needs no condition and can be the default.
+    *cases, (_, default) = _scaled_cases(event, recipes, points)
+    return replace(
+        event,
+        conditions=tuple(allowed for allowed, _ in cases),
+        recipes=(default, *(recipe for _, recipe in cases)),
+        scalings={},
+    )
+
+
+def _condition_at_points(condition: AllowedStates, points: Mapping[str, Points]) -> AllowedStates:
+    """Replace each factor's allowed bands by the points that lie in them."""
+    result = dict(condition)
+    for parent, bands in condition.items():
+        if parent in points:
+            is_allowed = np.isin(points[parent].bands, list(bands))
+            result[parent] = frozenset(np.flatnonzero(is_allowed).tolist())
+    return result
+
+
+def _scaled_cases(
+    event: EventVariable, recipes: Sequence[Recipe], points: Mapping[str, Points]
+) -> Iterator[tuple[AllowedStates, Recipe]]:
+    """Yield the condition and the scaled recipe of each case that can apply, at each combination of points."""
+    multipliers = {}  # for each factor, a row of (weight, pace) for each of its points
+    for factor, scaling in event.scalings.items():
+        weights, paces = np.broadcast_arrays(*scaling.multipliers(points[factor].values))
+        multipliers[factor] = np.column_stack([weights, paces])
+    always: AllowedStates = {}
+    default_last = [*zip(event.conditions, recipes[1:], strict=True), (always, recipes[0])]
+
+    for combination in product(*(range(event.context[factor]) for factor in multipliers)):
+        chosen = dict(zip(multipliers, combination, strict=True))
+        weight, pace = np.prod([multipliers[factor][point] for factor, point in chosen.items()], axis=0).tolist()
+        here = {factor: frozenset([point]) for factor, point in chosen.items()}
+        for condition, recipe in default_last:
+            allowed = _both(condition, here)
+            if not _is_possible(allowed):
+                continue
+            yield allowed, tuple(Term(term.lifetime, term.weight * weight, term.pace * pace) for term in recipe)
+            if allowed == here:  # this case always holds at these points, so no later one is reached
+                break
+
+
+def _both(first: AllowedStates, second: AllowedStates) -> AllowedStates:
+    """Return the condition that both of two conditions hold."""
+    in_common = {parent: first[parent] & second[parent] for parent in first.keys() & second.keys()}
+    return {**first, **second, **in_common}
+
+
+def _is_possible(condition: AllowedStates) -> bool:
+    return all(condition.values())
+
+
+def _check_cases(name: str, cases: int) -> None:
     if cases > MOST_CASES:
         raise LimitError(
             f"event {name!r} depends on too many factors or conditions at once: it would need over {MOST_CASES:,} "
@@ -112,96 +292,27 @@ def _check(name: str, cases: int) -> None:
         )
 
 
-def _shared_out(name: str, event: EventVariable, shared: Mapping[str, Points]) -> EventVariable:
-    """One case for each set of the event's cases whose other conditions hold, with the blend that it then has."""
-    if not (factors := [parent for parent in event.context if parent in shared]):
-        return event
-    rests = [{parent: states for parent, states in each.items() if parent not in shared} for each in event.conditions]
-    distinct = list({tuple(sorted(rest.items())): rest for rest in rests if rest}.values())
-    situations: list[tuple[Allowed, list[Allowed]]] = [({}, [{}])]
-    for rest in distinct:
-        joined = ((_both(allowed, rest), [*holding, rest]) for allowed, holding in situations)
-        situations += [(allowed, holding) for allowed, holding in joined if all(allowed.values())]
-        _check(name, len(situations))
-    _check(name, len(situations) * math.prod(len(shared[factor].shares) for factor in factors) // 10)
-    chosen = np.indices([len(shared[factor].shares) for factor in factors]).reshape(len(factors), -1)
-    weights, paces = np.ones(chosen.shape[1]), np.ones(chosen.shape[1])
-    bands = {}
-    for factor, rows in zip(factors, chosen, strict=True):
-        shares, values, bands[factor] = (
-            shared[factor].shares[rows],
-            shared[factor].values[rows],
-            shared[factor].bands[rows],
-        )
-        weight, pace = event.scalings[factor].multipliers(values) if factor in event.scalings else (1.0, 1.0)
-        weights, paces = weights * shares * weight, paces * pace
+@dataclass(frozen=True)
+class Resolution:
+    """The cost of resolving a network's factors, as a ``Refinable``, so that refinement stops before it is too dear."""
 
-    def recipe(holding: list[Allowed]) -> Recipe:
-        cases = np.zeros(len(weights), dtype=np.intp)
-        for position, condition in reversed(list(enumerate(event.conditions))):
-            if rests[position] in holding:
-                fits = [np.isin(bands[factor], list(condition[factor])) for factor in factors if factor in condition]
-                cases[np.all([weights >= 0, *fits], axis=0)] = position + 1
-        terms = zip(cases.tolist(), weights.tolist(), paces.tolist(), strict=True)
-        return tuple(Term(*term) for term in terms if term[1] > 0)
+    network: Variables
 
-    default, *others = situations
-    others.sort(key=lambda situation: -len(situation[1]))  # the first that matches is then all that holds
-    return replace(
-        event,
-        context={parent: states for parent, states in event.context.items() if parent not in shared},
-        conditions=tuple(allowed for allowed, _ in others),
-        recipes=tuple(recipe(holding) for _, holding in (default, *others)),
-        scalings={factor: scaling for factor, scaling in event.scalings.items() if factor not in shared},
-    )
-
-
-def _both(first: Allowed, second: Allowed) -> Allowed:
-    return {**first, **second} | {parent: first[parent] & second[parent] for parent in first.keys() & second.keys()}
-
-
-def _at_points(name: str, event: EventVariable, points: Mapping[str, Points]) -> EventVariable:
-    """Conditions on bands become conditions on points, and a scaled event gets each of its cases at each point."""
-    if not points.keys() & event.context.keys():
-        return event
-
-    def finer(parent: str, states: frozenset[int]) -> frozenset[int]:
-        return (
-            frozenset(np.flatnonzero(np.isin(points[parent].bands, list(states))).tolist())
-            if parent in points
-            else states
-        )
-
-    conditions = [{parent: finer(parent, states) for parent, states in each.items()} for each in event.conditions]
-    context = {
-        parent: len(points[parent].shares) if parent in points else count for parent, count in event.context.items()
-    }
-    event = replace(event, context=context, conditions=tuple(conditions))
-    if not event.scalings:
-        return event
-    recipes = event.recipes or [(Term(position),) for position in range(len(event.lifetimes))]
-    factors = list(event.scalings)
-    _check(name, len(recipes) * math.prod(context[factor] for factor in factors))
-    multipliers = [
-        np.array(np.broadcast_arrays(*event.scalings[each].multipliers(points[each].values))).T for each in factors
-    ]
-
-    def cases() -> Iterator[tuple[Allowed, Recipe]]:
-        for chosen in product(*(range(context[factor]) for factor in factors)):
-            weight, pace = np.prod([each[at] for each, at in zip(multipliers, chosen, strict=True)], axis=0).tolist()
-            here = {factor: frozenset([at]) for factor, at in zip(factors, chosen, strict=True)}
-            for condition, recipe in zip([*conditions, {}], [*recipes[1:], recipes[0]], strict=True):
-                if all((allowed := _both(condition, here)).values()):
-                    yield allowed, tuple(Term(each.lifetime, each.weight * weight, each.pace * pace) for each in recipe)
-                    if allowed == here:
-                        break
-
-    *others, (_, last) = cases()
-    made = (last, *(recipe for _, recipe in others))
-    return replace(event, conditions=tuple(allowed for allowed, _ in others), recipes=made, scalings={})
+    def size(self, level: int) -> int:
+        """Return the cost at a level, as a number of states of an uncertainty node."""
+        factors = open_factors(self.network)
+        point_counts = {name: each.rule.size(level) for name, each in factors.items() if each.rule}
+        cases = 0
+        for event in events_in(self.network).values():
+            if event.scalings:
+                cases += len(event.lifetimes) * math.prod(point_counts[name] for name in event.scalings)
+        contexts = math.prod(count for name, count in point_counts.items() if not factors[name].shared)
+        return max(_COST_OF_A_CASE * cases, _COST_OF_A_CONTEXT * contexts)
 
 
 def refinable(network: Variables) -> list[Refinable]:
-    """All that a finer level of quadrature refines."""
-    has_rules = any(each.rule for each in open_factors(network).values())
-    return [*uncertainties_in(network).values(), *[Resolution(network)] * has_rules]
+    """Return all that a finer level of quadrature refines: the uncertainty nodes, and the factors that scale."""
+    found: list[Refinable] = list(uncertainties_in(network).values())
+    if any(each.rule for each in open_factors(network).values()):
+        found.append(Resolution(network))
+    return found

@@ -1,4 +1,11 @@
-"""The k-th of independent times, from their masses in a few states along the first axis. Nothing is subtracted."""
+"""The distribution of a gate whose inputs are independent: the k-th smallest of their times.
+
+Each time is given by its masses in some intervals, along the first axis of an array. The k-th smallest lies in an
+interval if fewer than k inputs come before that interval, and at least k have come by its end.
+
+The usual formula for an ``or``, 1 - Π (1 - F_i), loses the digits of a small probability. Here masses are only
+multiplied and added, so every result keeps its relative precision.
+"""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -7,44 +14,58 @@ import numpy as np
 
 from windbn.base.arrays import Array
 
+_FEW_INTERVALS = 3  # along so short an axis, a loop is faster than numpy's running sum
+
 
 def sides(masses: Array) -> tuple[Array, Array]:
-    """The mass before each state, and after it."""
+    """Return the mass before each interval, and the mass after it."""
     before, after = np.zeros_like(masses), np.zeros_like(masses)
-    if len(masses) > 3:
+    if len(masses) > _FEW_INTERVALS:
         masses[:-1].cumsum(axis=0, out=before[1:])
         masses[:0:-1].cumsum(axis=0, out=after[-2::-1])
-    else:  # numpy's running sum is slow along a short axis
+    else:
         for at in range(1, len(masses)):
-            before[at], after[-1 - at] = before[at - 1] + masses[at - 1], after[-at] + masses[-at]
+            before[at] = before[at - 1] + masses[at - 1]
+            after[-1 - at] = after[-at] + masses[-at]
     return before, after
 
 
 def vote(inputs: Sequence[Array], votes: int) -> Array:
-    """The masses of the ``votes``-th smallest: too few inputs come before a state, and enough by its end."""
-    if 2 * votes > len(inputs) + 1:
+    """Return the masses of the ``votes``-th smallest of independent times, from the masses of each."""
+    if 2 * votes > len(inputs) + 1:  # with time reversed, fewer inputs have to be counted
         return vote([each[::-1] for each in inputs], len(inputs) - votes + 1)[::-1]
-    counts = {(0, 0): np.ones(())}
+
+    # For each interval, the chance of each pair of counts: the inputs so far that come before it, and by its end.
+    chances = {(0, 0): np.ones(())}
     for during in inputs:
         before, after = sides(during)
-        known, counts = counts, {}
-        for (early, by_end), chance in known.items():
-            more = min(by_end + 1, votes)
-            for key, share in (((early, by_end), after), ((early, more), during), ((early + 1, more), before)):
-                if key[0] < votes:
-                    counts[key] = counts[key] + chance * share if key in counts else chance * share
-    return reduce(np.add, (chance for (_, by_end), chance in counts.items() if by_end == votes))
+        previous, chances = chances, {}
+        for (early, by_end), chance in previous.items():
+            one_more = min(by_end + 1, votes)  # more than enough is the same as enough
+            moves = [((early, by_end), after), ((early, one_more), during)]
+            if early + 1 < votes:  # otherwise the gate would have failed before the interval
+                moves.append(((early + 1, one_more), before))
+            for counts, share in moves:
+                chances[counts] = chances[counts] + chance * share if counts in chances else chance * share
+    return reduce(np.add, (chance for (_, by_end), chance in chances.items() if by_end == votes))
 
 
 def earliest(masses: Array) -> Array:
-    """Of the times along the second axis, whose two or three masses each sum to 1. It works in place, by halves."""
-    while (count := masses.shape[1]) > 1:
-        first, second = masses[:, : count // 2], masses[:, count - count // 2 :]
+    """Return the masses of the smallest of independent times. This is ``vote`` for one vote, and much faster.
+
+    Args:
+        masses: Two or three masses that sum to 1 along the first axis, for each time along the second. The array is
+            overwritten: each round joins the second half of the times into the first.
+    """
+    count = masses.shape[1]
+    while count > 1:
+        pairs = count // 2
+        first, second = masses[:, :pairs], masses[:, count - pairs : count]
         if len(masses) == 2:
             first[0] += first[1] * second[0]
         else:
             first[0] += (first[1] + first[2]) * second[0]
             first[1] = first[1] * (second[1] + second[2]) + first[2] * second[1]
         first[-1] *= second[-1]
-        masses = masses[:, : count - count // 2]
+        count -= pairs
     return masses[:, 0]

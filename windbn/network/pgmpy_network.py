@@ -11,7 +11,7 @@ from windbn.network.tables import Table
 
 
 def bayesian_network(tables: Sequence[Table]) -> Any:
-    """A ``pgmpy.models.DiscreteBayesianNetwork`` with these tables, which list parents first."""
+    """Return a ``pgmpy.models.DiscreteBayesianNetwork`` with these tables, which list parents first."""
     with warnings.catch_warnings(action="ignore"):
         from pgmpy.factors.discrete import TabularCPD
         from pgmpy.models import DiscreteBayesianNetwork
@@ -38,7 +38,7 @@ def bayesian_network(tables: Sequence[Table]) -> Any:
 
 
 def variable_elimination(tables: Sequence[Table]) -> Any:
-    """pgmpy's exact inference on these tables."""
+    """Return a ``pgmpy.inference.VariableElimination`` for these tables."""
     with warnings.catch_warnings(action="ignore"):
         from pgmpy.inference import VariableElimination
 
@@ -46,13 +46,21 @@ def variable_elimination(tables: Sequence[Table]) -> Any:
 
 
 def largest_intermediate(scopes: Iterable[Sequence[Any]], states: Mapping[Any, int], asked: Sequence[Hashable]) -> int:
-    """The most entries in a table of pgmpy's elimination, whose order is found here in the same way."""
+    """Return the most entries in any table that pgmpy would make, so that a query can be refused before it runs.
+
+    pgmpy leaves the elimination order to ``opt_einsum``, which is asked here in the same way.
+
+    Args:
+        scopes: The variables of each table. A variable's name may be any hashable value.
+        states: The number of states of each variable.
+        asked: The variables whose joint distribution is wanted.
+    """
     from opt_einsum import contract_path
 
     number = {name: position for position, name in enumerate(states)}
-    operands = [
-        part
-        for scope in scopes
-        for part in (np.broadcast_to(0.0, [states[name] for name in scope]), [number[name] for name in scope])
-    ]
-    return int(contract_path(*operands, [number[name] for name in asked], optimize="greedy")[1].largest_intermediate)
+    operands: list[object] = []
+    for scope in scopes:
+        placeholder = np.broadcast_to(0.0, [states[name] for name in scope])  # it has the shape, and takes no memory
+        operands += [placeholder, [number[name] for name in scope]]
+    _, path = contract_path(*operands, [number[name] for name in asked], optimize="greedy")
+    return int(path.largest_intermediate)

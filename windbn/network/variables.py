@@ -1,7 +1,13 @@
 """The network's variables, and the ways to pick some of them out.
 
-A variable is either discrete (see ``discrete``) or a time to failure: that of an event, a gate or a dynamic rule. A
-time holds its parents and its local rule, and gets a table only once time has been cut into intervals.
+As in Su and Fu (2014, section 4), a variable is either discrete (see ``discrete``) or a time to failure::
+
+    EventVariable    T has the lifetime of the first case that fits the states of its discrete parents
+    GateVariable     T = the k-th smallest of its parents' times: the minimum for "or", the maximum for "and"
+    RuleVariable     T = a function of two parents' order or sum, from which dynamic gates are built
+
+The last two are the paper's function rho of the parents' times. A time holds only its parents and this local rule. It
+gets a conditional probability table once time has been cut into intervals (see ``tables``).
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,21 +29,33 @@ from windbn.network.discrete import DiscreteVariable, Watch
 from windbn.network.laws import Law
 from windbn.network.quadrature import FIRST_LEVEL, Quadrature, varied
 
-_CERTAIN = read_only([1.0])
+AllowedStates = Mapping[str, frozenset[int]]
+"""A case's condition. It holds if each of these discrete parents is in one of the states with these numbers."""
+
+_CERTAIN = read_only([1.0])  # the weights of a lifetime with no uncertainty
+_NUMBERS_PER_STATE = 64  # an uncertainty node's state is held with its parameters, and its values at several times
 
 
 @dataclass(frozen=True)
 class EventVariable:
     """A basic event's time to failure.
 
-    ``context`` gives the number of states of each discrete parent. ``conditions`` gives, for each lifetime after
-    the first, the states that those parents must be in. With ``recipes``, each case has one of those instead.
-    ``uncertainty`` names the uncertainty node that holds the lifetimes' parameters, which other events may name too.
+    Its *cases* are numbered. Case 0 is the default, and case i applies if ``conditions[i - 1]`` is the first condition
+    that holds.
+
+    Attributes:
+        lifetimes: The event's own lifetime, and then those of the cases that the user wrote.
+        context: The discrete parents that choose the case, each with its number of states.
+        conditions: The condition of each case after the default.
+        uncertainty: The uncertainty node that holds the lifetimes' parameters. Other events may name it too.
+        house: Whether it is a house event: a switch that is set, and not a part that fails.
+        scalings: How the values of factors scale the lifetime, until ``exposure.resolve`` rewrites that as cases.
+        recipes: After that rewriting, how each case blends the ``lifetimes``. If empty, case i has ``lifetimes[i]``.
     """
 
     lifetimes: tuple[Distribution, ...]
     context: Mapping[str, int] = field(default_factory=dict)
-    conditions: tuple[Mapping[str, frozenset[int]], ...] = ()
+    conditions: tuple[AllowedStates, ...] = ()
     uncertainty: str | None = None
     house: bool = False
     scalings: Mapping[str, Scaling] = field(default_factory=dict)
@@ -46,39 +64,60 @@ class EventVariable:
 
     @property
     def parents(self) -> tuple[str, ...]:
+        """The context, and then the uncertainty node if there is one."""
         return (*self.context, self.uncertainty) if self.uncertainty else tuple(self.context)
 
     def case(self, context: Mapping[str, Indices], shape: int | Sequence[int]) -> Indices:
-        """The lifetime that applies in each of an array of situations, given the context's states in them."""
+        """Return the number of the case that applies in each of an array of situations.
+
+        Args:
+            context: Each discrete parent's state in each situation.
+            shape: The shape of the array of situations.
+        """
         chosen = np.zeros(shape, dtype=np.intp)
         for position in reversed(range(len(self.conditions))):  # so that the first match is written last
-            holds = [_among(context[parent], states) for parent, states in self.conditions[position].items()]
+            holds = [_is_among(context[parent], states) for parent, states in self.conditions[position].items()]
             chosen = np.where(reduce(np.logical_and, holds), position + 1, chosen)
         return chosen
 
     def selector(self, order: Sequence[str]) -> Indices:
-        """The lifetime that applies, for each combination of the context's states, with axes in this order."""
+        """Return the case for every combination of the context's states, with an axis for each parent in ``order``."""
         shape = [self.context[parent] for parent in order]
-        return self.case(dict(zip(order, np.indices(shape, sparse=True), strict=True)), shape)
+        states = dict(zip(order, np.indices(shape, sparse=True), strict=True))
+        return self.case(states, shape)
 
 
 @dataclass(frozen=True)
 class ListedEvent(EventVariable):
-    """An event whose ``table`` gives its lifetime in every context. Its axes are in the order of ``context``."""
+    """An event whose cases are listed in a table, and not chosen by conditions. It stands in for a solved subtree.
+
+    Attributes:
+        table: The number of the case for every combination of states, with axes in the order of ``context``.
+    """
 
     table: Indices = field(default_factory=lambda: np.zeros((), np.intp))
 
     def case(self, context: Mapping[str, Indices], shape: int | Sequence[int]) -> Indices:
-        return self.table[tuple(context[parent] for parent in self.context)] + np.zeros(shape, dtype=np.intp)
+        chosen = self.table[tuple(context[parent] for parent in self.context)]
+        return chosen + np.zeros(shape, dtype=np.intp)  # which gives it the full shape even with no context
 
 
-def _among(values: Indices, states: frozenset[int]) -> Mask:
+def _is_among(values: Indices, states: frozenset[int]) -> Mask:
+    """Return ``np.isin``, but faster in the usual case of one state."""
     return values == min(states) if len(states) == 1 else np.isin(values, list(states))
 
 
 @dataclass(frozen=True)
 class GateVariable:
-    """The ``votes``-th smallest of the parents' times. With a ``most``, it has only a state at each time."""
+    """A static gate's time to failure, which is the ``votes``-th smallest of its parents' times.
+
+    Attributes:
+        parents: The gate's inputs.
+        votes: The inputs that must have failed: 1 for ``or``, and all of them for ``and``.
+        most: For a gate such as ``not`` or ``xor``, the most inputs that may have failed. Such a gate can work again
+            after failing, so it has a ``state`` at each time and no time to failure.
+        kind: The word for the variable in graphs and pictures.
+    """
 
     parents: tuple[str, ...]
     votes: int
@@ -86,23 +125,34 @@ class GateVariable:
     kind: str = "gate"
 
     def value(self, values: Mapping[str, Array]) -> Array:
-        """The gate's times, given its parents'."""
+        """Return the gate's times, given its parents' by name."""
         times = [values[parent] for parent in self.parents]
-        if self.votes in (1, len(times)):
-            return reduce(np.minimum if self.votes == 1 else np.maximum, times)
+        if self.votes == 1:
+            return reduce(np.minimum, times)
+        if self.votes == len(times):
+            return reduce(np.maximum, times)
         return np.partition(times, self.votes - 1, axis=0)[self.votes - 1]
 
     def state(self, failed: Sequence[Mask]) -> Mask:
-        """Whether the gate is failed, given whether its parents are."""
-        if self.most is None and self.votes in (1, len(failed)):
-            return reduce(np.logical_or if self.votes == 1 else np.logical_and, failed)
+        """Return whether the gate is failed, given whether each of its parents is."""
+        if self.most is None and self.votes == 1:
+            return reduce(np.logical_or, failed)
+        if self.most is None and self.votes == len(failed):
+            return reduce(np.logical_and, failed)
         count: Indices = np.sum(failed, axis=0)
-        return (count >= self.votes) & (count <= (len(failed) if self.most is None else self.most))
+        most = len(failed) if self.most is None else self.most
+        return (count >= self.votes) & (count <= most)
 
 
 @dataclass(frozen=True)
 class RuleVariable:
-    """A time that depends on its parents' order, or on their sum. Parents that are ``apart`` share no lifetime."""
+    """A time that depends on the order of two parents' times, or on their sum.
+
+    Attributes:
+        rule: The function, with the parents' names (see ``model.rules``).
+        apart: Whether no event is beneath both parents. If one is, the two may be the very same time.
+        kind: The word for the variable in graphs and pictures.
+    """
 
     rule: Rule
     apart: bool
@@ -113,7 +163,7 @@ class RuleVariable:
         return self.rule.inputs
 
     def value(self, values: Mapping[str, Array]) -> Array:
-        """The variable's times, given its parents'."""
+        """Return the variable's times, given its parents' by name."""
         return self.rule.apply(*(values[parent] for parent in self.parents))
 
 
@@ -188,7 +238,7 @@ def ancestral(variables: Variables, names: Sequence[str]) -> dict[str, Variable]
 
 
 def is_dynamic(variables: Variables) -> bool:
-    """Whether the order of failures matters anywhere, or times add."""
+    """Return whether the order of failures matters anywhere, or times add."""
     return bool(rules_in(variables))
 
 
@@ -201,7 +251,7 @@ def quadratures(variables: Variables) -> dict[str, Quadrature]:
 
 
 def event_quadratures(variables: Variables) -> dict[str, Quadrature]:
-    """Every event's uncertainty. That of an event with none has a single state."""
+    """Return every event's uncertainty, under the event's name. That of an event with none has a single state."""
     uncertain = quadratures(variables)
     return {
         name: uncertain.get(name) or Quadrature((), event.lifetimes) for name, event in events_in(variables).items()
@@ -209,9 +259,9 @@ def event_quadratures(variables: Variables) -> dict[str, Quadrature]:
 
 
 def laws_of(name: str, event: EventVariable, quadrature: Quadrature | None, level: int) -> list[Law]:
-    """The law of each of an event's cases."""
+    """Return the law of each of an event's cases, with its uncertain parameters at one level of quadrature."""
     lifetimes, weights = event.lifetimes, _CERTAIN
-    if not quadrature and len(lifetimes) == 1 and not event.recipes:
+    if not quadrature and len(lifetimes) == 1 and not event.recipes:  # most events, which this makes quick
         return [Law(name, time_to_failure(lifetimes[0]), weights)]
     if quadrature:
         grid = quadrature.grid(level)
@@ -221,17 +271,17 @@ def laws_of(name: str, event: EventVariable, quadrature: Quadrature | None, leve
 
 
 def event_laws(variables: Variables, level: int) -> dict[str, list[Law]]:
-    """Each event's laws, with its uncertainty at this level of quadrature."""
+    """Return each event's laws, with its uncertainty at this level of quadrature."""
     uncertain = quadratures(variables)
     return {name: laws_of(name, event, uncertain.get(name), level) for name, event in events_in(variables).items()}
 
 
 def check_uncertainty(variables: Variables, max_memory: int) -> None:
-    """Refuse uncertainty nodes with too many states. Each state is held with its parameters, for several times."""
+    """Raise ``LimitError`` if the uncertainty nodes have more states than fit in memory."""
     states = sum(each.size(FIRST_LEVEL) for each in uncertainties_in(variables).values())
-    check_memory(64 * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")
+    check_memory(_NUMBERS_PER_STATE * states, max_memory, "Give an event fewer uncertain parameters, or fewer draws.")
 
 
 def state_times(variables: Variables) -> list[float]:
-    """The times that state variables ask about."""
+    """Return the times that the state nodes read."""
     return [each.time for each in watches_in(variables).values()]
