@@ -10,7 +10,7 @@ from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.variables import is_dynamic
 from windbn.solvers.answer import Answer
 from windbn.solvers.by_inference import InferenceSolver
-from windbn.solvers.dynamic.by_pgmpy import by_pgmpy
+from windbn.solvers.dynamic.discretized.pgmpy_inference import infer_with_pgmpy
 from windbn.solvers.dynamic.solver import CHAIN, NETWORK
 from windbn.solvers.interface import ChosenBy, Cost
 from windbn.solvers.options import DEFAULT_ENGINE, DEFAULT_TOLERANCE
@@ -70,7 +70,7 @@ class PgmpySolver(_NetworkMethod[PgmpyEngine]):
         query, times = self.task.request.query, self.task.request.times
         if self.task.chosen_by is ChosenBy.CHECK and is_dynamic(query.network):
             query = replace(query, max_memory=min(query.max_memory, _SECOND_OPINION_BYTES))
-        modules = module_solver(query, times, self.task.options.tolerance, (NETWORK,), by_pgmpy)
+        modules = module_solver(query, times, self.task.options.tolerance, (NETWORK,), infer_with_pgmpy)
         return Pipeline(query, PgmpyEngine, modules)
 
     def costs_at_most(self, cost: Cost) -> bool:

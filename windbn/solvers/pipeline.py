@@ -3,7 +3,7 @@
 At each level of quadrature the query passes through three steps:
 
 1. Its open factors are rewritten as bands and cases (``inference.factor_quadrature``).
-2. Its dynamic modules are solved, and each becomes one basic event (``dynamic.static_query``).
+2. Its dynamic modules are solved, and each becomes one basic event (``dynamic.decomposition.static_query``).
 3. The engine answers the static query that is left.
 """
 
@@ -21,12 +21,12 @@ from windbn.inference.engine import Engine, EvidenceEngine, Query
 from windbn.inference.factor_quadrature import FactorQuadrature, held_bands
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.variables import is_dynamic
-from windbn.solvers.dynamic.by_network import Infer
-from windbn.solvers.dynamic.elimination import eliminate
-from windbn.solvers.dynamic.finding import find_modules
-from windbn.solvers.dynamic.module import Solved
+from windbn.solvers.dynamic.decomposition.finding import find_modules
+from windbn.solvers.dynamic.decomposition.static_query import Modules
+from windbn.solvers.dynamic.discretized.elimination import eliminate
+from windbn.solvers.dynamic.discretized.network import Infer
+from windbn.solvers.dynamic.module import SolvedModule
 from windbn.solvers.dynamic.solver import ModuleSolver
-from windbn.solvers.dynamic.static_query import Modules
 from windbn.solvers.options import DEFAULT_TOLERANCE
 
 StaticEngine = TypeVar("StaticEngine", bound=Engine)
@@ -59,7 +59,7 @@ def module_solver(
     return ModuleSolver(ways, times, share * (tolerance or DEFAULT_TOLERANCE), query.max_memory, infer)
 
 
-def solve_modules(query: Query, solver: ModuleSolver | None) -> dict[str, Solved]:
+def solve_modules(query: Query, solver: ModuleSolver | None) -> dict[str, SolvedModule]:
     """Return the answer of each dynamic module at the first level of quadrature."""
     if solver is None:
         return {}
@@ -125,7 +125,7 @@ class Pipeline(Generic[StaticEngine]):
         return self.factors.in_bands(found, level)
 
     @cached_property
-    def modules(self) -> dict[str, Solved]:
+    def modules(self) -> dict[str, SolvedModule]:
         """The answer of each dynamic module, at the first level of quadrature."""
         if self.module_solver is None:
             return {}

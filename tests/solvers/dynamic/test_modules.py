@@ -12,7 +12,7 @@ from scipy import integrate, stats
 
 import windbn as wb
 from tests.support.dynamic import follow, random_tree, tree
-from windbn.solvers.dynamic import by_network, elimination
+from windbn.solvers.dynamic.discretized import elimination, solve
 
 STANDBY = {"pumps": ("spare", "a", "b")}
 SHARED = {"top": ("and", "left", "right"), "left": ("spare", "a", "s"), "right": ("spare", "b", "s")}
@@ -220,7 +220,7 @@ def test_what_is_too_large_is_sampled_and_says_so():
 def test_pgmpy_agrees_with_the_default_engine_on_one_partition(monkeypatch):
     cases = [wb.Case(when={"wind": "high"}, lifetime=wb.Weibull(500, 2))]
     graph = tree(STANDBY, {"a": WEIBULL, "b": {"lifetime": WEIBULL, "cases": cases}}, environment=WIND)
-    monkeypatch.setattr(by_network, "_FINEST", 2)
+    monkeypatch.setattr(solve, "_FINEST", 2)
     ours, theirs = (
         wb.analyze(graph, 900, working_at={"a": 300}, method="bn", engine=engine) for engine in ("fast", "pgmpy")
     )
@@ -294,7 +294,7 @@ def test_a_priority_gate_on_lives_that_only_touch_surely_fails():
 
 
 def test_a_chain_that_would_take_minutes_to_list_is_given_up(monkeypatch):
-    monkeypatch.setattr("windbn.solvers.dynamic.chain._MOST_VISITS", 10)
+    monkeypatch.setattr("windbn.solvers.dynamic.markov.states._MOST_VISITS", 10)
     result = wb.analyze(tree({"all": ("spare", *"abc")}, dict.fromkeys("abc", 1)), 2)
     assert result.method == "bn"
     assert_holds(result, [stats.gamma(3).cdf(2)], 3)

@@ -1,57 +1,97 @@
-"""The choice of a way to solve each module. Answers are kept, so that one analysis solves each only once."""
+"""The choice of a way to solve each module. Answers are kept, so that one analysis solves each module only once."""
 
 import logging
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
-from windbn.network.variables import EventVariable
-from windbn.solvers.dynamic.by_chain import by_chain
-from windbn.solvers.dynamic.by_network import Infer, Plan, by_network
-from windbn.solvers.dynamic.elimination import eliminate
-from windbn.solvers.dynamic.module import Module, Solved
+from windbn.network.variables import events_in
+from windbn.solvers.dynamic.discretized.elimination import eliminate
+from windbn.solvers.dynamic.discretized.network import Infer
+from windbn.solvers.dynamic.discretized.solve import Plan, solve_by_network, solve_by_plan
+from windbn.solvers.dynamic.markov.solve import solve_by_chain
+from windbn.solvers.dynamic.module import Module, SolvedModule
 
-CHAIN, NETWORK = "chain", "network"
+CHAIN = "chain"
+"""The way of the Markov chain. It is exact and usually the quicker, but needs exponential lifetimes."""
+NETWORK = "network"
+"""The way of the discretized network. It takes any lifetimes, unless the module's gates share too many parts."""
 
 _log = logging.getLogger("windbn")
 
 
+@dataclass(frozen=True)
+class _Unsolved:
+    """A module that no way could solve, with the reason that each way gave, as the text of its error."""
+
+    reasons: Sequence[str]
+
+
 @dataclass(frozen=True, eq=False)
 class ModuleSolver:
-    """It takes the first of ``ways`` that is not too large. ``tolerance`` is for one module's curve."""
+    """Solves the modules of one query. Call it with a module.
+
+    Attributes:
+        ways: ``CHAIN``, ``NETWORK`` or both, in the order in which to try them.
+        times: The asked times, at which the answers must be most accurate.
+        tolerance: The error that is allowed in one module's curve.
+        max_memory: The bytes that one inference in a network may use.
+        infer: What does the inference in a network.
+    """
 
     ways: Sequence[str]
     times: Array
     tolerance: float
     max_memory: int
     infer: Infer = eliminate
-    _solved: dict[Hashable, Solved | LimitError] = field(init=False, default_factory=dict)
-    _plans: dict[Hashable, Plan] = field(init=False, default_factory=dict)
+    _outcomes: dict[tuple[str, int | None], SolvedModule | _Unsolved] = field(init=False, default_factory=dict)
+    _plans: dict[str, Plan] = field(init=False, default_factory=dict)
 
-    def __call__(self, module: Module) -> Solved:
-        events = [each for each in module.network.values() if isinstance(each, EventVariable)]
-        key = module.name, module.level if any(each.uncertainty or each.recipes for each in events) else None
-        if key not in self._solved:
-            self._solved[key] = self._solve(module)
-        if isinstance(found := self._solved[key], LimitError):
-            raise found
-        return found
+    def __call__(self, module: Module) -> SolvedModule:
+        """Return the module's answer by the first way that can give one.
 
-    def _solve(self, module: Module) -> Solved | LimitError:
-        name, reasons = module.name, []
-        _log.info("dynamic gates at %s", name)
-        for way in [NETWORK] if name in self._plans else self.ways:
+        Raises:
+            LimitError: No way can. The message gives the reason of each.
+        """
+        key = (module.name, module.level if _depends_on_level(module) else None)
+        if key not in self._outcomes:
+            self._outcomes[key] = self._try_ways(module)
+        outcome = self._outcomes[key]
+        if isinstance(outcome, _Unsolved):
+            reasons = " Also, ".join(outcome.reasons)
+            raise LimitError(
+                f"the dynamic module at {module.name!r} cannot be solved this way: {reasons} {self._remedy()}"
+            )
+        return outcome
+
+    def _try_ways(self, module: Module) -> SolvedModule | _Unsolved:
+        _log.info("dynamic gates at %s", module.name)
+        # Once a network has solved a module, it does so at every level, so that the levels can be compared.
+        ways = [NETWORK] if module.name in self._plans else self.ways
+        reasons = []
+        for way in ways:
             try:
-                if way == CHAIN:
-                    return by_chain(module, self.times)
-                solved, self._plans[name] = by_network(
-                    module, self.infer, self.times, self.tolerance, self.max_memory, self._plans.get(name)
-                )
-                return solved
+                return solve_by_chain(module, self.times) if way == CHAIN else self._by_network(module)
             except LimitError as error:
-                reasons.append(str(error).removesuffix("."))
-        remedy = "The method 'sample' takes any gate." if NETWORK in self.ways else "Use the method 'bn' or 'sample'."
-        return LimitError(
-            f"the dynamic module at {name!r} cannot be solved this way: {'; and '.join(reasons)}. {remedy}"
-        )
+                reasons.append(str(error))
+        return _Unsolved(reasons)
+
+    def _by_network(self, module: Module) -> SolvedModule:
+        if module.name in self._plans:
+            return solve_by_plan(module, self.infer, self._plans[module.name], self.max_memory)
+        solved, plan = solve_by_network(module, self.infer, self.times, self.tolerance, self.max_memory)
+        self._plans[module.name] = plan
+        return solved
+
+    def _remedy(self) -> str:
+        sample = argument("method", "sample")
+        if NETWORK in self.ways:
+            return f"Use {sample}, which takes any gate."
+        return f"Use {argument('method', 'bn')} or {sample}."
+
+
+def _depends_on_level(module: Module) -> bool:
+    """Return whether a finer quadrature changes the module: through uncertain parameters, or a factor's points."""
+    return any(event.uncertainty or event.recipes for event in events_in(module.network).values())

@@ -27,8 +27,8 @@ from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.stages import STAGES, stage_graph
 from windbn.network.tables import Table, make_tables, settled_level
 from windbn.network.variables import Variables, check_uncertainty, event_laws, is_dynamic, state_times
-from windbn.solvers.dynamic.mesh import find_mesh
-from windbn.solvers.dynamic.reduction import Reduction
+from windbn.solvers.dynamic.decomposition.reduction import Reduction
+from windbn.solvers.dynamic.discretized.mesh import find_mesh
 from windbn.solvers.options import DEFAULT_ITERATIONS, DEFAULT_TOLERANCE
 from windbn.solvers.pipeline import Pipeline
 

@@ -8,9 +8,9 @@ from windbn.base.arrays import Array
 from windbn.inference.engine import Engine, Query
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.variables import uncertainties_in, unknowns_in
-from windbn.solvers.dynamic import parameters
-from windbn.solvers.dynamic.module import Answer, Module, Solved
-from windbn.solvers.dynamic.reduction import Reduction
+from windbn.solvers.dynamic.decomposition import parameters
+from windbn.solvers.dynamic.decomposition.reduction import Reduction
+from windbn.solvers.dynamic.module import Module, ModuleAnswer, SolvedModule
 from windbn.solvers.dynamic.solver import ModuleSolver
 
 _PARAMETER_TOLERANCE = 1e-4  # of a module's curve, where it serves only a parameter's posterior
@@ -32,15 +32,15 @@ class Modules:
         self._reduction = cache(lambda level: Reduction(query, level))
         self._parameter_evidence: dict[str, parameters.ParameterEvidence] = {}
 
-    def solved(self) -> dict[str, Solved]:
+    def solved(self) -> dict[str, SolvedModule]:
         """Return each module's answer, under its name."""
         return {module.name: self._solver(module) for module in self._reduction(FIRST_LEVEL).modules}
 
     def static_query(self, level: int) -> Query:
         """Return the query in which each module has become one basic event, whose lifetime is the module's answer."""
-        return self._reduction(level).reduced(self._answer)
+        return self._reduction(level).static_query(self._answer)
 
-    def _answer(self, module: Module) -> Answer:
+    def _answer(self, module: Module) -> ModuleAnswer:
         solved = self._solver(module)
         return solved.rougher if self._rough and solved.rougher else solved.answer
 

@@ -1,0 +1,211 @@
+"""Where the breakpoints of a module's network go.
+
+A *mesh* is a density of breakpoints over the logarithm of time. It gives a family of nested partitions, each with the
+intervals of the one before cut in two, as Richardson extrapolation needs. Su and Fu (2014) split one interval at a
+time, by its entropy error. We do not, because the error of the weighted uniform rule does not stay in the interval that
+causes it, and only nested partitions let it be measured and extrapolated away.
+
+An interval's error goes as its mass times the square of its width. For a given number of breakpoints, the total is
+least if each short stretch of time gets a number of them that is proportional to::
+
+    (importance * mass * width^2)^(1/3)
+
+All variables share one partition, so each stretch gets what the most demanding variable needs. At first only the
+events' masses are known. The network is then inferred on a few coarse partitions, each fitted to the last result.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from windbn.base.arrays import Array, CdfSf, probability_between
+from windbn.inference.lifetime_ranges import EARLIEST, LATEST, LifetimeRanges
+from windbn.network.partition import Partition
+from windbn.solvers.dynamic.discretized.elimination import marginals
+from windbn.solvers.dynamic.discretized.network import event_masses, wait_of
+from windbn.solvers.dynamic.module import Module, instants_between
+
+_COARSEST = 32  # intervals at fineness 0, or a few more where times are fixed
+_FIRST_POINTS = 1000  # at which the events' masses are read, before any inference
+_PASSES = 5
+_PASS_FINENESS = 1
+_KEPT = 0.3  # of the last pass's mesh, so that a part which one pass misses is not lost
+
+_EARLY_MARGIN = 1e-6  # the mesh starts at this share of the first asked time, or earlier
+_LATE_MARGIN = 2  # and ends at this multiple of the latest likely failure,
+_HEAVY_TAIL_MARGIN = 1e3  # or at this one, if a tail may fall as slowly as a power of time
+
+_TAIL_DEMAND = 0.02  # for each unit of normal score, however little mass it holds,
+_LAST_TAIL_SCORE = 7.5  # out to this score
+_WIDEST_IN_SCORES = 8  # where a distribution starts or ends, its scores jump without bound
+_NARROWEST = 1e-12  # an interval that is narrower in the logarithm of time is an instant, and cannot be cut
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """A density of breakpoints.
+
+    Attributes:
+        log_times: The logarithms of some rising times.
+        shares: The share of the breakpoints that lies before each of those times. It rises from 0 to 1.
+        fixed_times: The times that are breakpoints of every partition. The first is 0.
+    """
+
+    log_times: Array
+    shares: Array
+    fixed_times: Array
+
+    def partition(self, fineness: int) -> Partition:
+        """Return the partition whose intervals have been halved ``fineness`` times. Instants are never halved."""
+        # The fixed times cut the shares into sections, each of which gets a whole number of equal intervals.
+        fixed_shares = np.interp(np.log(self.fixed_times[1:]), self.log_times, self.shares)
+        edges = np.concatenate([[0], fixed_shares, [1]])
+        counts = np.ceil(np.diff(edges) * _COARSEST).astype(int).clip(1) * 2**fineness
+        counts[:-1][instants_between(self.fixed_times)] = 1
+        inner = [np.linspace(edges[at], edges[at + 1], count + 1)[1:-1] for at, count in enumerate(counts)]
+        times = np.exp(np.interp(np.concatenate([[0, 1], *inner]), self.shares, self.log_times))
+        return Partition(np.union1d(times, [*self.fixed_times, math.inf]))
+
+
+def find_mesh(module: Module, times: Array, max_memory: int, passes: int = _PASSES) -> Mesh:
+    """Return a mesh that is fitted to a module's distributions.
+
+    Args:
+        module: The module.
+        times: The asked times. Small probabilities at these, and at the times of the evidence, get more breakpoints.
+        max_memory: The bytes that one inference may use.
+        passes: How often to infer the network. With 0, the mesh is fitted to the events alone.
+
+    Raises:
+        LimitError: The network is too large even on a coarse partition.
+    """
+    times = np.union1d(times, module.evidence_times)[1:]  # without time 0
+    log_times = np.log(np.geomspace(*_time_range(module, times), _FIRST_POINTS))
+    # If a spare is started by an observed failure, its age at that moment decides whether it has failed already.
+    ages_at_failures = np.outer(module.observed_failure_times, _paces(module))
+    fixed_times = np.union1d(module.evidence_times, ages_at_failures)
+    mesh = Mesh(log_times, np.linspace(0, 1, _FIRST_POINTS), fixed_times)
+
+    partition = Partition(np.union1d(np.exp(log_times), [*fixed_times, math.inf]))
+    events = list(event_masses(module, partition).values())
+    no_rare_output = CdfSf(*np.ones((2, len(_finite_breakpoints(partition)), 1)))
+    mesh = _refitted(mesh, partition, events, _Interest(no_rare_output, times, module.weights))
+
+    for _ in range(passes):
+        partition = mesh.partition(_PASS_FINENESS)
+        inferred = marginals(module, partition, max_memory)
+        interest = _Interest(_finite_cdf_sf(inferred.output), times, module.weights)
+        mesh = _refitted(mesh, partition, [*inferred.variables.values(), inferred.output], interest)
+    return mesh
+
+
+def _paces(module: Module) -> list[float]:
+    """Return the paces at which the module's parts age: 1 in use, and each dormancy but 0."""
+    waits = [wait_of(variable) for variable in module.network.values()]
+    return [1.0, *(wait.dormancy for wait in waits if wait and wait.dormancy)]
+
+
+def _time_range(module: Module, times: Array) -> tuple[float, float]:
+    """Return a time before any part is likely to fail, and one well after all have failed, one after another."""
+    ranges = LifetimeRanges.of(module.network)
+    paces = _paces(module)
+    first = min(ranges.starts.min(initial=1), times.min(initial=1) * _EARLY_MARGIN) / max(paces)
+    last = max(float(ranges.ends.sum()) / min(paces), float(times.max(initial=1)))
+    last *= _HEAVY_TAIL_MARGIN if ranges.open_ended else _LATE_MARGIN
+    return max(first, EARLIEST), min(last, LATEST)
+
+
+@dataclass(frozen=True)
+class _Interest:
+    """Where accuracy is wanted.
+
+    Attributes:
+        output: The output's distribution at the breakpoints, which shows where its probabilities are small.
+        times: The asked times, and those of the evidence.
+        situation_weights: How much each situation counts.
+    """
+
+    output: CdfSf
+    times: Array
+    situation_weights: Array
+
+
+def _finite_breakpoints(partition: Partition) -> Array:
+    """Return a partition's breakpoints, without 0 and infinity."""
+    return partition.ends[1:-2]
+
+
+def _finite_cdf_sf(masses: Array) -> CdfSf:
+    """Return a time's distribution at the finite breakpoints, given that it is neither 0 nor never."""
+    with np.errstate(all="ignore"):
+        finite = masses[1:-1] / masses[1:-1].sum(axis=0)
+    from_the_end = finite[::-1].cumsum(axis=0)[::-1]
+    return CdfSf(finite.cumsum(axis=0)[:-1], from_the_end[1:])
+
+
+def _refitted(mesh: Mesh, partition: Partition, variables: list[Array], interest: _Interest) -> Mesh:
+    """Return the mesh, moved most of the way to what these variables' masses on one partition demand."""
+    breakpoints = _finite_breakpoints(partition)
+    demands = [_demand(_finite_cdf_sf(masses), breakpoints, interest) for masses in variables]
+    cumulative = np.append(0, np.max(demands, axis=0).cumsum())
+    if not cumulative[-1] > 0:  # every time is 0 or never
+        return mesh
+    log_times = np.union1d(mesh.log_times, np.log(breakpoints))
+    new_shares = np.interp(log_times, np.log(breakpoints), cumulative / cumulative[-1])
+    old_shares = np.interp(log_times, mesh.log_times, mesh.shares)
+    return Mesh(log_times, _KEPT * old_shares + (1 - _KEPT) * new_shares, mesh.fixed_times)
+
+
+def _demand(variable: CdfSf, breakpoints: Array, interest: _Interest) -> Array:
+    """Return how many breakpoints one variable needs in each interval between the present ones, up to a factor.
+
+    An interval's width is measured both in the logarithm of time and in the variable's normal scores. The first suits
+    a wide distribution, and the second a narrow one. The distribution is NaN in a situation where the time is never
+    finite, and that situation then demands nothing.
+    """
+    with np.errstate(all="ignore"):
+        masses = probability_between(variable.at(np.s_[:-1]), variable.at(np.s_[1:]))
+        mean_lives = breakpoints[:-1] @ masses
+        log_widths = np.diff(np.log(breakpoints))[:, None]
+        smaller_tail = np.minimum(variable.cdf, variable.sf).clip(_TINY)
+        scores = np.where(variable.cdf < variable.sf, 1, -1) * ndtri(smaller_tail)
+        score_widths = np.diff(scores, axis=0).clip(max=_WIDEST_IN_SCORES)
+        errors = masses * _importance(variable, mean_lives, breakpoints, interest) * (log_widths**2 + score_widths**2)
+
+        # A situation with a long life counts for more, since it makes up more of the mean life.
+        weights = interest.situation_weights
+        weights = weights * np.fmax(1, mean_lives * weights.sum() / np.nansum(weights * mean_lives))
+        demand = np.cbrt(np.nansum(errors * weights, axis=1))
+
+        tail_widths = np.diff(scores.clip(-_LAST_TAIL_SCORE, _LAST_TAIL_SCORE), axis=0)
+        demand += _TAIL_DEMAND * np.nan_to_num(tail_widths * np.cbrt(weights)).max(axis=1)
+    return np.where(log_widths[:, 0] > _NARROWEST, np.nan_to_num(demand, posinf=0).clip(0), 0)
+
+
+def _importance(variable: CdfSf, mean_lives: Array, breakpoints: Array, interest: _Interest) -> Array:
+    """Return how much a variable's mass counts in each interval and situation: 1, or more for one of three reasons."""
+    output = interest.output
+    last = len(breakpoints) - 1
+    asked = np.searchsorted(breakpoints, interest.times)
+
+    # Late mass counts for more in the mean life.
+    importance = np.maximum(1, breakpoints[1:, None] / mean_lives)
+    importance = importance * np.ones(len(interest.situation_weights))  # a column for each situation
+
+    # A tail that is asked about needs its relative accuracy, but only as far as the output has a tail there too.
+    lower_tail = np.fmax(variable.cdf, output.cdf).clip(_TINY)
+    upper_tail = np.fmax(variable.sf, output.sf).clip(_TINY)
+    for end in np.unique(asked.clip(1, last)):
+        start = end - 1
+        importance[:end] = np.maximum(importance[:end], 1 / lower_tail[end])
+        importance[start:] = np.maximum(importance[start:], 1 / upper_tail[start])
+
+    # The tail of a sum comes from its terms' tails, at other times. Those count down to the rarest asked probability.
+    for own_tail, output_tail in ((variable.cdf[1:], output.cdf), (variable.sf[:-1], output.sf)):
+        at_asked_times = output_tail[asked.clip(max=last)]
+        rarest = np.fmin.reduce(at_asked_times, where=at_asked_times > 0, initial=1)
+        importance = np.fmax(importance, np.fmax(own_tail, rarest) ** -0.5)
+    return importance
