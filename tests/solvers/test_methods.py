@@ -13,6 +13,7 @@ import windbn as wb
 from tests.support.brute_force import BruteForce
 from tests.support.questions import draw
 from tests.support.trees import chain, one_gate, random_logic, tree
+from windbn.inference.fast_engine import FastEngine
 
 TIMES = [0, 300, 500, 1000, 2500]
 SEEDS = st.integers(0, 10**6)
@@ -102,7 +103,7 @@ def test_exact_takes_a_long_chain_and_much_evidence():
 @pytest.mark.parametrize("method", ["exact", "auto"])
 def test_impossible_evidence_is_named_without_a_network(method):
     model = tree({"top": ("or", "no", "b"), "no": ("not", "a")}, a=wb.Weibull(10, 2), b=0.1)
-    with pytest.raises(wb.ImpossibleEvidenceError, match=r"'a failed by 5 h' and 'no failed by 7 h' together"):
+    with pytest.raises(wb.ImpossibleEvidenceError, match=r"'a failed by 5 h' and 'no was failed at 7 h' together"):
         wb.analyze(model, failed_by={"a": 5, "no": 7}, working_at={"b": 1}, method=method)
 
 
@@ -114,6 +115,18 @@ def test_auto_takes_the_first_method_that_is_not_too_large(turbine):
     assert "so it was sampled" in sampled.notes[0]
     with pytest.raises(wb.LimitError, match=r"decision diagram is too large.*max_memory"):
         wb.analyze(tangle(120, 300, 0.1), max_memory="32MiB", method="exact")
+
+
+def test_auto_plans_a_network_that_is_too_large_only_once(monkeypatch):
+    sizes, fits = [], FastEngine.fits
+
+    def recorded_fits(engine, most_entries):
+        sizes.append(most_entries)
+        return fits(engine, most_entries)
+
+    monkeypatch.setattr(FastEngine, "fits", recorded_fits)
+    assert wb.analyze(tangle(36, 70, 0.1)).method == "exact"
+    assert len(sizes) == 1
 
 
 def test_exact_refuses_too_many_combinations_of_bands():

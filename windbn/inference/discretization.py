@@ -99,7 +99,7 @@ class Discretization:
         error = float(intervals.area_errors.sum())
         if tail:
             return MeanLife(area(self.curve) + tail.area, error + tail.error)
-        # A tail that falls faster than any power adds less than R(tn) tn, which therefore counts as error.
+        # With no power tail, we take the hazard to stay above 2 / t. The rest of the area is then below R(tn) tn.
         return MeanLife(area(self.curve), error + float(intervals.probabilities.sf[-1] * intervals.times[-1]))
 
 

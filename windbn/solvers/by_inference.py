@@ -219,7 +219,8 @@ def _life_notes(solution: Solution, tolerance: float, max_iterations: int) -> tu
         if len(solution.history) >= max_iterations:
             cause = f"it reached the iteration limit of {max_iterations}"
         text = f"The tolerance of {tolerance:g} was not met: the discretization stopped because {cause}."
-        notes.append(Note("tolerance-not-met", text, subject=cause))
+        # Two points of a sweep may go to solvers with different tolerances, and then both notes are worth keeping.
+        notes.append(Note("tolerance-not-met", text, subject=f"{tolerance:g}, {cause}"))
     if math.isinf(solution.mttf):
         may_never_fail = answers.infer(np.array([math.inf])).sf > 0
         cause = "may never fail" if may_never_fail else "has too heavy a tail"

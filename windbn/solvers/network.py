@@ -1,6 +1,8 @@
 """The method ``bn``: the Bayesian network of Su and Fu (2014), with our own engine or with pgmpy's."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, cached_property
 
 from windbn.inference.engine import Query
 from windbn.inference.factor_quadrature import resolved
@@ -56,7 +58,12 @@ class NetworkSolver(_NetworkMethod[FastEngine]):
         return Pipeline(request.query, FastEngine, modules)
 
     def costs_at_most(self, cost: Cost) -> bool:
-        return cost in _MOST_ENTRIES and self.pipeline.static_engine().fits(_MOST_ENTRIES[cost])
+        return cost in _MOST_ENTRIES and self._fits(_MOST_ENTRIES[cost])
+
+    @cached_property
+    def _fits(self) -> Callable[[int], bool]:
+        """Says whether the plan holds at most so many numbers. Planning is slow, so each size is tried only once."""
+        return cache(self.pipeline.static_engine().fits)
 
 
 class PgmpySolver(_NetworkMethod[PgmpyEngine]):

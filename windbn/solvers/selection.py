@@ -58,7 +58,8 @@ def by_cheapest(
     """
     untried = list(solvers)
     errors: list[LimitError] = []
-    for cost in (cost for cost in Cost if cost <= most):
+    affordable = [cost for cost in Cost if cost <= most]
+    for cost in affordable:
         for solver in untried.copy():
             try:
                 if solver.costs_at_most(cost):

@@ -11,9 +11,10 @@ from windbn.solvers.question import Question
 def check_arguments_suit(question: Question, options: SolverOptions, simulation: SimulationOptions) -> None:
     """Refuse an argument that has no meaning for the question's kind of model. The seed serves every kind."""
     if isinstance(question.model, Farm):
-        for name in (*question.arguments_used(), *options.arguments_used()):
-            if name != "seed":
-                raise ArgumentError(f"{argument_name(name)} has no meaning for a farm.")
+        unsuited = [name for name in (*question.arguments_used(), *options.arguments_used()) if name != "seed"]
+        reason = "has no meaning for a farm"
     else:
-        for name in simulation.arguments_used():
-            raise ArgumentError(f"{argument_name(name)} is only for a farm.")
+        unsuited = simulation.arguments_used()
+        reason = "is only for a farm"
+    if unsuited:
+        raise ArgumentError(f"{argument_name(unsuited[0])} {reason}.")

@@ -216,6 +216,14 @@ def test_a_scheduler_that_does_not_answer_is_an_error(turbine, monkeypatch):
             wb.sweep(turbine, VARY, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
 
 
+def test_each_tolerance_that_was_not_met_has_its_note():
+    """With a shape of 1 the spare has a Markov chain, so that point aims for a finer tolerance than the other."""
+    model = tree({"top": ("spare", "a", "b")}, a=wb.Weibull(1000, 1), b=wb.Exponential(rate=1e-3))
+    notes = " ".join(wb.sweep(model, {"a.shape": [1, 2]}, 500, max_iterations=2).notes)
+    assert "The tolerance of 1e-07 was not met" in notes
+    assert "The tolerance of 0.0001 was not met" in notes
+
+
 def test_two_notes_that_begin_alike_are_both_kept(turbine):
     start = "These rates come from the survey of the fleet in "
     turbine.graph["notes"] = [f"{start}2019.", f"{start}2020.", "The hazard are finite differences: a user's words."]

@@ -111,8 +111,8 @@ def explanation_of(question: Question, options: SolverOptions, cut_sets: int = D
     solvers = [solver for solver in candidates(task) if isinstance(solver, CauseSolver)]
     causes = by_cheapest(solvers, lambda solver: solver.causes(cut_sets))
 
-    # Ties are listed in the order in which the user wrote the events.
-    position = {name: at for at, name in enumerate([*map(str, question.model), *request.network, *causes.modules])}
+    # Ties are listed in the network's order, which follows the model's.
+    position = {name: at for at, name in enumerate([*request.network, *causes.modules])}
     importance = {name: _importance(name, causes) for name in causes.effects}
     ranked = sorted(importance, key=lambda name: (-_rounded(importance[name].criticality), position[name]))
     notes = (

@@ -95,8 +95,10 @@ class Sensitivity(Displayed):
         mttf: The mean time to failure, in the model as it is.
         change: The share of its value by which each parameter was moved.
         ranking: The parameters and factors, from the largest swing of the reliability down.
-        band: The credible band around the curve. None if no parameter is uncertain, or a note says why there is none.
-        method: The least exact of the methods that were used.
+        band: The credible band around the curve. It is None if no parameter is uncertain. It is also None if it could
+            not be computed, and then a note says why.
+        method: The method that was used. If the analyses used several, it is ``"sample"`` if any was sampled, and
+            otherwise ``"exact"``. ``error`` covers them all.
         error: The largest error of any reliability.
         mttf_error: The largest error of any mean time to failure.
         notes: What to know before relying on the result.

@@ -28,7 +28,7 @@ from windbn.solvers.selection import solve_request
 from windbn.studies.explain.explain import explanation_of
 from windbn.studies.sensitivity.credible import credible_band
 from windbn.studies.sensitivity.result import Influence, Sensitivity
-from windbn.studies.sweep.varying import find_number, has_effect, least_exact_method, merged_notes, solve_with
+from windbn.studies.sweep.varying import find_number, has_effect, merged_notes, reported_method, solve_with
 
 MOST_EVENTS = 25
 """In a model with more events than this, only the most critical are varied by default."""
@@ -189,7 +189,7 @@ def sensitivity_of(
         change=change,
         ranking=tuple(ranking),
         band=band,
-        method=least_exact_method(all_answers),
+        method=reported_method(all_answers),
         error=max(each.error if each.sampling else min(each.error, each.relative_error) for each in all_answers),
         mttf_error=max(_or_zero(each.mttf_error) for each in all_answers),
         notes=note_texts([*merged_notes(all_answers), *notes]),

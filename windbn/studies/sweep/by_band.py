@@ -33,8 +33,12 @@ from windbn.solvers.selection import by_cheapest, candidates, solve_request
 
 def can_reweight(model: FaultTree, factor: str) -> bool:
     """Return whether a factor acts only through the one band that a turbine spends its life in."""
-    scales_a_lifetime = any(isinstance(node, Event) and factor in node.scalings for node in model.nodes.values())
-    return factor not in model.time_shared and not scales_a_lifetime
+    return factor not in model.time_shared and not scales_a_lifetime(model, factor)
+
+
+def scales_a_lifetime(model: FaultTree, factor: str) -> bool:
+    """Return whether a factor's value, and not only its band, acts on some event."""
+    return any(isinstance(node, Event) and factor in node.scalings for node in model.nodes.values())
 
 
 @dataclass(frozen=True)

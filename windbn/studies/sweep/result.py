@@ -61,7 +61,8 @@ class Sweep(Displayed):
         mttf: The mean time to failure at each point.
         mttf_errors: The largest error of each of those.
         errors: The largest error of the reliability at each point.
-        method: The least exact of the methods that were used.
+        method: The method that was used. If the analyses used several, it is ``"sample"`` if any was sampled, and
+            otherwise ``"exact"``. ``error`` covers them all.
         analyses: How many analyses had to be made. Reweighting a factor's bands needs fewer than there are points.
         error: The largest of ``errors``.
         notes: What to know before relying on the result.

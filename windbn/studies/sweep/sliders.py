@@ -11,7 +11,6 @@ from itertools import product
 import numpy as np
 
 from windbn.base.arrays import Array
-from windbn.model.events import Event
 from windbn.model.families import Weibull
 from windbn.model.paths import Paths
 from windbn.model.scipy_distributions import as_distribution
@@ -20,7 +19,7 @@ from windbn.solvers.options import SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.studies.reliability.result import Analysis
-from windbn.studies.sweep.by_band import ByBand, can_reweight
+from windbn.studies.sweep.by_band import ByBand, can_reweight, scales_a_lifetime
 from windbn.studies.sweep.varying import plotting_times, solve_with
 
 _EVEN_TIMES = 81
@@ -123,8 +122,7 @@ def sliders(question: Question, options: SolverOptions, result: Analysis) -> Sli
             curves=_curves(by_band.answers),
         )
 
-    scales_a_lifetime = any(isinstance(node, Event) and name in node.scalings for node in model.nodes.values())
-    is_slow = scales_a_lifetime or len(request.query.network) > _MANY_VARIABLES
+    is_slow = scales_a_lifetime(model, name) or len(request.query.network) > _MANY_VARIABLES
     scale_positions, shape_positions = _POSITIONS_IF_SLOW if is_slow else _POSITIONS
     scale, scales = _stepped_slider(wind.scale, scale_positions, reach=0.5)
     shape, shapes = _stepped_slider(wind.shape, shape_positions, reach=0.25)

@@ -8,13 +8,14 @@ import networkx as nx
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.parallel import check_workers
 from windbn.farm.model.farm import Farm
-from windbn.farm.options import SimulationOptions
+from windbn.farm.options import SimulationOptions, WeatherSource
 from windbn.model.evidence import Bands, Evidence, Names, Time, Times
 from windbn.solvers.options import DEFAULT_ITERATIONS, SolverOptions
 from windbn.solvers.question import Question
 from windbn.studies.model_kinds import check_arguments_suit
 from windbn.studies.sweep.tree_sweep import sweep_tree
 from windbn.tables.options import TableOptions
+from windbn.tables.roles import Chosen
 
 
 def sweep(
@@ -38,8 +39,8 @@ def sweep(
     seed: int = 0,
     max_memory: int | str = DEFAULT_MEMORY,
     runs: int | None = None,
-    weather: Any = None,
-    column: Any = None,
+    weather: "WeatherSource | None" = None,
+    column: Chosen = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,

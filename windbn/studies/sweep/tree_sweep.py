@@ -32,7 +32,7 @@ from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.studies.sweep.by_band import ByBand, Rows, can_reweight, climates
 from windbn.studies.sweep.result import Sweep
-from windbn.studies.sweep.varying import find_number, least_exact_method, merged_notes, solve_with
+from windbn.studies.sweep.varying import find_number, merged_notes, reported_method, solve_with
 
 Setting = Mapping[Place, float]
 """One point of a grid: a value for each of some places in the model."""
@@ -82,7 +82,7 @@ def sweep_tree(question: Question, options: SolverOptions, vary: object, jobs: i
         mttf=read_only(rows.mttf),
         mttf_errors=read_only(rows.mttf_errors),
         errors=read_only(rows.errors),
-        method=least_exact_method(answers),
+        method=reported_method(answers),
         analyses=len(answers),
         error=float(rows.errors.max()),
         notes=note_texts(merged_notes(answers)),

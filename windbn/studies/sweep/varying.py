@@ -29,7 +29,7 @@ def solve_with(paths: Paths, question: Question, options: SolverOptions, values:
     return solve(replace(question, model=paths.with_values(values)), options, Output.NONE)
 
 
-def least_exact_method(answers: Sequence[Answer]) -> str:
+def reported_method(answers: Sequence[Answer]) -> str:
     """Return the one method to report for several answers: sampling if any used it, or else the last in the table."""
     order = sorted(table.methods(), key=lambda method: table.methods()[method].is_sampled)
     return max((answer.method for answer in answers), key=order.index)
