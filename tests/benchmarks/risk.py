@@ -1,4 +1,4 @@
-"""The count distribution of 10,000 synthetic parts beside scipy, and importance beside one recomputation a part."""
+"""The count distribution of 10,000 synthetic parts beside scipy, and the added time for every part's ratio."""
 
 import numpy as np
 from scipy import stats
@@ -20,10 +20,10 @@ def main():
     kept = chances > 1e-200
     print(f"scipy.stats.poisson_binom  {peer:6.2f} s")
     print(f"windbn.risk                {seconds:6.2f} s, {peer / seconds:.1f} times as fast, peak {megabytes:.0f} MB")
-    print(f"largest relative difference: {np.abs(result.probabilities[kept] / chances[kept] - 1).max():.1e}")
-    print(
-        f"with the ratios of all {PARTS:,} parts at 1,500 failures too: {with_importance / seconds:.1f} times the time"
-    )
+    difference = np.abs(result.probabilities[kept] / chances[kept] - 1).max()
+    print(f"largest relative difference: {difference:.1e}")
+    slowdown = with_importance / seconds
+    print(f"with the ratios of all {PARTS:,} parts at 1,500 failures too: {slowdown:.1f} times the time")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+"""``collapse`` against enumeration, and its search against every set of measures."""
+
 import itertools
 import math
 import random
@@ -9,6 +11,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import windbn as wb
+from tests.support.trees import tree
+from windbn.studies.collapse import terms as collapse_terms
 
 CHANCES = st.sampled_from([0, 1, 1e-15]) | st.floats(1e-9, 1)
 GROUPS = {  # the terms that each name multiplies, out of: demand, safety (2), collapse (4)
@@ -22,6 +26,7 @@ GROUPS = {  # the terms that each name multiplies, out of: demand, safety (2), c
 
 
 def model(demands, terms, **more):
+    """Return a model from its two terms of the safety system and its four of collapse."""
     on_demand, otherwise, c1, c2, c3, c4 = terms
     return wb.CollapseModel(
         demands=demands,
@@ -35,13 +40,15 @@ def model(demands, terms, **more):
 
 
 def by_enumeration(demands, terms):
+    """Return the four situations' probabilities, summed over every combination of demands."""
+    safety_fails, collapse = terms[:2], terms[2:]
     situations = [0.0] * 4
     for *arisen, fails in itertools.product([True, False], repeat=len(demands) + 1):
-        quiet = not any(arisen)
-        chance = math.prod(each if arises else 1 - each for each, arises in zip(demands, arisen, strict=True))
-        situations[2 * fails + quiet] += (
-            chance * (terms[quiet] if fails else 1 - terms[quiet]) * terms[2 + 2 * fails + quiet]
-        )
+        condition = 0 if any(arisen) else 1
+        situation = condition + 2 if fails else condition
+        of_demands = math.prod(each if arises else 1 - each for each, arises in zip(demands, arisen, strict=True))
+        of_safety = safety_fails[condition] if fails else 1 - safety_fails[condition]
+        situations[situation] += of_demands * of_safety * collapse[situation]
     return situations
 
 
@@ -120,6 +127,19 @@ def test_terms_from_a_fault_tree_and_from_the_wind(turbine):
     assert result.demand == pytest.approx(1 - stats.weibull_min(2, scale=7).cdf(25) ** 8760)
     assert result.safety_fails["no_demand"] == pytest.approx(1 - 0.9658283, abs=1e-7)
     assert result.safety_fails["demand"] == pytest.approx(0.5017822 * (1 - 0.9658283) / 0.1356597, rel=1e-5)
+
+
+def test_a_tree_is_named_once_and_its_lost_digits_are_noted(monkeypatch):
+    safety = wb.NodeFailure(model=tree(brake=wb.Exponential(rate=1e-3)), node="brake", at=10)
+    with_tree = model({"wind": 0.1}, [safety, safety, 0, 0, 1, 0])
+    (origin,) = wb.collapse(with_tree).notes
+    assert origin.startswith("The safety system's failure is that of brake by 10 ")
+
+    solve = collapse_terms.solve
+    monkeypatch.setattr(collapse_terms, "solve", lambda *arguments: replace(solve(*arguments), relative_error=1e-3))
+    first, accuracy = wb.collapse(with_tree).notes
+    assert first == origin
+    assert "may be off by 1e-03 of their size" in accuracy
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""``risk`` against brute force, closed forms and linear programming."""
+
 import itertools
 import math
 import random
@@ -11,15 +13,17 @@ from scipy import integrate, optimize, stats
 import windbn as wb
 from tests.support.brute_force import BruteForce
 from tests.support.trees import one_gate, random_tree, tree
+from windbn.base.arguments import named_as_flags
 
 
 def costed(chances, costs):
-    return one_gate(
-        "or", [{"probability": p, "consequences": {"cost": c}} for p, c in zip(chances, costs, strict=True)]
-    )
+    """Return a tree of independent events, each with a probability and a cost."""
+    events = [{"probability": p, "consequences": {"cost": cost}} for p, cost in zip(chances, costs, strict=True)]
+    return one_gate("or", events)
 
 
 def with_costs(seed):
+    """Return a random tree, its events' costs, a period and a level."""
     source = random.Random(seed)
     model = random_tree(source)
     amounts = {name: source.choice([0, 0.1, 0.2, 0.3, 2, 1234.56]) for name in model if "gate" not in model.nodes[name]}
@@ -29,6 +33,7 @@ def with_costs(seed):
 
 
 def tail(totals, level):
+    """Return P(total >= level), from each total's probability."""
     return sum(chance for total, chance in totals.items() if total >= level)
 
 
@@ -45,7 +50,8 @@ def test_dependent_parts_against_brute_force(seed, method):
     low, high = result.unknown_correlation
     assert low - 1e-12 <= result.probability_at_least <= high + 1e-12
     for event in amounts:
-        if (perfect := tail(BruteForce(model, force_working=[event]).totals(period, amounts), level)) > 1e-3:
+        perfect = tail(BruteForce(model, force_working=[event]).totals(period, amounts), level)
+        if perfect > 1e-3:
             assert result.importance[event] == pytest.approx(tail(truth, level) / perfect, abs=1e-5)
 
 
@@ -113,6 +119,7 @@ def test_rounded_amounts_have_guaranteed_bounds(memory, widest):
     assert high - low <= widest
     assert result.mean == pytest.approx(chances @ costs)
     if widest:
+        assert result.notes[0].startswith("The ranking for cost at least 300000 is approximate")
         # A listed value may be one of the totals itself, which this test's own sums have only to the last digit.
         with_it, without_it = (
             np.array([weights[totals >= value * slack].sum() for value in result.values[::20]])
@@ -239,6 +246,20 @@ def test_edges_of_the_range():
     assert wb.risk(model, of="cost", at_least=4).to_dict()["importance"] == {"e0": None, "e1": None}
     assert wb.risk(costed([0.5], [0]), of="cost").to_frame().to_numpy().tolist() == [[0, 1, 1]]
     assert list(wb.risk(tree(a=wb.Weibull(1, 1)), 0, repeat=True).values) == [0]
+
+
+def test_a_threshold_that_is_asked_twice_is_ranked_once():
+    compare = [("count", 1), ("cost", 4), ("cost", 3)]
+    result = wb.risk(costed([0.5, 0.2], [3, 1]), of="cost", at_least=3, compare=compare)
+    assert [(each.of, each.at_least) for each in result.rankings] == [("count", 1), ("cost", 3), ("cost", 4)]
+
+
+def test_a_bad_level_to_compare_names_the_argument_or_its_flag():
+    model = costed([0.5], [3])
+    with pytest.raises(wb.ArgumentError, match=r"^a level in compare must be a finite number from 0 up, not -1"):
+        wb.risk(model, compare={"cost": -1})
+    with named_as_flags(), pytest.raises(wb.ArgumentError, match=r"^a level in --compare must be"):
+        wb.risk(model, compare={"cost": "many"})
 
 
 def test_bad_input_is_named():

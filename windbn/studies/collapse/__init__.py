@@ -1,4 +1,12 @@
-"""``collapse``: the yearly probability that the structure collapses."""
+"""``collapse``: the yearly probability that the structure collapses.
+
+Start at ``collapse``, which gathers the ``result``. The work is done in this order::
+
+    model       the inputs and their checks; ``file`` reads and writes them
+    terms       each input as a probability, from a distribution, a fault tree or observed frequencies
+    equations   the four situations, the limits, and the same from pgmpy
+    measures    the search for the cheapest set of design measures
+"""
 
 from typing import TYPE_CHECKING
 

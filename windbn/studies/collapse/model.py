@@ -1,6 +1,6 @@
 """The collapse model of Kozine, Tarp-Johansen and Rademakers (2003): demands, a safety system and a structure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -17,17 +17,42 @@ from windbn.model.validation import read_tree
 CONDITIONS = ("demand", "no_demand")
 SAFETY = ("safety_works", "safety_fails")
 SITUATIONS = tuple((condition, safety) for safety in SAFETY for condition in CONDITIONS)
-"""In the paper's order."""
-MEASURE_KEYS = ("cost", "multiply", "description")
+"""Each condition with each state of the safety system, in the paper's order."""
+FAILED_ON_DEMAND = SITUATIONS.index(("demand", "safety_fails"))
+"""The position of the situation that ``limit`` applies to. It is the first of the two with a failed safety system."""
 
-_FROM_ONE = Range("a finite number from 1 up", low=1, has_low=True)
+_REQUIRED_MEASURE_KEYS = ("cost", "multiply")
+MEASURE_KEYS = (*_REQUIRED_MEASURE_KEYS, "description")
+
+_TABLE_EXAMPLE = "{demand: {safety_works: ..., safety_fails: ...}, ...}"
+_ROW_EXAMPLE = "{safety_works: ..., safety_fails: ...}"
+
+PERIODS = Range("a finite number from 1 up", low=1, has_low=True)
+"""The periods that a year may have."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exceedance:
-    """A demand that arises when a quantity, such as the wind speed, passes ``above``.
+    """A demand that arises when a quantity, such as the wind speed, passes a level.
 
-    ``distribution`` is that of its greatest value in one period, and a year has so many independent ``periods``.
+    If F is the distribution function, the demand's probability in a year is ``1 - F(above) ** periods``.
+
+    Attributes:
+        distribution: The distribution of the quantity's greatest value in one period: one of ours, or a frozen one of
+            ``scipy.stats``.
+        above: The level.
+        periods: The number of periods in a year, such as 8760 for hourly means. They are taken as independent, which
+            overstates the probability if a storm lasts for several.
+
+    Raises:
+        ModelError: A value is not valid.
+
+    Examples:
+        >>> import windbn as wb
+        >>> storm = wb.Exceedance(distribution=wb.Weibull(21, 5), above=25)
+        >>> model = wb.CollapseModel(demands={"storm": storm}, observed=[3e-5, 2e-4, 4e-4, 3e-4])
+        >>> round(wb.collapse(model).demands["storm"], 4)
+        0.0915
     """
 
     distribution: Any
@@ -39,13 +64,33 @@ class Exceedance:
         with problems.within(("distribution",)):
             as_distribution(self.distribution)
         problems.number(("above",), self.above, ANY)
-        problems.number(("periods",), self.periods, _FROM_ONE)
+        problems.number(("periods",), self.periods, PERIODS)
         problems.raise_any()
 
 
 @dataclass(frozen=True, kw_only=True)
 class NodeFailure:
-    """The probability that a ``node`` of a fault tree has failed ``at`` a time, in the ``given`` bands."""
+    """The probability that the safety system fails, taken from a node of a fault tree.
+
+    The tree is solved as ``analyze`` would solve it. It is independent of the demands, except through ``given``.
+
+    Attributes:
+        model: The fault tree.
+        node: The gate or event that stands for the safety system.
+        at: The time by which it has failed, such as the time between tests. It is in the tree's unit, or is text such
+            as ``"1y"``.
+        given: Known bands, as ``{factor: band}``.
+
+    Raises:
+        ModelError: The tree is not valid or lacks the node or a band, or ``at`` is no time.
+
+    Examples:
+        >>> import windbn as wb
+        >>> safety = wb.NodeFailure(model=wb.load("geared_turbine"), node="safety", at=100)
+        >>> model = wb.CollapseModel(demands={"storm": 0.1}, safety_fails=safety, observed=[3e-5, 2e-4, 1e-4, 3e-4])
+        >>> round(wb.collapse(model).safety_fails["demand"], 5)
+        0.00327
+    """
 
     model: nx.DiGraph
     node: str
@@ -67,9 +112,48 @@ class NodeFailure:
 
 @dataclass(frozen=True, kw_only=True)
 class CollapseModel(Displayed):
-    """A turbine's chance of collapse in a year. The fields are the keys of a file of ``kind: collapse``.
+    """A model of a turbine's collapse in a year: the demands, the safety system and the structure.
 
-    >>> model = CollapseModel(demands={"extreme_wind": 0.1}, observed=[3.35e-5, 2.01e-4, 3.68e-4, 3.35e-4])
+    The fields are the keys of a file of ``kind: collapse``. Give ``safety_fails`` and ``collapse``, or give the
+    ``observed`` frequencies from which to derive them.
+
+    Attributes:
+        name: The model's name.
+        description: Any text.
+        demands: Each demand on the safety system, with its probability in a year or an ``Exceedance``. They are
+            independent, and there is a demand if any of them arises.
+        safety_fails: The probability that the safety system fails, or a ``NodeFailure``. It may also be a mapping with
+            one of these under each of ``"demand"`` and ``"no_demand"``.
+        collapse: The probability of collapse in each situation. Under each of ``"demand"`` and ``"no_demand"`` is a
+            mapping with ``"safety_works"`` and ``"safety_fails"``.
+        observed: The four situations' yearly frequencies of collapse, in the order of ``Collapse.situations``. They
+            cannot fix all six probabilities. So unless ``safety_fails`` is given, the safety system is taken to fail as
+            often with no demand as with one. Collapse is then taken as certain when it fails on demand, unless
+            ``collapse`` gives that one probability.
+        limit: The most for a demand, a failed safety system and collapse together. The default is the paper's.
+        total_limit: The most for the probability of collapse. By default there is no such limit.
+        measures: Design measures by name, each as ``{"cost": 9000, "multiply": {term: factor}}`` with an optional
+            ``"description"``. The terms are named as in ``Collapse.improvements``. The factors of measures that are
+            taken together multiply, and a probability stops at 1.
+
+    Raises:
+        ModelError: A value is missing or not valid.
+
+    Examples:
+        >>> import windbn as wb
+        >>> model = wb.CollapseModel(
+        ...     demands={"extreme_wind": 0.1},
+        ...     safety_fails=0.001,
+        ...     collapse={
+        ...         "demand": {"safety_works": 0, "safety_fails": 1},
+        ...         "no_demand": {"safety_works": 0, "safety_fails": 0.1},
+        ...     },
+        ... )
+        >>> round(wb.collapse(model).probability, 6)
+        0.00019
+
+    References:
+        Kozine, Tarp-Johansen and Rademakers (2003), ECN-RX--04-002, sections 3 and 4.
     """
 
     name: str | None = None
@@ -87,73 +171,115 @@ class CollapseModel(Displayed):
         self.check()
 
     def check(self) -> None:
-        """Raise ``ModelError`` with all of the model's problems."""
+        """Check the model again, as is done when it is made. That is of use once a mapping in it has been changed.
+
+        Raises:
+            ModelError: The model is not valid. The error lists all of its problems.
+
+        Examples:
+            >>> import windbn as wb
+            >>> wb.load("safety_system").check()
+        """
         problems = Problems()
         problems.text(("name",), self.name)
         problems.text(("description",), self.description)
+        demands = self._check_demands(problems)
+        self._check_safety(problems)
+        if self.observed is None:
+            self._check_whole_collapse(problems)
+        else:
+            self._check_collapse_beside_observed(problems)
+        problems.number(("limit",), self.limit, PROBABILITY)
+        if self.total_limit is not None:
+            problems.number(("total_limit",), self.total_limit, PROBABILITY)
+
+        terms = term_positions(demands)
+        measures = problems.mapping(("measures",), self.measures, "{name: {cost: ..., multiply: ...}}")
+        for name, measure in measures.items():
+            if problems.name(("measures",), name):
+                _check_measure(("measures", str(name)), measure, terms, problems)
+        problems.raise_any()
+
+    def _check_demands(self, problems: Problems) -> list[str]:
+        """Check the demands, and return their names."""
         demands = problems.mapping(("demands",), self.demands, "{extreme_wind: 0.1}")
         if not demands and not problems.found:
             problems.add(("demands",), "needs at least one demand, as in {extreme_wind: 0.1}.")
         for name, demand in demands.items():
             if problems.name(("demands",), name) and not isinstance(demand, Exceedance):
                 problems.number(("demands", str(name)), demand, PROBABILITY)
-        self._check_safety(problems)
-        self._check_collapse(problems)
-        problems.number(("limit",), self.limit, PROBABILITY)
-        if self.total_limit is not None:
-            problems.number(("total_limit",), self.total_limit, PROBABILITY)
-        groups = term_groups(list(map(str, demands)))
-        for name, measure in problems.mapping(
-            ("measures",), self.measures, "{name: {cost: ..., multiply: ...}}"
-        ).items():
-            if problems.name(("measures",), name):
-                _check_measure(("measures", str(name)), measure, groups, problems)
-        problems.raise_any()
+        return [str(name) for name in demands]
 
     def _check_safety(self, problems: Problems) -> None:
-        given = self.safety_fails
-        if given is None and self.observed is None:
-            problems.add(("safety_fails",), "is missing. Give it, or the 'observed' frequencies to derive it from.")
-        if isinstance(given, Mapping):
-            _complete(("safety_fails",), given, CONDITIONS, problems)
-        for key, value in given.items() if isinstance(given, Mapping) else [] if given is None else [(None, given)]:
-            if key in (None, *CONDITIONS) and not isinstance(value, NodeFailure):
-                problems.number(("safety_fails", key) if key else ("safety_fails",), value, PROBABILITY)
+        place, given = ("safety_fails",), self.safety_fails
+        if given is None:
+            if self.observed is None:
+                problems.add(place, "is missing. Give it, or the 'observed' frequencies to derive it from.")
+        elif isinstance(given, Mapping):
+            _check_has_just(place, given, CONDITIONS, problems)
+            for condition, value in given.items():
+                if condition in CONDITIONS and not isinstance(value, NodeFailure):
+                    problems.number((*place, condition), value, PROBABILITY)
+        elif not isinstance(given, NodeFailure):
+            problems.number(place, given, PROBABILITY)
 
-    def _check_collapse(self, problems: Problems) -> None:
-        table = problems.mapping(("collapse",), self.collapse, "{demand: {safety_works: ..., safety_fails: ...}, ...}")
-        if self.observed is None:
-            _complete(("collapse",), table, CONDITIONS, problems)
-        else:
-            problems.keys(("collapse",), table, CONDITIONS)
-            _check_observed(self.observed, problems)
-        for condition in filter(table.__contains__, CONDITIONS):
+    def _check_whole_collapse(self, problems: Problems) -> None:
+        """Check that ``collapse`` gives a probability for every situation."""
+        table = problems.mapping(("collapse",), self.collapse, _TABLE_EXAMPLE)
+        _check_has_just(("collapse",), table, CONDITIONS, problems)
+        for condition in _present(CONDITIONS, table):
             place = ("collapse", condition)
-            row = problems.mapping(place, table[condition], "{safety_works: ..., safety_fails: ...}")
-            if self.observed is not None:
-                problems.keys(place, row, SAFETY)
-            elif row or table[condition] in (None, {}):
-                _complete(place, row, SAFETY, problems)
-            for safety in filter(row.__contains__, SAFETY):
+            row = problems.mapping(place, table[condition], _ROW_EXAMPLE)
+            if table[condition] is None or isinstance(table[condition], Mapping):  # any other is reported already
+                _check_has_just(place, row, SAFETY, problems)
+            for safety in _present(SAFETY, row):
                 problems.number((*place, safety), row[safety], PROBABILITY)
-                is_assumption = (condition, safety) == SITUATIONS[2] and self.safety_fails is None
-                if self.observed is not None and not is_assumption:
+
+    def _check_collapse_beside_observed(self, problems: Problems) -> None:
+        """Check the frequencies, and that ``collapse`` gives at most the one probability that they leave open."""
+        table = problems.mapping(("collapse",), self.collapse, _TABLE_EXAMPLE)
+        problems.keys(("collapse",), table, CONDITIONS)
+        _check_observed(self.observed, problems)
+        left_open = SITUATIONS[FAILED_ON_DEMAND] if self.safety_fails is None else None
+        for condition in _present(CONDITIONS, table):
+            place = ("collapse", condition)
+            row = problems.mapping(place, table[condition], _ROW_EXAMPLE)
+            problems.keys(place, row, SAFETY)
+            for safety in _present(SAFETY, row):
+                problems.number((*place, safety), row[safety], PROBABILITY)
+                if (condition, safety) != left_open:
                     problems.add((*place, safety), "follows from 'observed', so it cannot be given too.")
 
 
-def term_groups(demands: Sequence[str]) -> dict[str, list[int]]:
-    """What can be improved, and its positions among the terms: the demands, two safety terms, then four of collapse."""
-    safety, collapse = len(demands), len(demands) + 2
-    groups = {f"demands.{name}": [at] for at, name in enumerate(demands)}
-    groups["safety_fails"] = [safety, safety + 1]
-    groups |= {f"safety_fails.{condition}": [safety + at] for at, condition in enumerate(CONDITIONS)}
-    groups |= {f"collapse.{state}": [collapse + 2 * at, collapse + 2 * at + 1] for at, state in enumerate(SAFETY)}
-    return groups | {f"collapse.{'.'.join(each)}": [collapse + at] for at, each in enumerate(SITUATIONS)}
+def term_positions(demands: Sequence[str]) -> dict[str, list[int]]:
+    """Return each name that can be improved, with the positions of its terms in the order of ``equations``.
+
+    Three names stand for two terms each: one with a demand, and one with none.
+    """
+    positions = {f"demands.{name}": [at] for at, name in enumerate(demands)}
+
+    first_safety = len(demands)
+    positions["safety_fails"] = [first_safety, first_safety + 1]
+    for at, condition in enumerate(CONDITIONS, start=first_safety):
+        positions[f"safety_fails.{condition}"] = [at]
+
+    of_situation = {situation: at for at, situation in enumerate(SITUATIONS, start=first_safety + len(CONDITIONS))}
+    for safety in SAFETY:
+        positions[f"collapse.{safety}"] = [of_situation[condition, safety] for condition in CONDITIONS]
+    for (condition, safety), at in of_situation.items():
+        positions[f"collapse.{condition}.{safety}"] = [at]
+    return positions
 
 
-def _complete(place: Place, given: Mapping[str, Any], keys: Sequence[str], problems: Problems) -> None:
+def _present(keys: Sequence[str], given: Collection[object]) -> list[str]:
+    return [key for key in keys if key in given]
+
+
+def _check_has_just(place: Place, given: Collection[object], keys: Sequence[str], problems: Problems) -> None:
+    """Report the unknown keys, or else the missing ones. An unknown key is likely to be a missing one, misspelt."""
     problems.keys(place, given, keys)
-    if (missing := [key for key in keys if key not in given]) and all(key in keys for key in given):
+    missing = [key for key in keys if key not in given]
+    if missing and all(key in keys for key in given):
         problems.missing(place, missing)
 
 
@@ -166,16 +292,17 @@ def _check_observed(observed: object, problems: Problems) -> None:
         problems.number(("observed", position), frequency, PROBABILITY)
 
 
-def _check_measure(place: Place, measure: object, groups: Mapping[str, list[int]], problems: Problems) -> None:
+def _check_measure(place: Place, measure: object, terms: Collection[str], problems: Problems) -> None:
     given = problems.mapping(place, measure, "{cost: 1000, multiply: {safety_fails: 0.5}}")
     if measure is not None and not isinstance(measure, Mapping):
         return
-    _complete(place, {key: value for key, value in given.items() if key != "description"}, MEASURE_KEYS[:2], problems)
+    _check_has_just(place, [key for key in given if key != "description"], _REQUIRED_MEASURE_KEYS, problems)
     problems.text((*place, "description"), given.get("description"))
     if "cost" in given:
         problems.number((*place, "cost"), given["cost"], NOT_NEGATIVE)
-    for term, factor in problems.mapping((*place, "multiply"), given.get("multiply"), "{safety_fails: 0.5}").items():
-        if term in groups:
+    multiply = problems.mapping((*place, "multiply"), given.get("multiply"), "{safety_fails: 0.5}")
+    for term, factor in multiply.items():
+        if term in terms:
             problems.number((*place, "multiply", term), factor, NOT_NEGATIVE)
         else:
-            problems.unknown((*place, "multiply", str(term)), "term", term, groups)
+            problems.unknown((*place, "multiply", str(term)), "term", term, terms)

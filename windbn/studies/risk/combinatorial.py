@@ -1,4 +1,15 @@
-"""A model's events over a period, and the scale on which a total of theirs is computed."""
+"""A model's events over one period, and the choice of a scale on which their total can be afforded.
+
+One pass of the recursion takes (entries of the axis) x (multiplications for each entry). The limit on memory bounds
+that work too, so that one argument buys both. The sums are exact if they fit, and are otherwise rounded.
+
+A distribution that is endless, or too long to list, ends at a total c that is all but never reached. That comes from
+Chernoff's bound, which for independent events and any rate t > 0 is::
+
+    P(total >= c) <= exp(-t c) x the product over events of E[exp(t x amount x count)]
+
+Each event is taken in its worst case, so that shared bands do not matter.
+"""
 
 import math
 from collections.abc import Mapping
@@ -10,131 +21,190 @@ import numpy as np
 from windbn.base.arrays import Array
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
 from windbn.network.exposure import Resolution, open_factors, resolve
-from windbn.network.quadrature import FIRST_LEVEL, can_refine
+from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.refinement import refine
 from windbn.network.variables import Variables, unknowns_in
-from windbn.studies.risk import recursion, tail_bounds
-from windbn.studies.risk.dependence import REMEDY, Step, find_steps, independent_steps
-from windbn.studies.risk.parts import Part, find_parts
-from windbn.studies.risk.totals import Quantity, Scale
+from windbn.studies.risk import recursion
+from windbn.studies.risk.dependence import TOO_MANY_CONDITIONS, Step, independent_steps, plan_steps
+from windbn.studies.risk.outcomes import EventOutcomes, all_outcomes
+from windbn.studies.risk.scales import Scale, Summands
 
-LISTED_TO = 1e-15
-"""A distribution too long to list whole ends where at most this chance is left."""
+_UNLISTED_TAIL = 1e-15  # a distribution that is not listed whole ends where at most this probability is left
+_CHERNOFF_RATES = 48  # how many are tried
 
-# Multiplications in one pass, for each byte of memory that is allowed: at 2 GiB, some seconds for an exact answer.
-_WORK_FOR_EXACT, _WORK_FOR_WHOLE, _WORK_FOR_GRID = 5.0, 1.0, 0.4
-_COUNTED, _SETTLED = 200, 1e-8
-_ARRAYS, _ARRAYS_A_SITUATION = 16, 16  # distributions that are held at once: for the result, and while solving
-_FINEST_GRID, _COARSEST_GRID = 200_000, 1000
+# The multiplications that one pass may take for each byte of memory. At 2 GiB, an exact answer takes some seconds.
+_WORK_FOR_EXACT_SUMS = 5.0
+_WORK_FOR_EVERY_TOTAL = 1.0  # less, since the totals that it adds are all but never reached
+_WORK_FOR_GRID = 0.4  # less again, since a grid is solved three times, for the estimate and its bounds
+
+_ARRAYS_FOR_RESULT = 16  # distributions that are held at once
+_ARRAYS_A_CONDITION = 16
+_SHORTEST_AXIS = 16  # memory must hold this many entries
+_AFFORDABLE_AXIS = 1000  # this many entries are allowed, however much work they take
+_LONGEST_GRID = 200_000
+
+_COMPARED_COUNTS = 200  # the quadrature over factors is judged by P(count <= n) for each n below this
+_FACTOR_TOLERANCE = 1e-8
+_ROUNDING_A_TERM = 2e-16
+_REPEATS_ROUNDING = 11  # times as much, since a Poisson probability comes from logarithms
 
 
 @dataclass(frozen=True)
 class System:
-    """The events of a network, over ``period``. With ``repeat``, a failed part is minimally repaired at once."""
+    """The events of a network over one period, with all that does not depend on the consequence that is summed.
+
+    Attributes:
+        network: The compiled model, in which every factor has a finite number of states.
+        period: The length of the period, which starts with all parts new.
+        repeat: Whether every failure counts, under minimal repair, and not only each part's first.
+        max_memory: The limit on memory, in bytes.
+        factor_error: The error of any probability that comes from the quadrature over continuous factors.
+    """
 
     network: Variables
     period: float
     repeat: bool
     max_memory: int
-    resolution_error: float = 0.0
+    factor_error: float = 0.0
 
     @classmethod
-    def settled(
-        cls, network: Variables, held: Mapping[str, int], period: float, repeat: bool, max_memory: int
-    ) -> "System":
-        """With the ``held`` bands, and scaling factors so fine that the count's distribution has stopped changing."""
+    def of(cls, network: Variables, bands: Mapping[str, int], period: float, repeat: bool, max_memory: int) -> "System":
+        """Hold some factors in known bands, and refine the continuous ones until the count's distribution settles."""
 
-        def at(level: int) -> System:
-            return cls(resolve(network, level, held), period, repeat, max_memory)
+        def at_level(level: int) -> System:
+            return cls(resolve(network, level, bands), period, repeat, max_memory)
 
-        level, system = FIRST_LEVEL, at(FIRST_LEVEL)
-        if not any(each.rule for each in open_factors(network).values()):
-            return system
-        coarser = at(level - 1)
-        while True:
-            change = 2 * float(np.abs(system._count_cdf - coarser._count_cdf).max())
-            if change < _SETTLED or not can_refine([Resolution(network)], level):
-                return replace(system, resolution_error=change)
-            level, coarser, system = level + 1, system, at(level + 1)
+        def compare(finer: System, coarser: System, level: int) -> tuple[System, bool]:
+            # The probability of one count is a difference of two of these, and so may be off by twice as much.
+            change = 2 * float(np.abs(finer._count_cdf - coarser._count_cdf).max())
+            return replace(finer, factor_error=change), change < _FACTOR_TOLERANCE
+
+        if not any(factor.rule for factor in open_factors(network).values()):
+            return at_level(FIRST_LEVEL)
+        return refine([Resolution(network)], at_level, compare)
 
     @cached_property
-    def parts(self) -> dict[str, Part]:
-        return find_parts(self.network, self.period, self.repeat)
+    def parts(self) -> dict[str, EventOutcomes]:
+        """What each event may do in the period."""
+        return all_outcomes(self.network, self.period, self.repeat)
 
     @cached_property
     def steps(self) -> list[Step]:
-        return find_steps(self.network, self.parts, self.max_memory)
-
-    @cached_property
-    def _marginals(self) -> tuple[dict[str, Array], dict[str, float]]:
-        return recursion.count_distributions(self.steps)
-
-    @property
-    def mean_counts(self) -> dict[str, float]:
-        return self._marginals[1]
-
-    @property
-    def counts(self) -> dict[str, Array]:
-        """Each event's own distribution of its number of failures."""
-        return self._marginals[0]
+        """The plan of the recursion."""
+        return plan_steps(self.network, self.parts, self.max_memory)
 
     @cached_property
     def steps_if_independent(self) -> list[Step]:
-        return independent_steps(self.counts)
+        """The plan for events that each fail as often as ours do, but have no cause in common."""
+        return independent_steps(self.count_distributions)
+
+    @property
+    def count_distributions(self) -> dict[str, Array]:
+        """Each event's own distribution of its number of failures."""
+        return self._marginals.distributions
+
+    @property
+    def mean_counts(self) -> dict[str, float]:
+        """Each event's mean number of failures."""
+        return self._marginals.means
 
     @cached_property
     def dependent(self) -> bool:
-        """Whether two events depend on one discrete variable, or one on a state."""
-        contexts = [
-            parent for name in (*self.parts, *unknowns_in(self.network)) for parent in self.network[name].parents
-        ]
-        return len(set(contexts)) < len(contexts) or any(part.marks for part in self.parts.values())
+        """Whether two events depend on the same discrete variable, or one depends on the state of another."""
+        readers = (*self.parts, *unknowns_in(self.network))
+        parents = [parent for name in readers for parent in self.network[name].parents]
+        shares_a_parent = len(set(parents)) < len(parents)
+        return shares_a_parent or any(part.watch_times for part in self.parts.values())
 
     @cached_property
     def error(self) -> float:
-        """Of any probability: from quadrature, from the repeats that are not counted, and from floating point."""
-        return self.resolution_error + sum(
-            part.error + 2e-16 * part.outcomes.shape[-1] * (1 + 10 * self.repeat) for part in self.parts.values()
+        """The largest error of any probability, from quadrature, uncounted repeats and floating point."""
+        growth = _REPEATS_ROUNDING if self.repeat else 1
+        of_parts = (part.error + _ROUNDING_A_TERM * (part.most_failures + 1) * growth for part in self.parts.values())
+        return self.factor_error + sum(of_parts)
+
+    def summands(self, amounts: Mapping[str, float]) -> Summands:
+        """Return the events' amounts together with the most times that each can count."""
+        return Summands(amounts, {name: part.most_failures for name, part in self.parts.items()})
+
+    def scale_for_distribution(self, amounts: Mapping[str, float]) -> Scale:
+        """Return a scale for every total if that is affordable, and otherwise for all but a negligible tail."""
+        if not self.repeat:
+            scale = self.summands(amounts).exact_scale(None, self._entries_within(_WORK_FOR_EVERY_TOTAL))
+            if scale is not None:
+                return scale
+        return self.scale_up_to(amounts, _chernoff_ceiling(self.parts, amounts))
+
+    def scale_up_to(self, amounts: Mapping[str, float], ceiling: float, *, refines_a_grid: bool = False) -> Scale:
+        """Return a scale for the totals below a positive ceiling: an exact one if it fits, and otherwise a grid.
+
+        A scale that only refines part of a grid is worth no more work than that grid was.
+        """
+        summands = self.summands(amounts)
+        entries = self._entries_within(_WORK_FOR_GRID if refines_a_grid else _WORK_FOR_EXACT_SUMS)
+        return (
+            summands.exact_scale(ceiling, entries)
+            or summands.finest_scale(ceiling, entries)
+            or summands.coarse_scale(ceiling, self._grid_entries(summands, ceiling))
         )
+
+    def _grid_entries(self, summands: Summands, ceiling: float) -> int:
+        """Return the length of the finest grid that can be afforded."""
+        # On a grid of n entries, an event that fails very often has only as many terms as the entries that it spans.
+        # The work then grows as n squared, whatever the number of repeats, and that may allow a longer grid.
+        amounts, most = summands.amounts, summands.most_failures
+        spanned_shares = sum(min(amount * most[name] / ceiling, 1) for name, amount in amounts.items())
+        work_a_condition = _WORK_FOR_GRID * self.max_memory / self._most_conditions
+        with_shared_terms = math.sqrt(work_a_condition / spanned_shares) / len(amounts) ** 0.5
+        by_work = max(self._entries_within(_WORK_FOR_GRID), int(with_shared_terms))
+        return min(by_work, self._entries_in_memory(), _LONGEST_GRID)
+
+    def _entries_within(self, work_a_byte: float) -> int:
+        """Return the longest axis that the limits on memory and on work allow."""
+        by_memory = self._entries_in_memory()
+        by_work = max(work_a_byte * self.max_memory / self._multiplications, _AFFORDABLE_AXIS)
+        return int(min(by_memory, by_work))
+
+    def _entries_in_memory(self) -> int:
+        """Return the longest axis that fits in memory, or raise ``LimitError`` if not even a short one does."""
+        arrays = _ARRAYS_FOR_RESULT + _ARRAYS_A_CONDITION * self._most_conditions
+        check_memory(arrays * _SHORTEST_AXIS, self.max_memory, TOO_MANY_CONDITIONS)
+        return self.max_memory // BYTES_PER_NUMBER // arrays
+
+    @cached_property
+    def _marginals(self) -> recursion.Marginals:
+        return recursion.marginals(self.steps)
+
+    @cached_property
+    def _most_conditions(self) -> int:
+        return recursion.most_conditions(self.steps)
+
+    @cached_property
+    def _multiplications(self) -> int:
+        return recursion.multiplications(self.steps)
 
     @cached_property
     def _count_cdf(self) -> Array:
-        scale = self.scale_up_to(dict.fromkeys(self.parts, 1.0), _COUNTED)
-        chances = np.cumsum(recursion.distribution(self.steps, scale.nearest))
-        return chances[np.searchsorted(scale.values(scale.nearest.axis.totals), range(_COUNTED), side="right") - 1]
+        """P(count <= n) for each n below ``_COMPARED_COUNTS``, whichever of them the axis lists."""
+        scale = self.scale_up_to(dict.fromkeys(self.parts, 1.0), _COMPARED_COUNTS)
+        cdf = np.cumsum(recursion.distribution(self.steps, scale.nearest))
+        listed = scale.values(scale.nearest.axis.totals)
+        return cdf[np.searchsorted(listed, range(_COMPARED_COUNTS), side="right") - 1]
 
-    def quantity(self, amounts: Mapping[str, float]) -> Quantity:
-        return Quantity(amounts, {name: part.most_failures for name, part in self.parts.items()})
 
-    def scale_for_distribution(self, amounts: Mapping[str, float]) -> Scale:
-        """Every total if that is affordable, and otherwise those that have any chance to speak of."""
-        if not self.repeat and (scale := self.quantity(amounts).exact(None, self._entries(_WORK_FOR_WHOLE))):
-            return scale
-        return self.scale_up_to(amounts, tail_bounds.ceiling(self.parts, amounts, LISTED_TO))
-
-    def scale_up_to(self, amounts: Mapping[str, float], ceiling: float, *, is_detail: bool = False) -> Scale:
-        """The totals below ``ceiling``, which is above 0: exactly if they fit, and otherwise on a grid.
-
-        A closer look at part of a gridded distribution is worth no more work than that grid was.
-        """
-        quantity, entries = self.quantity(amounts), self._entries(_WORK_FOR_GRID if is_detail else _WORK_FOR_EXACT)
-        if scale := quantity.exact(ceiling, entries) or quantity.fine(ceiling, entries):
-            return scale
-        # On a grid, an event that fails very often has only as many terms as the steps that it spans.
-        spans = sum(min(amount * quantity.most[name] / ceiling, 1) for name, amount in amounts.items())
-        if_grouped = math.sqrt(_WORK_FOR_GRID * self.max_memory / self._situations / spans) / len(amounts) ** 0.5
-        entries = min(max(self._entries(_WORK_FOR_GRID), int(if_grouped)), self._entries(math.inf), _FINEST_GRID)
-        return quantity.coarse(ceiling, entries)
-
-    def _entries(self, work_a_byte: float) -> int:
-        """The longest axis that the limits on memory and on work allow."""
-        check_memory((held := _ARRAYS + _ARRAYS_A_SITUATION * self._situations) * 16, self.max_memory, REMEDY)
-        by_work = max(work_a_byte * self.max_memory / self._work, _COARSEST_GRID)
-        return int(min(self.max_memory // BYTES_PER_NUMBER // held, by_work))
-
-    @cached_property
-    def _situations(self) -> int:
-        return recursion.situations(self.steps)
-
-    @cached_property
-    def _work(self) -> int:
-        return recursion.work(self.steps)
+def _chernoff_ceiling(parts: Mapping[str, EventOutcomes], amounts: Mapping[str, float]) -> float:
+    """Return a total that is reached with a probability of at most ``_UNLISTED_TAIL``."""
+    greatest = math.fsum(amount * parts[name].most_failures for name, amount in amounts.items())
+    if not greatest:
+        return 1.0
+    rates = np.geomspace(1 / greatest, 100 / max(amounts.values()), _CHERNOFF_RATES)
+    log_generating_function = np.zeros(len(rates))
+    for name, amount in amounts.items():
+        with np.errstate(divide="ignore"):
+            log_probabilities = np.log(parts[name].probabilities.sum(axis=1))
+        exponents = np.outer(rates * amount, range(log_probabilities.shape[1]))
+        by_case = [np.logaddexp.reduce(case + exponents, axis=1) for case in log_probabilities]
+        log_generating_function += np.max(by_case, axis=0)
+    ceilings = (log_generating_function - math.log(_UNLISTED_TAIL)) / rates
+    just_above_greatest = greatest * (1 + 1e-9)
+    return min(float(ceilings.min()), just_above_greatest)

@@ -9,7 +9,8 @@ from windbn.present.page import Section, chart_of
 from windbn.studies.reliability.context import ReportContext
 from windbn.studies.risk import text
 from windbn.studies.risk.plots import exceedance
-from windbn.studies.risk.risk import risk
+from windbn.studies.risk.result import COUNT
+from windbn.studies.risk.risk import RiskQuestion, risk_of
 
 _MOST_CONSEQUENCES = 4
 
@@ -21,15 +22,15 @@ def section(context: ReportContext) -> Section:
 
     body = ""
     charts: tuple[str, ...] = ()
-    for name in ("count", *shown):
-        result = risk(
-            question.model,
-            context.first_time,
+    for name in (COUNT, *shown):
+        about_total = RiskQuestion(
+            model=question.model,
+            over=context.first_time,
             of=name,
-            given=question.evidence.given,
+            evidence=question.evidence,
             uncertainty=question.uncertainty,
-            max_memory=context.options.max_memory,
         )
+        result = risk_of(about_total, context.options)
         body += html.paragraphs(text.risk(result))
         charts += chart_of(exceedance, result, f"The chance that {result.of} reaches a level")
 

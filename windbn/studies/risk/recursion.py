@@ -1,124 +1,163 @@
-"""The recursion of Mensah and Dueñas-Osorio (2012, equations 3 and 4), for any consequence and with dependence.
+"""The distribution of a total, by adding one event at a time.
 
-Taking in one more part turns P(total = c) into the sum over j of P(it fails j times) P(total = c - j q). That only adds
-and multiplies probabilities, so the far tail keeps its digits.
+If the next event adds q for each failure, and fails j times with probability p(j), then::
+
+    P_new(total = c) = sum over j of p(j) P_old(total = c - j q)
+
+For q = 1 and j up to 1, this is the recursion of Mensah and Dueñas-Osorio (2012, equations 3 and 4). We depart from it
+in three ways. They recur on the odds p / (1 - p) and we on the probabilities, which allows p = 1 and cannot overflow.
+They leave consequences to the enumeration, and we recur for any. And we keep one row for each condition of
+``dependence``, so the events need not be independent.
+
+A Fourier transform would be quicker for large totals, but its rounding error would swamp a tail of 1e-12. Here
+probabilities are only multiplied and added, so the far tail keeps its digits.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.inference.batches import batch_size
-from windbn.studies.risk.dependence import Add, Regroup, Step
-from windbn.studies.risk.totals import Axis, Rounded, Whole
+from windbn.studies.risk.dependence import AddEvent, Regroup, Step
+from windbn.studies.risk.scales import Axis, Increments, Steps
 
-_STORED_ENTRIES = 2**24
-
-
-def distribution(steps: Sequence[Step], rounded: Rounded) -> Array:
-    """The probability of each total on the axis, and last that of reaching its ceiling."""
-    return _forward(steps, rounded, _nothing_yet(rounded.axis))[0]
+_STORED_ENTRIES = 2**24  # of the distributions that the backward pass keeps, even where memory would allow more
 
 
-def count_distributions(steps: Sequence[Step]) -> tuple[dict[str, Array], dict[str, float]]:
-    """Each event's own distribution of its number of failures, and its mean."""
-    chances, counts, means = np.ones(1), {}, {}
+class Marginals(NamedTuple):
+    """Each event's own number of failures: its distribution, and its mean."""
+
+    distributions: dict[str, Array]
+    means: dict[str, float]
+
+
+def distribution(steps: Sequence[Step], increments: Increments) -> Array:
+    """Return the probability of each total on the axis, and last that of reaching its ceiling."""
+    return _forward(steps, increments, _zero_total(increments.axis))[0]
+
+
+def marginals(steps: Sequence[Step]) -> Marginals:
+    """Return each event's own number of failures, averaged over the conditions."""
+    of_conditions = np.ones(1)
+    distributions, means = {}, {}
     for step in steps:
         if isinstance(step, Regroup):
-            chances = step.matrix @ chances
-        else:
-            joint = chances[:, None] * step.kernel
-            counts[step.event] = own = joint.sum(axis=0)
-            arising = chances * step.perfect > 0
-            means[step.event] = float(own @ np.arange(len(own)) + chances[arising] @ step.excess[arising])
-            chances = joint.sum(axis=1)
-    return counts, means
+            of_conditions = step.matrix @ of_conditions
+            continue
+        joint = of_conditions[:, None] * step.probabilities
+        own = joint.sum(axis=0)
+        # The uncounted mean comes once for each case, and not for each interval. It may be infinite, so the conditions
+        # that cannot arise are left out, and not multiplied by 0.
+        counted = of_conditions * step.if_perfect > 0
+        uncounted_mean = of_conditions[counted] @ step.uncounted_mean[counted]
+        distributions[step.event] = own
+        means[step.event] = float(own @ np.arange(len(own)) + uncounted_mean)
+        of_conditions = joint.sum(axis=1)
+    return Marginals(distributions, means)
 
 
-def with_each_part_perfect(steps: Sequence[Step], rounded: Rounded, entries: int) -> tuple[float, dict[str, float]]:
-    """The chance of reaching the ceiling, and the same if each event never failed (equations 6 and 7).
+def with_each_event_perfect(
+    steps: Sequence[Step], increments: Increments, max_entries: int
+) -> tuple[float, dict[str, float]]:
+    """Return the probability of reaching the ceiling, and for each event the same if that event never failed.
 
-    A pass back gives, after each step, the chance that the later events take each total to the ceiling. Joined with
-    the distribution before the step, that leaves the step's event out. Where the earlier distributions do not all fit
-    in ``entries``, half of them at a time are computed again.
+    A backward pass gives, after each step, the probability that the later events take each total to the ceiling. Its
+    inner product with the distribution before the step leaves out just that step's event. So two passes serve all
+    events. Where the forward distributions do not fit in ``max_entries``, the steps are halved, and the earlier half's
+    distributions are computed again when they are needed.
     """
-    axis, result = rounded.axis, {}
-    block = batch_size(situations(steps) * len(axis), comfortable=_STORED_ENTRIES, room=entries)
+    axis = increments.axis
+    most_stored = batch_size(most_conditions(steps) * len(axis), comfortable=_STORED_ENTRIES, room=max_entries)
+    if_perfect = {}
 
-    def back(part: Sequence[Step], before: Array, reach: Array) -> Array:
-        if len(part) > block:
-            early, late = part[: len(part) // 2], part[len(part) // 2 :]
-            return back(early, before, back(late, _forward(early, rounded, before), reach))
-        stored = [before]
-        for step in part[:-1]:
-            stored.append(_forward([step], rounded, stored[-1]))
-        for step in reversed(part):
+    def backward(stretch: Sequence[Step], start: Array, reaching: Array) -> Array:
+        """Carry ``reaching`` back through some steps, before which the distribution is ``start``."""
+        if len(stretch) > most_stored:
+            middle = len(stretch) // 2
+            early, late = stretch[:middle], stretch[middle:]
+            reaching = backward(late, _forward(early, increments, start), reaching)
+            return backward(early, start, reaching)
+
+        stored = [start]
+        for step in stretch[:-1]:
+            stored.append(_forward([step], increments, stored[-1]))
+        for step in reversed(stretch):
             before = stored.pop()
             if isinstance(step, Regroup):
-                reach = step.matrix.T @ reach
+                reaching = step.matrix.T @ reaching
             else:
-                result[step.event] = float(np.vdot(before * step.perfect[:, None], reach))
-                reach = _add_backwards(step, rounded.added[step.event], axis, reach)
-        return reach
+                if_perfect[step.event] = float(np.vdot(before * step.if_perfect[:, None], reaching))
+                reaching = _add_backward(step, increments.by_event[step.event], axis, reaching)
+        return reaching
 
-    reached = np.zeros((1, len(axis)))
-    reached[0, -1] = 1
-    return float(back(steps, _nothing_yet(axis), reached)[0, 0]), result
+    at_ceiling = np.zeros((1, len(axis)))
+    at_ceiling[0, -1] = 1
+    from_start = backward(steps, _zero_total(axis), at_ceiling)
+    return float(from_start[0, 0]), if_perfect
 
 
-def situations(steps: Sequence[Step]) -> int:
-    """The most situations that are kept apart at once."""
+def most_conditions(steps: Sequence[Step]) -> int:
+    """Return the most conditions that are kept apart at once."""
     return max((step.matrix.shape[0] for step in steps if isinstance(step, Regroup)), default=1)
 
 
-def work(steps: Sequence[Step]) -> int:
-    """The multiplications in one pass, for each entry of the axis."""
-    rows, total = 1, 0
+def multiplications(steps: Sequence[Step]) -> int:
+    """Return the multiplications that one pass takes for each entry of the axis."""
+    conditions, total = 1, 0
     for step in steps:
         if isinstance(step, Regroup):
-            rows = step.matrix.shape[0]
-        total += rows * (1 if isinstance(step, Regroup) else step.kernel.shape[1])
+            conditions = step.matrix.shape[0]
+            total += conditions
+        else:
+            total += conditions * step.probabilities.shape[1]
     return total
 
 
-def _nothing_yet(axis: Axis) -> Array:
+def _zero_total(axis: Axis) -> Array:
+    """Return the distribution before any event: there is one condition, and the total is 0."""
     start = np.zeros((1, len(axis)))
     start[0, 0] = 1
     return start
 
 
-def _forward(steps: Sequence[Step], rounded: Rounded, chances: Array) -> Array:
+def _forward(steps: Sequence[Step], increments: Increments, joint: Array) -> Array:
+    """Carry the probabilities by ``[condition, total]`` through some steps."""
     for step in steps:
         if isinstance(step, Regroup):
-            chances = step.matrix @ chances
+            joint = step.matrix @ joint
         else:
-            chances = _add(step, rounded.added[step.event], rounded.axis, chances)
-    return chances
+            joint = _add_forward(step, increments.by_event[step.event], increments.axis, joint)
+    return joint
 
 
-def _terms(step: Add, added: Whole) -> list[tuple[int, Array]]:
-    """What the event may add by failing, and with what chance. Counts that add the same are one term."""
-    if len(added) == 2:
-        return [(int(added[1]), step.kernel[:, 1:])]
-    amounts, firsts = np.unique(added[1:], return_index=True)
-    chances = np.add.reduceat(step.kernel[:, 1:], firsts, axis=1)
-    return [(int(amounts[at]), chances[:, at, None]) for at in np.flatnonzero(chances.any(axis=0))]
-
-
-def _add(step: Add, added: Whole, axis: Axis, chances: Array) -> Array:
-    result = chances * step.kernel[:, :1]
-    for amount, chance in _terms(step, added):
-        sources, targets, passing = axis.move(amount)
-        result[:, targets] += chance * chances[:, sources]
-        result[:, -1:] += chance * chances[:, passing:].sum(axis=1, keepdims=True)
+def _add_forward(step: AddEvent, added: Steps, axis: Axis, joint: Array) -> Array:
+    """Add one event, by the formula at the top of this module."""
+    result = joint * step.probabilities[:, :1]
+    for amount, probability in _failure_terms(step, added):
+        sources, targets, first_over = axis.shift(amount)
+        result[:, targets] += probability * joint[:, sources]
+        result[:, -1:] += probability * joint[:, first_over:].sum(axis=1, keepdims=True)
     return result
 
 
-def _add_backwards(step: Add, added: Whole, axis: Axis, reach: Array) -> Array:
-    result = reach * step.kernel[:, :1]
-    for amount, chance in _terms(step, added):
-        sources, targets, passing = axis.move(amount)
-        result[:, sources] += chance * reach[:, targets]
-        result[:, passing:] += chance * reach[:, -1:]
+def _add_backward(step: AddEvent, added: Steps, axis: Axis, reaching: Array) -> Array:
+    """Apply the transpose of ``_add_forward``."""
+    result = reaching * step.probabilities[:, :1]
+    for amount, probability in _failure_terms(step, added):
+        sources, targets, first_over = axis.shift(amount)
+        result[:, sources] += probability * reaching[:, targets]
+        result[:, first_over:] += probability * reaching[:, -1:]
     return result
+
+
+def _failure_terms(step: AddEvent, added: Steps) -> list[tuple[int, Array]]:
+    """Return each amount that the event may add by failing, with a column of its probability in each condition."""
+    if len(added) == 2:  # the usual event, which fails at most once
+        return [(int(added[1]), step.probabilities[:, 1:])]
+    # On a coarse scale, or past the ceiling, many counts add the same amount. They make one term.
+    amounts, first_counts = np.unique(added[1:], return_index=True)
+    probabilities = np.add.reduceat(step.probabilities[:, 1:], first_counts, axis=1)
+    possible = np.flatnonzero(probabilities.any(axis=0))
+    return [(int(amounts[term]), probabilities[:, term, None]) for term in possible]

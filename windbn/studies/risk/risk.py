@@ -1,18 +1,26 @@
-"""How many parts fail over a period, and what that costs."""
+"""How many parts fail over a period, and what that costs.
+
+If event i fails N_i times in the period, and each failure adds the amount q_i, then::
+
+    total = the sum over all events of q_i N_i
+
+For the number of failures, every q_i is 1. The gates play no part, except where an event's case watches one.
+"""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 
 import networkx as nx
-import numpy as np
 
-from windbn.base.arguments import check_choice, check_count, check_number
-from windbn.base.arrays import Array, read_only
+from windbn.base.arguments import argument_name, check_choice, check_number
+from windbn.base.arrays import Array, as_float, read_only
 from windbn.base.checks import NOT_NEGATIVE, find_name
 from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import ArgumentError, ModelError, Problem, choices, shown
-from windbn.base.limits import DEFAULT_MEMORY, parse_memory
+from windbn.base.limits import DEFAULT_MEMORY
+from windbn.base.notes import Note, model_notes, note_texts
 from windbn.base.units import number_text, parse_time
 from windbn.model.events import Event
 from windbn.model.evidence import Bands, Evidence, SeenBand, Time, read_pairs
@@ -20,17 +28,52 @@ from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network.compiler import compile_tree
 from windbn.network.variables import check_uncertainty
+from windbn.solvers.options import AUTO, SolverOptions
 from windbn.solvers.request import check_bands
-from windbn.studies.risk import checks as risk_checks
-from windbn.studies.risk import enumeration, recursion, tail_bounds
+from windbn.studies.risk import enumeration, recursion
 from windbn.studies.risk.combinatorial import System
-from windbn.studies.risk.importance import COUNT, find_tail, kendall
-from windbn.studies.risk.layers import Totals, find_totals
-from windbn.studies.risk.result import AnyFailure, Risk, Rounding
-from windbn.studies.risk.totals import Rounded
+from windbn.studies.risk.distribution import Solve, TotalDistribution, total_distribution
+from windbn.studies.risk.exceedance import (
+    ANY_FAILURE,
+    Tail,
+    Threshold,
+    bounds_for_any_correlation,
+    find_tail,
+    kendall_matrix,
+)
+from windbn.studies.risk.result import COUNT, AnyFailure, Risk, Rounding
+from windbn.studies.risk.sampled_counts import check_by_sampling
+from windbn.studies.risk.summing_chain import check_by_pgmpy
 
-METHODS = ("auto", "recursion", "enumeration")
-QUANTILES = (0.5, 0.9, 0.95, 0.99, 0.999)
+_RECURSION = "recursion"
+_ENUMERATION = "enumeration"
+_METHODS = (AUTO, _RECURSION, _ENUMERATION)
+_QUANTILES = (0.5, 0.9, 0.95, 0.99, 0.999)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskQuestion:
+    """The arguments of ``risk`` that say what is asked, before they are checked against the model.
+
+    Attributes:
+        model: The fault tree, as the user gave it.
+        over: The period.
+        of: ``"count"``, or the name of a consequence.
+        at_least: The level of interest. None stands for the smallest amount above 0.
+        repeat: Whether every failure counts, and not only each part's first.
+        compare: Further totals and levels for which to rank the events.
+        evidence: Only its bands apply.
+        uncertainty: False holds every parameter at its given value.
+    """
+
+    model: nx.DiGraph
+    over: Time
+    of: str = COUNT
+    at_least: float | None = None
+    repeat: bool = False
+    compare: tuple[tuple[str, float], ...] = ()
+    evidence: Evidence = field(default_factory=Evidence)
+    uncertainty: bool = True
 
 
 def risk(
@@ -48,142 +91,245 @@ def risk(
     seed: int = 0,
     max_memory: int | str = DEFAULT_MEMORY,
 ) -> Risk:
-    """The distribution of a total over a period, after Mensah and Dueñas-Osorio (2012). Every event counts.
+    """Find the distribution of the number of failures in a period, or of their total downtime or cost.
+
+    Every event of the model counts, whether or not it lies under the top. Events that share a band, or that depend on
+    a node's state, are treated as dependent. The result also ranks the events by how much less likely a level would be
+    if each of them never failed.
 
     Args:
-        model: A fault tree. It is not changed.
-        over: The period, which starts with all parts new.
+        model: A static fault tree. It is not changed.
+        over: The period, in the model's unit or as text such as ``"2y"``. It starts with all parts new.
         of: ``"count"`` for the number of failures, or the name of one of the events' ``consequences``.
         at_least: The level for ``probability_at_least`` and ``importance``. By default the smallest amount above 0.
-        repeat: Count every failure under minimal repair, and not only each part's first.
+        repeat: Count every failure, and not only each part's first. A failed part is at once repaired to as bad as old.
         compare: Further rankings of the events, as ``{consequence: level}``.
         given: Known bands, as ``{factor: band}``.
         uncertainty: False holds every parameter at its given value.
-        method: ``"recursion"``, which is also what ``"auto"`` takes, or the paper's ``"enumeration"``.
+        method: ``"recursion"``, which ``"auto"`` takes too, or ``"enumeration"``, which serves about 24 parts.
         check: Get the distribution from pgmpy and from sampling too, and put the differences in ``checks``.
-        seed: For the sampling.
-        max_memory: The most memory for the computation. Totals that need more are rounded to a grid, with bounds.
+        seed: The seed for the check by sampling.
+        max_memory: The most memory for the computation, in bytes or as text such as ``"8GiB"``. If exact sums would
+            need more, the amounts are rounded to a grid, and the result has guaranteed bounds.
 
-    >>> import windbn as wb
-    >>> result = wb.risk(wb.load("lwk_subassemblies"), of="downtime_h", at_least=72)
-    >>> round(result.probability_at_least, 4), round(result.mean, 1)
-    (0.6651, 215.8)
+    Returns:
+        The distribution with its mean and quantiles, the probability of reaching the level, and the events' importance.
+
+    Raises:
+        ModelError: The model is not valid, or only some of its events have the consequence.
+        ArgumentError: An argument is out of range or names what the model lacks. Or the failures cannot be counted,
+            because the model has a dynamic gate, a common-cause group or an event with an unavailability, or because
+            with ``repeat`` a part cannot outlive the period.
+        ImpossibleEvidenceError: A given band has probability zero.
+        LimitError: The combinations of bands and states, or the enumeration, need more than ``max_memory``. Or a part
+            may fail more than a million times.
+
+    Examples:
+        How likely is a year to cost three days or more, and which part matters most for that?
+
+        >>> import windbn as wb
+        >>> result = wb.risk(wb.load("lwk_subassemblies"), of="downtime_h", at_least=72)
+        >>> round(result.probability_at_least, 4), round(result.mean, 1)
+        (0.6651, 215.8)
+        >>> max(result.importance, key=result.importance.get)
+        'electrical'
+
+    References:
+        Mensah and Dueñas-Osorio (2012), Energies 5, equations 2 to 8. The paper takes the parts as independent, and
+        counts only their first failures.
     """
-    tree = read_tree(model)
-    period, memory = parse_time(over, tree.time_unit), parse_memory(max_memory)
-    method = check_choice("method", method, METHODS).replace("auto", "recursion")
-    seed = check_count("seed", seed, least=0)
-    _check_countable(tree)
-    names = [str(name) for name in model if isinstance(tree.nodes[str(name)], Event)]
-    of, amounts = _amounts(tree, names, of)
-    level = (
-        min(filter(None, amounts.values()), default=1.0)
-        if at_least is None
-        else check_number("at_least", at_least, NOT_NEGATIVE)
+    question = RiskQuestion(
+        model=model,
+        over=over,
+        of=of,
+        at_least=None if at_least is None else check_number("at_least", at_least, NOT_NEGATIVE),
+        repeat=bool(repeat),
+        compare=_read_compare(compare),
+        evidence=Evidence.of(given=given),
+        uncertainty=uncertainty,
     )
-    wanted = {(COUNT, 1.0): _amounts(tree, names, COUNT)[1], (of, level): amounts}
-    for name, other_level in read_pairs("compare", compare, "{consequence: level}"):
-        name, other = _amounts(tree, names, name)
-        wanted[name, check_number("a level to compare", other_level, NOT_NEGATIVE)] = other
-    seen = [each for each in Evidence.of(given=given).on(tree).observations if isinstance(each, SeenBand)]
-    check_bands(tree, seen)
-    network = compile_tree(tree, uncertainty=uncertainty)
-    check_uncertainty(network, memory)
-    held = {each.name: tree.environment[each.name].bands.index(each.band) for each in seen}
-    system = System.settled(network, held, period, bool(repeat), memory)
+    options = SolverOptions.of(method=check_choice("method", method, _METHODS), seed=seed, max_memory=max_memory)
+    return risk_of(question, options, check=check)
 
-    def solve(rounded: Rounded) -> Array:
-        if method == "enumeration":
-            return enumeration.distribution(system.network, system.parts, rounded, memory)
-        return recursion.distribution(system.steps, rounded)
 
-    totals = find_totals(system, amounts, solve)
-    listed = totals.probabilities > 0 if of != COUNT or repeat else np.ones(len(totals.probabilities), dtype=bool)
-    values = totals.estimate.values[listed]
-    tails = {key: find_tail(system, key[0], each, key[1]) for key, each in wanted.items()}
-    tail, rankings = tails[of, level], tuple(each.ranking for each in tails.values())
-    mean = math.fsum(amounts[name] * count for name, count in system.mean_counts.items() if amounts[name])
+def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = False) -> Risk:
+    """Do the work of ``risk``, for callers that hold the question and the options already.
+
+    Of the options only the seed, the limit on memory and the method ``"enumeration"`` apply.
+    """
+    tree = read_tree(question.model)
+    period = parse_time(question.over, tree.time_unit)
+    _check_countable(tree)
+    asked, amounts_for = _thresholds(question, tree)
+    bands = _known_bands(question.evidence, tree)
+    network = compile_tree(tree, uncertainty=question.uncertainty)
+    check_uncertainty(network, options.max_memory)
+    positions = {seen.name: tree.environment[seen.name].bands.index(seen.band) for seen in bands}
+    system = System.of(network, positions, period, question.repeat, options.max_memory)
+
+    amounts = amounts_for[asked]
+    method = _ENUMERATION if options.method == _ENUMERATION else _RECURSION
+    total = total_distribution(system, amounts, _solver(system, method))
+    tails = {threshold: find_tail(system, its_amounts, threshold) for threshold, its_amounts in amounts_for.items()}
     checks: tuple[Check, ...] = ()
     if check:
-        checks = (
-            risk_checks.by_network(system, amounts, totals),
-            risk_checks.by_sampling(system, amounts, totals, seed),
-        )
+        checks = (check_by_pgmpy(system, amounts, total), check_by_sampling(system, amounts, total, options.seed))
+
+    # A count of first failures lists every number up to the last. Any other total lists only those that can occur.
+    listed = total.probabilities > 0
+    if asked.of == COUNT and not question.repeat:
+        listed[:] = True
+    values = total.estimate.values[listed]
+    tail = tails[asked]
+    low, high = tail.bounds
+    rankings = tuple(each.ranking for each in tails.values())
     return Risk(
         model=tree.name,
-        of=of,
+        of=asked.of,
         over=period,
         time_unit=tree.time_unit,
-        repeat=system.repeat,
-        evidence=tuple(each.words for each in seen),
+        repeat=question.repeat,
+        evidence=tuple(seen.words for seen in bands),
         values=read_only(values),
-        probabilities=read_only(totals.probabilities[listed]),
-        exceedance=read_only(totals.estimate.chances[:-1][listed]),
-        beyond=float(totals.estimate.chances[-1]),
-        mean=mean,
-        quantiles={str(each): totals.estimate.quantile(each) for each in QUANTILES},
-        at_least=level,
+        probabilities=read_only(total.probabilities[listed]),
+        exceedance=read_only(total.estimate.probabilities[:-1][listed]),
+        beyond=float(total.estimate.probabilities[-1]),
+        mean=_mean(system, amounts),
+        quantiles={str(probability): total.estimate.quantile(probability) for probability in _QUANTILES},
+        at_least=asked.level,
         probability_at_least=tail.ranking.probability,
         probability_at_least_bounds=tail.bounds,
         dependent=system.dependent,
-        exceedance_if_independent=read_only(totals.if_independent.chances[:-1][listed]),
+        exceedance_if_independent=read_only(total.if_independent.probabilities[:-1][listed]),
         probability_at_least_if_independent=tail.if_independent,
-        unknown_correlation=tail_bounds.for_any_correlation(system.counts, amounts, level),
-        any_failure=AnyFailure(
-            rankings[0].probability,
-            *tail_bounds.for_any_correlation(system.counts, wanted[COUNT, 1.0], 1.0),
-            tails[COUNT, 1.0].if_independent,
-        ),
+        unknown_correlation=bounds_for_any_correlation(system.count_distributions, amounts, asked.level),
+        any_failure=_any_failure(system, amounts_for[ANY_FAILURE], tails[ANY_FAILURE]),
         importance=tail.ranking.ratios,
         rankings=rankings,
-        kendall=kendall(rankings),
+        kendall=kendall_matrix(rankings),
         method=method,
-        rounding=_rounding(totals, values) if totals.grids else None,
-        error=system.error + max(totals.gap(), tail.bounds[1] - tail.bounds[0]),
-        notes=tree.notes
-        + tuple(
-            f"The ranking for {name} at least {number_text(at)} is approximate: amounts are rounded to {number_text(each.step)}."
-            for (name, at), each in tails.items()
-            if each.step
-        ),
+        rounding=_rounding(total, values),
+        error=system.error + max(total.rounding_error(), high - low),
+        notes=note_texts((*model_notes(tree.notes), *_rounding_notes(tails))),
         checks=checks,
         agree=verdict(checks),
     )
 
 
-def _check_countable(model: FaultTree) -> None:
-    if model.wiring:
-        raise ArgumentError(f"risk takes only a static fault tree, and {model.why_dynamic()}.")
-    if model.common_cause:
-        raise ArgumentError(
-            f"risk cannot count the failures in a common-cause group, such as {next(iter(model.common_cause))!r}."
-        )
-    for name, reason in model.no_time_to_failure.items():
-        if isinstance(model.nodes[name], Event):
+def _read_compare(compare: object) -> tuple[tuple[str, float], ...]:
+    """Return the argument ``compare`` as pairs of a name and a checked level."""
+    pairs = read_pairs("compare", compare, "{consequence: level}")
+    for _, level in pairs:
+        if level not in NOT_NEGATIVE:
+            subject = f"a level in {argument_name('compare')}"
+            raise ArgumentError(f"{subject} must be {NOT_NEGATIVE.words}, not {shown(level)}.")
+    return tuple((name, as_float(level)) for name, level in pairs)
+
+
+def _check_countable(tree: FaultTree) -> None:
+    """Refuse a model in which an event's own lifetime does not say how often it fails."""
+    if tree.wiring:
+        raise ArgumentError(f"risk takes only a static fault tree, and {tree.why_dynamic()}.")
+    if tree.common_cause:
+        group = next(iter(tree.common_cause))
+        raise ArgumentError(f"risk cannot count the failures in a common-cause group, such as {group!r}.")
+    for name, reason in tree.no_time_to_failure.items():
+        if isinstance(tree.nodes[name], Event):
             raise ArgumentError(
                 f"risk counts failures over a period, and {reason}. That does not say how often it fails."
             )
 
 
-def _amounts(model: FaultTree, names: list[str], of: Any) -> tuple[str, dict[str, float]]:
-    """The quantity's name, and each event's amount of it. A house event is no part, and has none."""
-    consequences = {
-        name: node.consequences for name in names if isinstance(node := model.nodes[name], Event) and not node.house
-    }
-    known = dict.fromkeys([COUNT, *(key for each in consequences.values() for key in each)])
-    if (found := find_name(of, known)) is None:
+def _thresholds(question: RiskQuestion, tree: FaultTree) -> tuple[Threshold, dict[Threshold, dict[str, float]]]:
+    """Return the asked threshold, and the events' amounts for each threshold at which they are to be ranked.
+
+    Any failure comes first, then the asked threshold, and then those to compare. None comes twice.
+    """
+    in_users_order = {name: tree.nodes[name] for name in map(str, question.model)}
+    events = {name: node for name, node in in_users_order.items() if isinstance(node, Event)}
+
+    of = _find_total(events, question.of)
+    amounts = _amounts(events, of)
+    level = question.at_least
+    if level is None:
+        level = min((amount for amount in amounts.values() if amount), default=1.0)
+    asked = Threshold(of, level)
+
+    amounts_for = {ANY_FAILURE: amounts if of == COUNT else _amounts(events, COUNT), asked: amounts}
+    for name, other_level in question.compare:
+        other = _find_total(events, name)
+        amounts_for[Threshold(other, other_level)] = _amounts(events, other)
+    return asked, amounts_for
+
+
+def _find_total(events: Mapping[str, Event], of: object) -> str:
+    """Return the name of the total that a user asks for: the count, or a consequence that some event has."""
+    known = {COUNT: None}
+    for event in events.values():
+        if not event.house:
+            known.update(dict.fromkeys(event.consequences))
+    found = find_name(of, known)
+    if found is None:
         raise ArgumentError(f"no event has the consequence {shown(of)}.{choices(of, known)}")
-    if found == COUNT:
+    return found
+
+
+def _amounts(events: Mapping[str, Event], of: str) -> dict[str, float]:
+    """Return what one failure of each event adds to a total. A house event is no part, and adds nothing."""
+    parts = {name: event.consequences for name, event in events.items() if not event.house}
+    if of == COUNT:
+        wrong = [name for name, consequences in parts.items() if COUNT in consequences]
         message = f"{COUNT!r} means the number of failures. Give this consequence another name."
-        wrong = [name for name in consequences if COUNT in consequences[name]]
     else:
-        message = f"has no {found!r}. Give every event an amount, which may be 0."
-        wrong = [name for name in consequences if found not in consequences[name]]
+        wrong = [name for name, consequences in parts.items() if of not in consequences]
+        message = f"has no {of!r}. Give every event an amount, which may be 0."
     if wrong:
         raise ModelError(Problem(("events", name, "consequences"), message) for name in wrong)
-    return found, {name: consequences[name].get(found, 1.0) if name in consequences else 0.0 for name in names}
+
+    amounts = dict.fromkeys(events, 0.0)
+    for name, consequences in parts.items():
+        amounts[name] = 1.0 if of == COUNT else consequences[of]
+    return amounts
 
 
-def _rounding(totals: Totals, values: Array) -> Rounding:
-    quantiles = {str(each): (totals.low.quantile(each), totals.high.quantile(each)) for each in QUANTILES}
-    return Rounding(totals.grids, read_only(totals.low.at(values)), read_only(totals.high.at(values)), quantiles)
+def _known_bands(evidence: Evidence, tree: FaultTree) -> list[SeenBand]:
+    """Return the bands that were observed, once they are checked against the model."""
+    observations = Evidence(given=evidence.given).on(tree).observations
+    check_bands(tree, observations)
+    return [seen for seen in observations if isinstance(seen, SeenBand)]
+
+
+def _solver(system: System, method: str) -> Solve:
+    if method == _ENUMERATION:
+        return partial(enumeration.distribution, system.network, system.parts, max_memory=system.max_memory)
+    return partial(recursion.distribution, system.steps)
+
+
+def _mean(system: System, amounts: Mapping[str, float]) -> float:
+    """Return the mean total, which needs no rounding. An amount of 0 adds nothing, even to an infinite mean count."""
+    return math.fsum(amounts[name] * count for name, count in system.mean_counts.items() if amounts[name])
+
+
+def _any_failure(system: System, amounts: Mapping[str, float], tail: Tail) -> AnyFailure:
+    low, high = bounds_for_any_correlation(system.count_distributions, amounts, ANY_FAILURE.level)
+    return AnyFailure(probability=tail.ranking.probability, low=low, high=high, high_if_positive=tail.if_independent)
+
+
+def _rounding(total: TotalDistribution, values: Array) -> Rounding | None:
+    """Return the grids and the bounds at the listed values, or None if the sums are exact."""
+    if not total.grids:
+        return None
+    return Rounding(
+        grids=total.grids,
+        exceedance_low=read_only(total.low.at_least(values)),
+        exceedance_high=read_only(total.high.at_least(values)),
+        quantiles={str(each): (total.low.quantile(each), total.high.quantile(each)) for each in _QUANTILES},
+    )
+
+
+def _rounding_notes(tails: Mapping[Threshold, Tail]) -> Iterator[Note]:
+    for threshold, tail in tails.items():
+        if tail.grid_step:
+            subject = f"{threshold.of} at least {number_text(threshold.level)}"
+            text = f"The ranking for {subject} is approximate: amounts are rounded to {number_text(tail.grid_step)}."
+            yield Note("approximate-ranking", text, subject=subject)

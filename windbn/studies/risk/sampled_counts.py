@@ -1,37 +1,77 @@
-"""How often each event fails in a period, in simulated turbines."""
+"""The check of a total's distribution by Monte Carlo simulation.
 
-from collections.abc import Iterator
-from typing import Any, assert_never
+Each simulated turbine draws its bands, its uncertain parameters and its failures, and adds up amounts that are not
+rounded. By the Dvoretzky-Kiefer-Wolfowitz inequality, the exceedance curve of n turbines is everywhere within::
+
+    sqrt(ln(2 / a) / (2 n))
+
+of the true one, except with probability a. So it must lie that close to our bounds. This cannot judge a far tail.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import assert_never
 
 import numpy as np
 
 from windbn.base.arrays import Array
+from windbn.base.cross_check import Check
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.network.discrete import DiscreteVariable
 from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variables, event_quadratures
 from windbn.solvers.sampling.draws import lifetimes, times_to_failure
+from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.dependence import causal_order
-from windbn.studies.risk.parts import check_for_risk
+from windbn.studies.risk.distribution import TotalDistribution
+from windbn.studies.risk.outcomes import check_for_risk
+
+_MOST_TURBINES = 200_000
+_FEWEST_TURBINES = 5000
+_MOST_DRAWS = 30_000_000  # turbines times events, unless that leaves too few turbines
+_FALSE_ALARM = 1e-6  # the probability that a right answer fails the check
+_ROUNDING = 1e-12  # of a sampled total, which is summed in floating point
+_LARGEST_POISSON_MEAN = 1e18  # numpy refuses much more
+
+
+def check_by_sampling(system: System, amounts: Mapping[str, float], total: TotalDistribution, seed: int) -> Check:
+    """Simulate turbines, and measure how far their exceedance curve falls outside the distribution's bounds."""
+    size = min(max(_MOST_DRAWS // len(system.parts), _FEWEST_TURBINES), _MOST_TURBINES)
+    sampled = np.zeros(size)
+    for name, counts in failure_counts(system.network, system.period, system.repeat, size, np.random.default_rng(seed)):
+        sampled += amounts[name] * counts
+    sampled.sort()
+
+    # The curves are step functions, so the largest gaps lie just at a step of the lower bound, or just after one of the
+    # upper bound.
+    low, high = total.low, total.high
+    share_at_least = 1 - np.searchsorted(sampled, low.values * (1 - _ROUNDING)) / size
+    share_more_than = 1 - np.searchsorted(sampled, high.values * (1 + _ROUNDING), side="right") / size
+    below_low = (low.at_least(low.values) - share_at_least).max()
+    above_high = (share_more_than - high.more_than(high.values)).max()
+
+    allowed = math.sqrt(math.log(2 / _FALSE_ALARM) / (2 * size)) + system.error
+    return Check.of("sampling", max(below_low, above_high, 0), allowed, f"{size:,} simulated turbines, seed {seed}")
 
 
 def failure_counts(
     network: Variables, period: float, repeat: bool, size: int, random: np.random.Generator
 ) -> Iterator[tuple[str, Array]]:
-    """Each event, with its number of failures in the period in each of ``size`` turbines."""
+    """Yield each event with its number of failures in the period, in each of ``size`` turbines."""
     check_for_risk(network)
-    order, uncertain = causal_order(network), event_quadratures(network)
-    needed = {parent for name in order for parent in network[name].parents}
-    values: dict[str, Any] = {}
+    order = causal_order(network)
+    quadratures = event_quadratures(network)
+    needed_later = {parent for name in order for parent in network[name].parents}
+    values: dict[str, np.ndarray] = {}
     for name in order:
         match variable := network[name]:
             case DiscreteVariable():
                 values[name] = variable.draw(values, size, random)
             case EventVariable():
                 times, counts = np.empty(size), np.empty(size)
-                for _, rows, count, lifetime in lifetimes(variable, uncertain[name].sources, values, size, random):
-                    times[rows], counts[rows] = _failures(lifetime, period, repeat, count, random)
-                if name in needed:
+                for _, rows, count, lifetime in lifetimes(variable, quadratures[name].sources, values, size, random):
+                    times[rows], counts[rows] = _draw_failures(lifetime, period, repeat, count, random)
+                if name in needed_later:
                     values[name] = times
                 yield name, counts
             case GateVariable() | RuleVariable():
@@ -40,16 +80,17 @@ def failure_counts(
                 assert_never(variable)
 
 
-def _failures(
+def _draw_failures(
     distribution: Distribution, period: float, repeat: bool, size: int, random: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The first failure's time, and the number of failures. After the first, minimal repair carries the hazard on."""
+    """Draw the time of the first failure, and the number of failures in the period."""
     with np.errstate(all="ignore"):
-        lifetime, times = time_to_failure(distribution), times_to_failure(distribution, size, random)
-        counts = (times <= period).astype(float)
-        if repeat and not isinstance(distribution, Constant):
-            remaining = lifetime.cumulative_hazard(np.array([period])) - lifetime.cumulative_hazard(
-                np.minimum(times, period)
-            )
-            counts *= 1 + random.poisson(np.nan_to_num(remaining).clip(0, 1e18))
-    return times, counts
+        times = times_to_failure(distribution, size, random)
+        has_failed = times <= period
+        if not repeat or isinstance(distribution, Constant):
+            return times, has_failed.astype(float)
+        # Minimal repair carries the hazard on, so the later failures are Poisson in the hazard that is left.
+        cumulative_hazard = time_to_failure(distribution).cumulative_hazard
+        hazard_left = cumulative_hazard(np.array([period])) - cumulative_hazard(np.minimum(times, period))
+        later_failures = random.poisson(np.nan_to_num(hazard_left).clip(0, _LARGEST_POISSON_MEAN))
+    return times, np.where(has_failed, 1.0 + later_failures, 0.0)

@@ -1,68 +1,168 @@
-"""A total's distribution from pgmpy: the model's network, with a chain of nodes that add up the consequences."""
+"""The check of a total's distribution by pgmpy.
+
+The model's Bayesian network gets a node for each event's number of failures, and a chain of deterministic nodes that
+add them up::
+
+    total_i = min(total_(i-1) + what event i adds, ceiling)
+
+pgmpy's variable elimination then gives the distribution of the last. It knows nothing of the recursion's conditions, so
+it checks them. With repeats, both methods take an event's own counts from ``outcomes``, and only sampling checks those.
+"""
+
+import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.checks import UniqueNames
+from windbn.base.cross_check import Check
 from windbn.base.errors import LimitError
 from windbn.base.limits import check_memory
+from windbn.base.units import number_text
 from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import Quadrature
 from windbn.network.tables import Table, make_tables, settled_level
 from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, events_in, state_times
-from windbn.studies.risk.parts import check_for_risk, find_part
-from windbn.studies.risk.totals import Rounded
+from windbn.studies.risk import recursion
+from windbn.studies.risk.combinatorial import System
+from windbn.studies.risk.distribution import Solution, TotalDistribution
+from windbn.studies.risk.outcomes import check_for_risk, event_outcomes
+from windbn.studies.risk.scales import Increments, Scale
 
-MAX_ENTRIES = 30_000_000
-"""In all the tables of the chain."""
-
+_MOST_ENTRIES = 30_000_000  # in all the tables of the chain
 _MOST_VARIABLES = 1000  # pgmpy's time grows as the square of their number
+_QUADRATURE_TOLERANCE = 1e-8
+_ALLOWED_DIFFERENCE = 1e-9  # beyond the recursion's own error
+_TOO_MANY_STATES = "the summing chain would have too many states."
 _REMEDY = "A summing chain serves small models."
 
 
-def distribution(network: Variables, period: float, repeat: bool, rounded: Rounded, max_memory: int) -> Array:
-    """The probability of each total on the axis, and last that of reaching its ceiling."""
+def check_by_pgmpy(system: System, amounts: Mapping[str, float], total: TotalDistribution) -> Check:
+    """Compare a distribution with pgmpy's. If the chain would be too large, both methods solve a smaller problem."""
+    try:
+        return _compare(system, total.main_solution, "a network with a summing chain")
+    except LimitError:
+        pass
+    try:
+        scale, how_smaller = _smaller_scale(system, amounts, total)
+        smaller = Solution(scale, recursion.distribution(system.steps, scale.nearest))
+        return _compare(system, smaller, f"a summing chain, {how_smaller}")
+    except LimitError as error:
+        return Check("pgmpy", difference=None, allowed=None, agree=None, note=f"not made, because {error}")
+
+
+def _compare(system: System, ours: Solution, note: str) -> Check:
+    """Solve on the same scale with pgmpy, and compare the two cumulative distributions."""
+    theirs = distribution(system.network, system.period, system.repeat, ours.scale.nearest, system.max_memory)
+    difference = np.abs(np.cumsum(ours.distribution - theirs)).max()
+    return Check.of("pgmpy", difference, _ALLOWED_DIFFERENCE + system.error, note)
+
+
+def _smaller_scale(system: System, amounts: Mapping[str, float], total: TotalDistribution) -> tuple[Scale, str]:
+    """Return a scale that is short enough for the chain, and the words that say how it was shortened."""
+    summands = system.summands(amounts)
+    # Each link's table has (totals after) x (totals before) x (the event's counts) entries.
+    counts = sum(most + 1 for most in summands.most_failures.values())
+    entries = max(math.isqrt(_MOST_ENTRIES // counts) - 2, 1)
+
+    # Exact sums of the smaller totals are the better check, if those hold most of the probability.
+    ceiling = float(total.main_solution.scale.step * entries)
+    scale = None
+    if ceiling > total.high.quantile(0.9):
+        scale = summands.exact_scale(ceiling, entries + 1)
+    if scale is not None:
+        how_smaller = f"for totals below {number_text(ceiling)}"
+    else:
+        large_total = total.estimate.quantile(0.99) or max(amounts.values())
+        scale = summands.coarse_scale(2 * large_total, entries)
+        how_smaller = f"with amounts rounded to {number_text(float(scale.step))}"
+
+    if not any(added[-1] for added in scale.nearest.by_event.values()):
+        raise LimitError(_TOO_MANY_STATES)  # every amount was rounded to 0, so agreement would mean nothing
+    return scale, how_smaller
+
+
+def distribution(network: Variables, period: float, repeat: bool, increments: Increments, max_memory: int) -> Array:
+    """Return the probability of each total on the axis, and last that of reaching its ceiling.
+
+    Raises:
+        LimitError: The network or its chain would be too large.
+    """
     check_for_risk(network)
-    network = split_wide_gates(ancestral(network, list(rounded.added)))
+    network = split_wide_gates(ancestral(network, list(increments.by_event)))
     if len(network) > _MOST_VARIABLES:
         raise LimitError(f"the network has {len(network):,} nodes, and this check takes {_MOST_VARIABLES:,}.")
-    partition, axis = Partition(np.union1d(state_times(network), period)), rounded.axis
-    tables = make_tables(network, partition, settled_level(network, partition, tolerance=1e-8), max_memory)
-    fresh, uncertain = UniqueNames(network), event_quadratures(network)
-    sums, entries = np.zeros(1, dtype=np.int64), 0
-    tables.append(total := Table(fresh("total"), ["0"], (), np.ones(1)))
+    partition = Partition(np.union1d(state_times(network), period))
+    level = settled_level(network, partition, tolerance=_QUADRATURE_TOLERANCE)
+    chain = _Chain(make_tables(network, partition, level, max_memory), UniqueNames(network), increments)
+
+    quadratures = event_quadratures(network)
     for name, event in events_in(network).items():
         if repeat:
-            parents, values = (name, *event.context), _repeats(name, event, uncertain[name], partition, period)
+            chain.add(name, (name, *event.context), _repeats_table(name, event, quadratures[name], partition, period))
         else:
             failed = partition.within(-np.inf, period)
-            parents, values = (name,), np.stack([1 - failed, failed])
-        tables.append(count := Table(fresh(f"{name}_failures"), _numbered(len(values)), parents, values))
-
-        added = rounded.added[name].take(range(len(values)), mode="clip")
-        if len(sums) * len(added) > MAX_ENTRIES:
-            raise LimitError("the summing chain would have too many states.")
-        reached = np.minimum(np.add.outer(sums, added), axis.ceiling)
-        sums = np.unique(reached)
-        if (entries := entries + len(sums) * reached.size) > MAX_ENTRIES:
-            raise LimitError("the summing chain would have too many states.")
-        rule = np.equal.outer(sums, reached).astype(float)
-        tables.append(total := Table(fresh(f"total_with_{name}"), _numbered(len(sums)), (total.name, count.name), rule))
-
-    scopes, states = [(each.name, *each.parents) for each in tables], {each.name: len(each.states) for each in tables}
-    check_memory(2 * entries + 3 * largest_intermediate(scopes, states, [total.name]), max_memory, _REMEDY)
-    chances = variable_elimination(tables).query([total.name], show_progress=False).values
-    return axis.collect(sums, chances)
+            chain.add(name, (name,), np.stack([1 - failed, failed]))
+    return chain.solve(max_memory)
 
 
-def _numbered(count: int) -> list[str]:
-    return list(map(str, range(count)))
+class _Chain:
+    """A network's tables, to which the links of the chain are added.
+
+    Attributes:
+        last: The name of the node that holds the total so far.
+        totals: The total that each of its states stands for.
+        entries: The size of all the links' tables.
+    """
+
+    def __init__(self, tables: list[Table], fresh_name: UniqueNames, increments: Increments) -> None:
+        self.fresh_name = fresh_name
+        self.increments = increments
+        self.tables = tables
+        self.last = self._add_node("total", (), np.ones(1))
+        self.totals = np.zeros(1, dtype=np.int64)
+        self.entries = 0
+
+    def add(self, event: str, parents: tuple[str, ...], count_table: Array) -> None:
+        """Add a node for an event's number of failures, and a link that adds its amount to the total."""
+        count = self._add_node(f"{event}_failures", parents, count_table)
+        # This table may follow the repeats further than the recursion did. Its further counts add what the last did.
+        added = self.increments.by_event[event].take(range(len(count_table)), mode="clip")
+        if len(self.totals) * len(added) > _MOST_ENTRIES:
+            raise LimitError(_TOO_MANY_STATES)
+        sums = np.minimum(np.add.outer(self.totals, added), self.increments.axis.ceiling)
+        self.totals = np.unique(sums)
+        self.entries += len(self.totals) * sums.size
+        if self.entries > _MOST_ENTRIES:
+            raise LimitError(_TOO_MANY_STATES)
+        is_sum = np.equal.outer(self.totals, sums).astype(float)
+        self.last = self._add_node(f"total_with_{event}", (self.last, count), is_sum)
+
+    def solve(self, max_memory: int) -> Array:
+        """Return the distribution of the last link on the axis."""
+        scopes = [(table.name, *table.parents) for table in self.tables]
+        sizes = {table.name: len(table.states) for table in self.tables}
+        # pgmpy copies the tables, and a product holds about three factors at once.
+        check_memory(2 * self.entries + 3 * largest_intermediate(scopes, sizes, [self.last]), max_memory, _REMEDY)
+        probabilities = variable_elimination(self.tables).query([self.last], show_progress=False).values
+        return self.increments.axis.collect(self.totals, probabilities)
+
+    def _add_node(self, wanted_name: str, parents: tuple[str, ...], table: Array) -> str:
+        """Add a node with numbered states, and return the name that it got."""
+        name = self.fresh_name(wanted_name)
+        self.tables.append(Table(name, [str(state) for state in range(len(table))], parents, table))
+        return name
 
 
-def _repeats(name: str, event: EventVariable, quadrature: Quadrature, partition: Partition, period: float) -> Array:
-    """P(number of failures | the interval of the first, the event's context)."""
-    joint = find_part(name, event, quadrature, tuple(partition.breakpoints), period, repeat=True).outcomes
-    joint[..., 0] += joint.sum(axis=-1) == 0  # an interval that cannot happen still needs a distribution
-    return np.take((joint / joint.sum(axis=-1, keepdims=True)).T, event.selector(list(event.context)), axis=2)
+def _repeats_table(
+    name: str, event: EventVariable, quadrature: Quadrature, partition: Partition, period: float
+) -> Array:
+    """Return P(number of failures | the interval of the first, the event's context)."""
+    joint = event_outcomes(name, event, quadrature, tuple(partition.breakpoints), period, repeat=True).probabilities
+    is_impossible = joint.sum(axis=-1) == 0
+    joint[is_impossible, 0] = 1  # an interval that cannot happen still needs a distribution
+    conditional = joint / joint.sum(axis=-1, keepdims=True)
+    return np.take(conditional.T, event.selector(list(event.context)), axis=2)
