@@ -175,6 +175,16 @@ def test_of_several_tops_the_first_is_taken_and_that_is_said(folder):
     assert "2 top gates (x, y)" in result.notes[0]
 
 
+def test_a_saved_copy_is_the_same_from_python_and_from_the_command_line(folder):
+    source = write(folder, model(gate("x", refer("a")), gate("y", refer("b")), events(a=0.1, b=0.2)))
+    wb.save(wb.load(source), folder / "python.yaml")
+    with pytest.raises(SystemExit, match="0"):
+        main(["export", str(source), "--output", str(folder / "command.yaml")])
+    text = (folder / "python.yaml").read_text()
+    assert "2 top gates" in text
+    assert (folder / "command.yaml").read_text() == text
+
+
 def test_depth_is_no_obstacle(folder):
     chain = [call("define-parameter", f'<parameter name="p{at + 1}"/>', name=f"p{at}") for at in range(3000)]
     chain.append(call("define-parameter", 0.25, name="p3000"))

@@ -7,7 +7,6 @@ from typing import Any
 
 import networkx as nx
 
-from windbn.base.arguments import argument
 from windbn.base.checks import Problems
 from windbn.base.errors import LimitError, ModelError, Problem, choices, first_few, shown
 from windbn.base.limits import check_nodes
@@ -179,12 +178,15 @@ def _factor_values(group: Definition, factors: list[Element], levels: range, qua
 
 
 def _notes(tops: list[str], quantities: Quantities) -> list[str]:
-    """Return what every result should say about how the model was read."""
+    """Return what every result should say about how the model was read.
+
+    These notes are stored in the model and saved with it, so they name neither an argument nor a flag.
+    """
     notes = []
     if len(tops) > 1:
         notes.append(
             f"The Open-PSA model has {len(tops)} top gates ({first_few(tops, _MOST_LISTED)}). "
-            f"The first is the top; {argument('node')} picks another."
+            "The first is the top, unless you ask for another node."
         )
     if quantities.has_deviates:
         notes.append("Each random deviate in the Open-PSA model counts as its mean, so its uncertainty is left out.")
