@@ -183,8 +183,9 @@ def export(
         The names that the format could not hold, each with the name that it has in the file.
 
     Raises:
-        ArgumentError: If the format is unknown or cannot be told, or an argument has no meaning for it.
-        ModelError: If the model is not valid, or has something that the format cannot hold.
+        ArgumentError: If the format is unknown or cannot be told, if an argument has no meaning for it, or if the
+            model has something that it cannot hold.
+        ModelError: If the model is not valid, or has a distribution of the user's own that YAML or JSON cannot name.
         LimitError: If the network's tables would be too large.
         FileError: If the file cannot be written.
 

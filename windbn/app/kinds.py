@@ -1,5 +1,7 @@
 """The one table of the kinds of model. A new kind declares a ``ModelKind`` beside its model, and takes a row here.
 
+docs/extending.md lists the other places that it needs, such as its counts in ``app/validate/``.
+
 Each kind but the fault tree is imported when it is first met, so that loading a tree stays quick.
 """
 

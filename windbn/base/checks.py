@@ -166,7 +166,7 @@ class Problems:
 class UniqueNames:
     """A source of unique names. Calling it returns the wanted name, with underscores added until it is new.
 
-    >>> fresh = Names(["pump"])
+    >>> fresh = UniqueNames(["pump"])
     >>> fresh("pump"), fresh("pump"), fresh("valve")
     ('pump_', 'pump__', 'valve')
     """

@@ -98,7 +98,7 @@ def speed_unit(text: str) -> tuple[str, float] | None:
 def number_text(number: float) -> str:
     """Return the shortest text that reads back as ``number``.
 
-    >>> exact(1000.0), exact(0.25)
+    >>> number_text(1000.0), number_text(0.25)
     ('1000', '0.25')
     """
     return repr(float(number)).removesuffix(".0")

@@ -10,5 +10,6 @@ the rest of windbn reads. The modules, in an order that suits a first reading:
 - Parts that are tested or repaired: ``unavailability``, ``expressions`` and ``repair``.
 - Order, spares and triggers: ``rules`` and ``dynamic_gates``.
 - Checking a graph: ``keys`` (declared in the words of ``shapes``), ``nodes``, ``ordering`` and ``validation``.
-- Asking about a model, and changing its numbers: ``evidence``, ``paths`` and ``editing``.
+- Asking about a model, and changing its numbers: ``evidence``, ``paths``, ``axes`` and ``editing``.
+- Showing a model's values: ``words``.
 """

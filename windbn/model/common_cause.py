@@ -14,6 +14,9 @@ formula is the one for tests that are not staggered.
 The source is the Open-PSA Model Exchange Format, as SCRAM 0.16 reads it. There the share multiplies the probability of
 having failed, and so a member may never fail. For a lifetime we multiply the hazard by default, so that each member
 keeps the lifetime that it was given. ``split="probability"`` gives Open-PSA's meaning.
+
+A member keeps its lifetime because the shares of the combinations that it is in, Σ C(n - 1, k - 1) s_k, sum to 1. Phi
+factors are the exception: they sum to 1 as they stand, so with three or more members a member may fail more often.
 """
 
 import math
@@ -44,9 +47,7 @@ SPLITS = ("hazard", "probability")
 
 _FACTORS = ListOf(Number(PROBABILITY))
 _SUM_TOLERANCE = {"alpha": 0.1, "phi": 0.01}  # published factors are rounded, and the alphas' formula rescales them
-_DIGITS = (
-    12  # to which two members' parameters must agree, since a rate and a mean are each other's inverse only so far
-)
+_DIGITS = 12  # to which members' parameters must agree, since a rate that was given as a mean has been rounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,8 +67,9 @@ class CommonCause:
         alpha: The alpha factors, for tests that are not staggered: the shares of incidents with one failure, with two,
             and so on. They sum to 1 within 0.1.
         phi: The phi factors: directly the share of a combination of one, of two, and so on. They sum to 1 within 0.01.
-        split: Whether the shares are of a lifetime's ``"hazard"``, the default, so that each member keeps its
-            lifetime, or of its ``"probability"`` of having failed, as in Open-PSA.
+            A member of three or more is in several combinations of one size, so its shares may sum to more than 1.
+        split: Whether the shares are of a lifetime's ``"hazard"``, the default, or of its ``"probability"`` of having
+            failed, as in Open-PSA. Shares of the hazard that sum to 1 leave each member its lifetime.
         description: Free text.
 
     Raises:

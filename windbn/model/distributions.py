@@ -107,7 +107,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def density(self, x: Array) -> Array:
-        """Return the density at ``x``, which is finite."""
+        """Return the density at ``x``. The caller keeps ``x`` finite, though the density may be infinite."""
 
     @abstractmethod
     def quantile(self, probability: CdfSf) -> Array:

@@ -4,7 +4,7 @@ These are the ``GLM`` and ``periodic-test`` models of the Open-PSA Model Exchang
 repair rate μ, and the chance p of a failure on demand::
 
     glm:      q(t) = p exp(-(λ + μ) t) + λ / (λ + μ) (1 - exp(-(λ + μ) t))
-    tested:   q(t) = 1 - exp(-λ s),   where s is the time since the last test
+    tested:   q(t) = 1 - exp(-λ s),   where s is the time since the last test, or since 0 until the first
 
 When repairs or tests take time, q comes from a Markov chain with the states working, failed and in repair. It is solved
 exactly, by one transition matrix for a test and one for the time between tests. Where the format leaves a choice, we do
