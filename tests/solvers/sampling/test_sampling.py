@@ -6,7 +6,8 @@ from scipy import stats
 
 import windbn as wb
 from tests.support.trees import one_gate, tree
-from windbn.studies.reliability import text as analysis_text
+from windbn.base.arguments import named_as_flags
+from windbn.studies.reliability import text
 
 
 def sample(model, at=None, samples=5000, **options):
@@ -49,7 +50,7 @@ def test_no_failures_give_a_bound_and_not_zero():
     result = sample(one_gate("and", [1e-6, 1e-6]))
     assert result.error == result.sampling.unreliability[0, 1] == pytest.approx(1 - 0.005 ** (1 / 5000))
     assert "does not make the chance 0" in result.notes[-1]
-    assert "< 0.0011" in analysis_text.analysis(result)
+    assert "< 0.0011" in text.analysis(result)
 
 
 def test_a_mean_life_that_a_sample_cannot_show_is_not_guessed():
@@ -97,3 +98,12 @@ def test_turbines_of_no_weight_do_not_make_the_mean_life_infinite():
     model = tree(a={"lifetime": wb.Weibull(1000, 3), "uncertainty": {"scale": wb.Uniform(50, 2000)}})
     result = sample(model, samples=200_000, working_at={"a": 800})
     assert result.mttf == pytest.approx(1419.0134, abs=result.mttf_error)  # by direct integration
+
+
+@pytest.mark.parametrize(
+    ("as_flags", "advice"),
+    [(False, "another `method` or more `samples`"), (True, "another --method or more --samples")],
+)
+def test_advice_names_the_arguments_as_the_user_types_them(as_flags, advice):
+    with named_as_flags(as_flags), pytest.raises(wb.LimitError, match=advice):
+        sample(one_gate("and", [1e-9, 1e-9]), failed_by={"top": 1})

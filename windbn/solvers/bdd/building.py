@@ -1,91 +1,145 @@
-"""A module's diagram. Its size depends on the variables' order, and no one rule suits all trees, so several race."""
+"""Building a module's binary decision diagram, and finding a variable ordering in which it is small.
+
+A diagram's size depends on the ordering, and cannot be known beforehand. No one rule suits all trees: each of our three
+depth-first orderings is the best on some tree of the Aralia benchmark, and on edf9202 the worst is hopeless. So they
+race. In each round every ordering gets the same number of nodes, and the first to finish wins. If none has finished
+after the last round, the two that got farthest get the whole capacity and a quarter of it.
+"""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from windbn.solvers.bdd.diagram import Diagram
-from windbn.solvers.bdd.formula import Leaf, Vote
-from windbn.solvers.bdd.modules import Shape
-from windbn.solvers.bdd.native import Workspace, attempt
+from windbn.solvers.bdd.formula import Leaf
+from windbn.solvers.bdd.modules import Structure
+from windbn.solvers.bdd.native import Function, Ordering, Workspace, attempt
 
 _log = logging.getLogger("windbn")
-_HEATS = (2**12, 2**16, 2**19, 2**21)  # the nodes that every order gets, round by round
-_FINALISTS = 2
+_ROUNDS = (2**12, 2**16, 2**19, 2**21)  # the nodes that each ordering gets
+_QUICK = 2**16  # an attempt with no more nodes than this is over too soon to be worth logging
+_FINAL_DIVISORS = (1, 4)  # of the capacity, for the leader and the runner-up
 
-Combine = Callable[[Sequence[Any]], Sequence[Any]]
-"""Makes the diagram's roots from the shape's."""
+MakeRoots = Callable[[Sequence[Function]], Sequence[Function]]
+"""Makes the roots of a diagram from the outputs of its module."""
 
 
-def build(shape: Shape, capacity: int, combine: Combine = list) -> tuple[Diagram, dict[int, int]] | None:
-    """The diagram and its order, or None if no order that is tried does with ``capacity`` nodes."""
-    orders = _orders(shape)
-    progress = dict.fromkeys(orders, 0)
+class OrderedDiagram(NamedTuple):
+    """A diagram, and the variable ordering in which it was built."""
 
-    def work(order: tuple[int, ...], space: Workspace) -> Diagram:
-        made: list[Any] = []
+    diagram: Diagram
+    ordering: Ordering
 
-        def take(edge: int) -> Any:
-            return ~made[edge >> 1] if edge & 1 else made[edge >> 1]
 
-        for number, node in enumerate(shape.nodes):
-            progress[order] = number
-            made.append(
-                space.leaf(*node) if isinstance(node, Leaf) else _vote(space, node.votes, map(take, node.edges))
-            )
-        return space.diagram(combine([take(root) for root in shape.roots]))
-
-    def run(order: tuple[int, ...], room: int) -> tuple[Diagram, dict[int, int]] | None:
-        if room > _HEATS[1]:
-            _log.info("a decision diagram of %d variables, with room for %s nodes", len(order), f"{room:,}")
-        states = {variable: shape.states[variable] for variable in order}
-        diagram = attempt(partial(work, order), states, room)
-        return (diagram, states) if diagram else None
-
-    for room in (heat for heat in _HEATS if 2 * heat <= capacity):
-        for rank, order in enumerate(sorted(orders, key=lambda each: -progress[each])):
-            is_favourite = room == _HEATS[-1] and not rank and 4 * room <= capacity  # to spare it another start
-            if result := run(order, room * (1 + is_favourite)):
-                return result
-    for rank, order in enumerate(sorted(orders, key=lambda each: -progress[each])[:_FINALISTS]):
-        if result := run(order, capacity // 4**rank):
-            return result
+def build(structure: Structure, capacity: int, make_roots: MakeRoots = list) -> OrderedDiagram | None:
+    """Return a module's diagram, or None if no ordering that is tried does with ``capacity`` nodes."""
+    race = _Race(structure, make_roots)
+    for room in _ROUNDS:
+        if 2 * room > capacity:
+            break
+        for place, variables in enumerate(race.standings()):
+            # In the last round the leader gets twice the room, which may spare it a fresh start in the final.
+            is_favourite = room == _ROUNDS[-1] and place == 0 and 4 * room <= capacity
+            built = race.run(variables, 2 * room if is_favourite else room)
+            if built:
+                return built
+    for variables, divisor in zip(race.standings(), _FINAL_DIVISORS, strict=False):
+        built = race.run(variables, capacity // divisor)
+        if built:
+            return built
     return None
 
 
-def _vote(space: Workspace, votes: int, inputs: Iterable[Any]) -> Any:
-    """Counts the true inputs, the deepest first, so that each step adds to the top of what is there."""
-    ordered = sorted(inputs, key=lambda function: -(function.node_level() or 0))
-    at_least = [space.manager.true()] + [space.manager.false()] * votes
-    for seen, function in enumerate(ordered, start=1):
-        for count in range(min(seen, votes), max(votes - len(ordered) + seen, 1) - 1, -1):
+class _Race:
+    """The attempts to build one module's diagram, with a record of how far each ordering got."""
+
+    def __init__(self, structure: Structure, make_roots: MakeRoots) -> None:
+        self._structure = structure
+        self._make_roots = make_roots
+        self._nodes_done = dict.fromkeys(_candidate_orderings(structure), 0)
+
+    def standings(self) -> list[tuple[int, ...]]:
+        """Return the orderings, led by the one that got farthest in its last attempt."""
+        return sorted(self._nodes_done, key=lambda variables: -self._nodes_done[variables])
+
+    def run(self, variables: tuple[int, ...], room: int) -> OrderedDiagram | None:
+        """Build the diagram with its variables in this order. Return None if it needs more than ``room`` nodes."""
+        if room > _QUICK:
+            _log.info("a decision diagram of %d variables, with room for %s nodes", len(variables), f"{room:,}")
+        ordering = {variable: self._structure.states[variable] for variable in variables}
+        diagram = attempt(partial(self._build, variables), ordering, room)
+        return OrderedDiagram(diagram, ordering) if diagram else None
+
+    def _build(self, variables: tuple[int, ...], space: Workspace) -> Diagram:
+        functions: list[Function] = []
+
+        def function_of(edge: int) -> Function:
+            return ~functions[edge >> 1] if edge & 1 else functions[edge >> 1]
+
+        for number, node in enumerate(self._structure.nodes):
+            self._nodes_done[variables] = number
+            if isinstance(node, Leaf):
+                functions.append(space.leaf(node.variable, node.failed_states))
+            else:
+                functions.append(_vote(space, node.votes, [function_of(edge) for edge in node.edges]))
+        return space.diagram(self._make_roots([function_of(root) for root in self._structure.roots]))
+
+
+def _vote(space: Workspace, votes: int, inputs: list[Function]) -> Function:
+    """Return the function that is true if at least ``votes`` of the inputs are.
+
+    It takes the inputs one by one, and keeps ``at_least[k]``, which is true if k or more of those so far are.
+    """
+    # With the deepest input first, each step adds to the top of what is there, and so copies little of it.
+    deepest_first = sorted(inputs, key=lambda function: -(function.node_level() or 0))
+    at_least = [space.true()] + [space.false()] * votes
+    for taken, function in enumerate(deepest_first, start=1):
+        highest = min(taken, votes)
+        lowest = max(votes - (len(inputs) - taken), 1)  # from a lower count, the other inputs cannot reach the vote
+        for count in range(highest, lowest - 1, -1):
             at_least[count] |= function & at_least[count - 1]
         space.check_room()
     return at_least[votes]
 
 
-def _orders(shape: Shape) -> list[tuple[int, ...]]:
-    """Depth-first walks that take first a gate's smallest inputs, or its largest, or its gates as they are listed."""
-    supports: list[int] = []
-    for node in shape.nodes:
-        support = 1 << node.variable if isinstance(node, Leaf) else 0
-        for edge in node.edges if isinstance(node, Vote) else ():
-            support |= supports[edge >> 1]
+def _candidate_orderings(structure: Structure) -> list[tuple[int, ...]]:
+    """Return the distinct orderings that three depth-first walks give."""
+    sizes = _variable_counts(structure)
+    smallest_first = _depth_first(structure, sizes)
+    largest_first = _depth_first(structure, [-size for size in sizes])
+    gates_first = _depth_first(structure, [size == 1 for size in sizes])
+    return list(dict.fromkeys([smallest_first, largest_first, gates_first]))
+
+
+def _variable_counts(structure: Structure) -> list[int]:
+    """Return the number of distinct variables beneath each node."""
+    supports: list[int] = []  # sets of variables, with one bit for each
+    for node in structure.nodes:
+        if isinstance(node, Leaf):
+            support = 1 << node.variable
+        else:
+            support = 0
+            for edge in node.edges:
+                support |= supports[edge >> 1]
         supports.append(support)
-    sizes = [support.bit_count() for support in supports]
+    return [support.bit_count() for support in supports]
 
-    def walk(rank: Callable[[int], int]) -> tuple[int, ...]:
-        order: dict[int, None] = {}
-        seen, pending = set(), [root >> 1 for root in reversed(shape.roots)]
-        while pending:
-            if (number := pending.pop()) not in seen:
-                seen.add(number)
-                if isinstance(node := shape.nodes[number], Leaf):
-                    order[node.variable] = None
-                else:
-                    pending += reversed(sorted((edge >> 1 for edge in node.edges), key=rank))  # noqa: C413 (for ties)
-        return tuple(order)
 
-    ranks = (sizes.__getitem__, lambda number: -sizes[number], lambda number: sizes[number] == 1)
-    return list(dict.fromkeys(map(walk, ranks)))
+def _depth_first(structure: Structure, sort_keys: Sequence[int]) -> tuple[int, ...]:
+    """Return the variables as a walk meets them. It takes a gate's inputs by rising key, and ties as listed."""
+    variables: dict[int, None] = {}
+    visited = set()
+    pending = [root >> 1 for root in reversed(structure.roots)]
+    while pending:
+        number = pending.pop()
+        if number in visited:
+            continue
+        visited.add(number)
+        node = structure.nodes[number]
+        if isinstance(node, Leaf):
+            variables[node.variable] = None
+        else:
+            inputs = sorted((edge >> 1 for edge in node.edges), key=sort_keys.__getitem__)
+            pending += reversed(inputs)
+    return tuple(variables)

@@ -1,7 +1,14 @@
-"""A decision diagram as arrays, evaluated a variable at a time for many times and bands at once.
+"""A decision diagram as arrays, and the probabilities that follow from it.
 
-Edges are those of a formula, and node 0 is the constant. An edge's probability and its negation's are both sums of
-products, so neither loses digits.
+A node tests one variable x, and has a child for each of its states. Variables are independent, so the Shannon
+decomposition gives the probability of a function f from those of its children::
+
+    P(f) = sum over the states s of  P(x = s) P(f | x = s)
+
+The nodes of one variable form a *layer*, and one numpy operation evaluates a layer for all contexts and times at once.
+
+Edges are numbered as in ``formula.py``. An edge and its negation are both evaluated, each as a sum of products. So
+neither is found by subtraction from 1, and a reliability of 1e-20 has as many digits as an unreliability of 1e-20.
 """
 
 from collections.abc import Sequence
@@ -9,96 +16,142 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from windbn.base.arrays import Array, CdfSf, Indices, Mask, probability_between
+from windbn.base.arrays import Array, CdfSf, Indices, probability_between
+from windbn.solvers.bdd.formula import FALSE, TRUE
 
 
 class Layer(NamedTuple):
-    """The ``edges`` that ask for one variable. ``children[state]`` holds the edge that each then leads to."""
+    """The edges whose nodes test one variable.
+
+    Attributes:
+        variable: The variable.
+        edges: The edges, which are numbered one after another.
+        children: A row for each state of the variable, with the edge that each of ``edges`` then leads to.
+    """
 
     variable: int
     edges: slice
-    children: Indices
+    children: NDArray[np.int32]
+
+
+class UsedLayer(NamedTuple):
+    """The part of a ``Layer`` that lies beneath one root. Its edges are listed, since they may have gaps."""
+
+    variable: int
+    edges: Indices
+    children: NDArray[np.int32]
 
 
 class Conditionals(NamedTuple):
-    """What one variable does to a root.
+    """What one variable does to some functions. Both arrays end with an axis for contexts and one for times.
 
-    ``chances[state]`` holds the root's probabilities of true and of false, given that state. ``slope`` is that of true
-    in the first state less that in the last, with more digits than their difference.
+    Attributes:
+        chances: For each state of the variable and each function, the chance that it is true given that state.
+        birnbaum: The first function's chance given the first state, less that given the last. It is summed node by
+            node, and so has more digits than the difference of ``chances``.
     """
 
     chances: Array
-    slope: Array
+    birnbaum: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """``layers`` run from the bottom up. ``masses`` are each variable's probabilities, with a row for each state."""
+    """An ordered decision diagram of one or more functions.
+
+    Its methods take ``masses``: for each variable, the probabilities of its states in each context and at each time.
+
+    Attributes:
+        layers: The layers, from the bottom up.
+        roots: The edge of each function.
+    """
 
     layers: tuple[Layer, ...]
     roots: tuple[int, ...]
 
     @property
     def size(self) -> int:
-        """The number of edges."""
+        """The number of edges, which is twice that of the nodes."""
         return self.layers[-1].edges.stop if self.layers else 2
 
-    def values(self, masses: Sequence[Array]) -> Array:
-        """Every edge's probability."""
+    def probabilities(self, masses: Sequence[Array]) -> Array:
+        """Return the probability of every edge, in each context and at each time."""
         columns = np.broadcast_shapes((1, 1), *{mass.shape[1:] for mass in masses})
-        values = np.empty((self.size, *columns))
-        values[0], values[1] = 0, 1
+        probabilities = np.empty((self.size, *columns))
+        probabilities[FALSE] = 0
+        probabilities[TRUE] = 1
         for variable, edges, children in self.layers:
-            total = values[edges]
-            np.multiply(values.take(children[0], axis=0), masses[variable][0], out=total)
+            # Most of the solver's time goes here, so the sum is formed in place.
+            total = probabilities[edges]
+            np.multiply(probabilities.take(children[0], axis=0), masses[variable][0], out=total)
             for state in range(1, len(children)):
-                term = values.take(children[state], axis=0)
+                term = probabilities.take(children[state], axis=0)
                 term *= masses[variable][state]
                 total += term
-        return values
+        return probabilities
 
     def conditionals(self, masses: Sequence[Array], root: int) -> list[Conditionals]:
-        """For every variable, from one pass up and one down."""
-        values = self.values(masses)
-        columns = values.shape[1:]
-        height = np.zeros(self.size, dtype=np.intp)
-        for position, layer in enumerate(self.layers, start=1):
-            height[layer.edges] = position
-        reach = np.zeros_like(values)
-        reach[root] = 1
-        # What has flowed down to each layer. A path that is still below a layer when that is reached has passed it by.
-        waiting = np.zeros((len(self.layers) + 1, 2, *columns))
-        waiting[height[root]] = at_root = values[[root, root ^ 1]]
+        """Return what each variable does to two functions: the root, and its negation.
+
+        One pass up gives each edge's probability, and one pass down the chance that the path from the root reaches it.
+        A path either meets a variable's layer or skips it, so::
+
+            P(root | x = s) = sum over the layer's edges of  P(reached) P(its child for s)
+                              + P(the path skips the layer, and the root is true)
+        """
+        probabilities = self.probabilities(masses)
+        columns = probabilities.shape[1:]
+        height_of = np.zeros(self.size, dtype=np.intp)  # the constant is at height 0
+        for height, layer in enumerate(self.layers, start=1):
+            height_of[layer.edges] = height
+
+        reached = np.zeros_like(probabilities)
+        reached[root] = 1
+        # By height: the chance that a path has come down to it from the layers done so far, and ends true or false.
+        arrived = np.zeros((len(self.layers) + 1, 2, *columns))
+        unconditional = probabilities[[root, root ^ 1]]
+        arrived[height_of[root]] = unconditional
+
+        # A variable that has no layer changes nothing.
         results = [
-            Conditionals(np.broadcast_to(at_root, (len(mass), 2, *columns)), np.zeros(columns)) for mass in masses
+            Conditionals(np.broadcast_to(unconditional, (len(mass), 2, *columns)), np.zeros(columns)) for mass in masses
         ]
-        for position, (variable, edges, children) in reversed(list(enumerate(self.layers, start=1))):
-            used = reach[edges].any(axis=(1, 2))
-            flow, children = reach[edges][used], children[:, used]
-            both = np.stack([values[children], values[children ^ 1]], axis=2)
-            first, last = (CdfSf(*both[state].swapaxes(0, 1)) for state in (0, -1))
-            slope = (flow * (probability_between(last, first) - probability_between(first, last))).sum(axis=0)
-            both *= flow[:, None]
-            results[variable] = Conditionals(both.sum(axis=1) + waiting[:position].sum(axis=0), slope)
+        for height in range(len(self.layers), 0, -1):
+            variable, edges, children = self.layers[height - 1]
+            is_used = reached[edges].any(axis=(1, 2))
+            reach, children = reached[edges][is_used], children[:, is_used]
+
+            # The axes are the state, the edge, true or false, the context and the time.
+            outcomes = np.stack([probabilities[children], probabilities[children ^ 1]], axis=2)
+            if_first = CdfSf(*outcomes[0].swapaxes(0, 1))
+            if_last = CdfSf(*outcomes[-1].swapaxes(0, 1))
+            birnbaum = (reach * signed_difference(if_first, if_last)).sum(axis=0)
+
+            outcomes *= reach[:, None]
+            skipping = arrived[:height].sum(axis=0)
+            results[variable] = Conditionals(outcomes.sum(axis=1) + skipping, birnbaum)
             for state, mass in enumerate(masses[variable]):
-                np.add.at(reach, children[state], flow * mass)
-                np.add.at(waiting, height[children[state]], both[state] * mass)
+                np.add.at(reached, children[state], reach * mass)
+                np.add.at(arrived, height_of[children[state]], outcomes[state] * mass)
         return results
 
-    def reached(self, root: int) -> Mask:
-        """Which edges lie beneath a root."""
-        reached = np.zeros(self.size, dtype=bool)
-        reached[root] = True
+    def beneath(self, root: int) -> list[UsedLayer]:
+        """Return the part of each layer that a root leads to, from the bottom up. An empty part is left out."""
+        is_reached = np.zeros(self.size, dtype=bool)
+        is_reached[root] = True
         for _, edges, children in reversed(self.layers):
-            reached[children[:, reached[edges]]] = True
-        return reached
+            is_reached[children[:, is_reached[edges]]] = True
 
-    def beneath(self, root: int) -> list[tuple[int, Indices, Indices]]:
-        """For each variable that a root asks for, from the bottom up: it, those of its edges, and their children."""
-        reached = self.reached(root)
-        return [
-            (variable, edges.start + used, children[:, used])
-            for variable, edges, children in self.layers
-            if (used := np.flatnonzero(reached[edges])).size
-        ]
+        layers = []
+        for variable, edges, children in self.layers:
+            used = np.flatnonzero(is_reached[edges])
+            if used.size:
+                layers.append(UsedLayer(variable, edges.start + used, children[:, used]))
+        return layers
+
+
+def signed_difference(first: CdfSf, second: CdfSf) -> Array:
+    """Return ``first.cdf - second.cdf``, taken from whichever tail keeps more digits."""
+    return probability_between(second, first) - probability_between(first, second)

@@ -1,4 +1,14 @@
-"""The exact engine. A diagram is built once, and evaluated for all times and contexts."""
+"""The inference engine that answers a static query by decision diagrams.
+
+A diagram is built once, and then evaluated for all times and contexts. With the contexts c of ``encoding.py``::
+
+    P(failed | evidence) = F / (F + W)
+
+    F = sum over c of  weight(c) P(failed, evidence on gates | c)
+    W = sum over c of  weight(c) P(working, evidence on gates | c)
+
+F and W have a root each, so both the unreliability and the reliability keep all their digits.
+"""
 
 from collections.abc import Iterator
 
@@ -10,103 +20,163 @@ from windbn.base.limits import BYTES_PER_NUMBER, check_memory
 from windbn.inference.batches import FEWEST_TIMES, batch_size, batches
 from windbn.inference.engine import Query, ZeroEvidence, normalised
 from windbn.network.variables import events_in
-from windbn.solvers.bdd.forest import BOTH, GIVEN, GIVEN_ONLY, Built, Forest
-from windbn.solvers.bdd.native import BYTES_A_NODE
-from windbn.solvers.bdd.question import Question, Ranks
+from windbn.solvers.bdd.encoding import NO_PROBES, Encoding, Masses, Ranks
+from windbn.solvers.bdd.modular import (
+    EVIDENCE,
+    FAILED_AND_EVIDENCE,
+    WORKING_AND_EVIDENCE,
+    DiagramCache,
+    ModularDiagram,
+)
+from windbn.solvers.bdd.native import BYTES_PER_NODE
 
-_REMEDY = "Its size is that of the diagram, times the combinations of bands and states."
-_INSTANTS_NODES = 2**17  # looking at the node at two times can square its diagram, so it gets little room
+_WHY_SO_LARGE = "Its size is that of the diagram, times the combinations of bands and states."
+_TWO_PROBES_NODES = 2**17  # looking at the node at two times can square its diagram, so it gets little room
 _LEAST_EVIDENCE = 1e-150  # on gates; a result times its probability must not underflow
-_NO_PROBES = np.empty((0, 1))
+_WORKING_COPIES = 3  # an evaluation holds about this many numbers for each one that it returns
+_NUMBERS_PER_MASS = 8  # and computing an event's masses, this many for each
+_EDGES_PER_BUILT_NODE = 8  # a finished diagram is only arrays, so this many edges take the room of a node in the making
 
 
 class DiagramEngine:
-    """See ``Engine``. Evidence on gates and state nodes need a diagram for each interval between their times."""
+    """An ``EvidenceEngine`` that is exact. It builds a diagram for each interval between marks that it is asked about.
+
+    Args:
+        query: A query with no dynamic gates.
+        probe_all: Whether to tell the state of every event at the asked times, as importance measures need.
+        split: False builds each diagram in one piece, and not module by module.
+        cache: Another engine's diagrams, to be shared with it.
+    """
 
     def __init__(
-        self, query: Query, *, probe_all: bool = False, apart: bool = True, built: Built | None = None
+        self, query: Query, *, probe_all: bool = False, split: bool = True, cache: DiagramCache | None = None
     ) -> None:
-        self.query, self.question, self._apart = query, Question(query, probe_all=probe_all), apart
-        self.built: Built = {} if built is None else built
-        self._forests: dict[Ranks, Forest | LimitError] = {}
+        self.query = query
+        self.encoding = Encoding(query, probe_all=probe_all)
+        self.cache: DiagramCache = {} if cache is None else cache
+        self._split = split
+        self._outcomes: dict[Ranks, ModularDiagram | LimitError] = {}
 
-    def forest(self, ranks: Ranks) -> Forest:
-        """The diagrams for probes of these ranks."""
-        if ranks not in self._forests:
-            room = self.query.max_memory // BYTES_A_NODE - sum(each.size // 8 for each, _ in self.built.values())
-            room = min(room, _INSTANTS_NODES) if len(ranks) > 1 else room
+    def diagram(self, ranks: Ranks) -> ModularDiagram:
+        """Return the diagram for probes of these ranks.
+
+        Raises:
+            LimitError: It is too large. That is remembered, since finding it out takes long.
+        """
+        if ranks not in self._outcomes:
             try:
-                forest = Forest.of(*self.question.formula(ranks), room, self.built, apart=self._apart)
-                check_memory(3 * self._entries(forest), self.query.max_memory, _REMEDY, "the decision diagram")
-                self._forests[ranks] = forest
+                self._outcomes[ranks] = self._build(ranks)
             except LimitError as error:
-                self._forests[ranks] = error
-        if isinstance(found := self._forests[ranks], LimitError):
-            raise found
-        return found
+                self._outcomes[ranks] = error
+        outcome = self._outcomes[ranks]
+        if isinstance(outcome, LimitError):
+            raise outcome
+        return outcome
 
-    def _entries(self, forest: Forest) -> int:
-        return forest.size * len(self.question.shares)
+    def _build(self, ranks: Ranks) -> ModularDiagram:
+        taken = sum(built.diagram.size // _EDGES_PER_BUILT_NODE for built in self.cache.values())
+        capacity = self.query.max_memory // BYTES_PER_NODE - taken
+        if len(ranks) > 1:
+            capacity = min(capacity, _TWO_PROBES_NODES)
+        diagram = ModularDiagram.of(self.encoding.formula(ranks), capacity, self.cache, split=self._split)
+        numbers = _WORKING_COPIES * self._numbers_per_time(diagram)
+        check_memory(numbers, self.query.max_memory, _WHY_SO_LARGE, "the decision diagram")
+        return diagram
+
+    def _numbers_per_time(self, diagram: ModularDiagram) -> int:
+        return diagram.size * self.encoding.context_count
 
     def work(self) -> int:
-        """The numbers that one time takes. This builds the diagrams, from the last interval back."""
-        last = 2 * len(self.question.marks)
-        return max(self._entries(self.forest((float(rank),))) for rank in range(last, -1, -2))
+        """Return the most numbers that evaluating one time takes. This builds a diagram for each gap between marks."""
+        gaps_from_the_last = range(2 * len(self.encoding.marks), -1, -2)
+        return max(self._numbers_per_time(self.diagram((float(rank),))) for rank in gaps_from_the_last)
 
     def batches(self, probes: Array, level: int) -> Iterator[tuple[Ranks, Indices]]:
-        """Columns of the probes that share a diagram, and fit in memory together."""
-        ranks = self.question.ranks(probes)
-        distinct, which = distinct_rows((2 * ranks.T).astype(np.intp))
-        states = max(len(laws[0].weights) for laws in self.question.laws(level).values())
-        for position, doubled in enumerate(distinct):
-            pattern, columns = tuple((doubled / 2).tolist()), np.flatnonzero(which == position)
-            widest = max(self._entries(self.forest(pattern)), 8 * states * (len(self.question.marks) + 2))
-            room = self.query.max_memory // BYTES_PER_NUMBER // 3
-            for part in batches(len(columns), batch_size(widest, fewest=FEWEST_TIMES, room=room)):
-                yield pattern, columns[part]
+        """Yield columns of the probes that fit in memory together and have the same ranks, each with those ranks."""
+        doubled_ranks = (2 * self.encoding.ranks(probes).T).astype(np.intp)  # whole numbers, to be compared as such
+        distinct, group_of_column = distinct_rows(doubled_ranks)
 
-    def _ask(self, probes: Array, level: int) -> Array:
-        result, weights = np.empty((2, probes.shape[1])), self.question.weights(level)
-        for ranks, columns in self.batches(probes, level) if result.size else ():
-            chances = self.forest(ranks).chances(self.question.masses(level, ranks, probes[:, columns]))
-            joint = (chances[[BOTH, GIVEN_ONLY]] * weights[:, None]).sum(axis=1)
+        parameter_values = max(len(laws[0].weights) for laws in self.encoding.laws(level).values())
+        numbers_for_masses = _NUMBERS_PER_MASS * parameter_values * (len(self.encoding.marks) + 2)
+        room = self.query.max_memory // BYTES_PER_NUMBER // _WORKING_COPIES
+        for group, doubled in enumerate(distinct):
+            ranks = tuple((doubled / 2).tolist())
+            columns = np.flatnonzero(group_of_column == group)
+            numbers_each = max(self._numbers_per_time(self.diagram(ranks)), numbers_for_masses)
+            for batch in batches(len(columns), batch_size(numbers_each, fewest=FEWEST_TIMES, room=room)):
+                yield ranks, columns[batch]
+
+    def cdf_sf(self, times: Array, level: int) -> CdfSf:
+        return CdfSf(*self._given_evidence(times[None], level))
+
+    def instants(self, starts: Array, ends: Array, level: int) -> Array:
+        return self._given_evidence(np.stack([starts, ends]), level)[0]
+
+    def _given_evidence(self, probes: Array, level: int) -> Array:
+        """Return two rows: the chance of failing by the last probe and after any other, and its complement."""
+        weights = self.encoding.weights(level)
+        result = np.empty((2, probes.shape[1]))
+        if not result.size:
+            return result
+        for ranks, columns in self.batches(probes, level):
+            of_roots = self.diagram(ranks).probabilities(self.encoding.masses(level, ranks, probes[:, columns]))
+            joint = (of_roots[[FAILED_AND_EVIDENCE, WORKING_AND_EVIDENCE]] * weights[:, None]).sum(axis=1)
             if not (joint.sum(axis=0) > _LEAST_EVIDENCE).all():
                 raise ZeroEvidence(_LEAST_EVIDENCE)
             result[:, columns] = normalised(joint)
         return result
 
-    def cdf_sf(self, times: Array, level: int) -> CdfSf:
-        return CdfSf(*self._ask(times[None], level))
-
-    def instants(self, starts: Array, ends: Array, level: int) -> Array:
-        return self._ask(np.stack([starts, ends]), level)[0]
-
-    def _evidence(self, level: int) -> Array:
-        """Up to a factor, the chance of each context and of all the evidence."""
-        given = self.forest(()).chances(self.question.masses(level, (), _NO_PROBES))[GIVEN, :, 0]
-        return self.question.weights(level) * given
+    def _chance_of_evidence(self, masses: Masses, level: int) -> Array:
+        """Return the joint chance of each context and of all the evidence, up to a common factor."""
+        on_gates = self.diagram(()).probabilities(masses)[EVIDENCE, :, 0]
+        return self.encoding.weights(level) * on_gates
 
     def is_possible(self, level: int) -> bool:
-        """Whether the observations have a probability above zero. Even masses show that, and do not underflow."""
-        masses = self.question.masses(level, (), _NO_PROBES)
-        even = {name: (each > 0) / np.maximum((each > 0).sum(axis=0), 1) for name, each in masses.items()}
-        return bool((self.question.weights(level) * self.forest(()).chances(even)[GIVEN, :, 0]).any())
+        # Only which states are possible matters here. With equal masses for those, the product does not underflow.
+        equal_masses = {}
+        for name, masses in self.encoding.masses(level, (), NO_PROBES).items():
+            is_possible = masses > 0
+            equal_masses[name] = is_possible / np.maximum(is_possible.sum(axis=0), 1)
+        return bool(self._chance_of_evidence(equal_masses, level).any())
 
     def posteriors(self, level: int) -> dict[str, Array]:
         if not self.query.observations:
             return {}
-        question, evidence = self.question, self._evidence(level)
-        observed, weights = self.query.observed_network(), question.weights(level)
-        uncertain = {name: each for name, each in events_in(observed).items() if each.uncertainty}
-        posteriors = {name: normalised(each) for name, each in question.marginals(evidence).items() if name in observed}
-        effects = self.forest(()).conditionals(question.masses(level, (), _NO_PROBES), [GIVEN]) if uncertain else {}
-        for name, event in uncertain.items():
-            own = question.likelihood(name, level)
-            of_state = effects[name].chances[:, 0, :, 0] * (weights * (own.max() / np.where(own > 0, own, np.inf)))
-            laws, cases = question.laws(level)[name], np.broadcast_to(question.cases[name], weights.shape)
-            likelihood = sum(
-                question.by_parameters(name, law, (), _NO_PROBES)[..., 0] @ of_state[:, cases == case].sum(axis=1)
-                for case, law in enumerate(laws)
-            )
-            posteriors[str(event.uncertainty)] = normalised(laws[0].weights * likelihood)
+        observed = self.query.observed_network()
+        masses = self.encoding.masses(level, (), NO_PROBES)
+        marginals = self.encoding.marginals(self._chance_of_evidence(masses, level))
+        posteriors = {name: normalised(joint) for name, joint in marginals.items() if name in observed}
+
+        uncertainty_nodes = {
+            name: event.uncertainty for name, event in events_in(observed).items() if event.uncertainty
+        }
+        if uncertainty_nodes:
+            conditionals = self.diagram(()).conditionals(masses, [EVIDENCE])
+            weights = self.encoding.weights(level)
+            for name, node in uncertainty_nodes.items():
+                on_gates = conditionals[name].chances[:, 0, :, 0]
+                posteriors[node] = self._parameter_posterior(name, on_gates, weights, level)
         return posteriors
+
+    def _parameter_posterior(self, name: str, on_gates: Array, weights: Array, level: int) -> Array:
+        """Return the posterior of an event's uncertain parameters, by Bayes' rule.
+
+        Args:
+            name: The event.
+            on_gates: The chance of the evidence on gates, given each of the event's states, in each context.
+            weights: The weights of the contexts.
+            level: The level of the quadrature.
+        """
+        # The weights hold what was seen of this event, averaged over its parameters. That is divided out here, and
+        # comes back below for each value of the parameters.
+        own_likelihood = self.encoding.likelihood(name, level)
+        other_weights = weights * (own_likelihood.max() / np.where(own_likelihood > 0, own_likelihood, np.inf))
+        other_evidence = on_gates * other_weights
+
+        laws = self.encoding.laws(level)[name]
+        case_of_context = np.broadcast_to(self.encoding.cases[name], weights.shape)
+        likelihood = np.zeros(1)
+        for case, law in enumerate(laws):
+            joint = self.encoding.joint_by_parameters(name, law, (), NO_PROBES)[..., 0]
+            likelihood = likelihood + joint @ other_evidence[:, case_of_context == case].sum(axis=1)
+        return normalised(laws[0].weights * likelihood)

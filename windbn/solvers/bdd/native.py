@@ -1,4 +1,11 @@
-"""The one place that knows OxiDD, which builds diagrams in compiled code. They leave it as arrays."""
+"""The one place that knows OxiDD, a library that builds binary decision diagrams in compiled code.
+
+OxiDD's variables are bits, and ours may have more than two states. So a variable takes one bit for each state but the
+last, and the first bit that is set names its state. With no bit set, it is in its last state.
+
+A finished diagram leaves OxiDD as arrays, with the bits of each variable joined again. numpy then evaluates it, because
+one pass over a variable's nodes serves every time and every band.
+"""
 
 import os
 import tempfile
@@ -6,10 +13,9 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from functools import reduce
-from itertools import accumulate
 from operator import or_
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,124 +23,211 @@ from numpy.typing import NDArray
 from windbn.base.errors import FileError
 from windbn.solvers.bdd.diagram import Diagram, Layer
 
-Result = TypeVar("Result")
+Function: TypeAlias = Any
+"""A Boolean function inside OxiDD. It has the operators ``&``, ``|`` and ``~``, and ``ite`` for if-then-else."""
 
-BYTES_A_NODE = 128
-"""In OxiDD, on the way out of it, and in one evaluation."""
+Ordering = dict[int, int]
+"""A variable ordering: the variables from the top of a diagram down, each with its number of states."""
 
-_SECONDS_A_NODE, _SPARE_SECONDS = 2e-6, 3.0  # four times the usual; work can go on for long without making nodes
-_STACK, _STACK_A_LEVEL = 2**23, 2**10
-_STARTING = threading.Lock()
+BYTES_PER_NODE = 128
+"""The memory that a node takes: in OxiDD, on the way out of it, and in one evaluation."""
+
+# Work can go on for long without making nodes, so a workspace has a limit of time too: four times the usual.
+_SECONDS_PER_NODE = 2e-6
+_SPARE_SECONDS = 3.0
+_NODES_PER_STATE = 4  # what the variables and their leaves take, on top of the capacity that was asked for
+_STACK_BYTES = 2**23
+_STACK_BYTES_PER_LEVEL = 2**10
+_STACK_SETTING = "OXIDD_STACK_SIZE"
+_PROCESS_SETTINGS = threading.Lock()  # guards the environment and the stack size of new threads
+
+_Numbers = NDArray[np.int32]
 
 
 class OutOfRoom(Exception):
     """The diagram has used up its nodes, or the time that goes with them."""
 
 
-class Workspace:
-    """Room for ``capacity`` nodes over variables in this ``order``, which maps each to its number of states.
+class _Export(NamedTuple):
+    """Binary nodes as OxiDD exported them, from the bottom up, but with our edges. Node 0 is the constant.
 
-    A variable has one bit for each state but the last, and the first bit that is set names its state.
+    Attributes:
+        level: The bit that each node tests, or -1 for the constant.
+        high: Each node's edge for a bit that is set.
+        low: Each node's edge for a bit that is not.
+        roots: The edges of the exported functions.
     """
 
-    def __init__(self, order: dict[int, int], capacity: int) -> None:
-        from oxidd.bcdd import BCDDManager
+    level: _Numbers
+    high: _Numbers
+    low: _Numbers
+    roots: _Numbers
 
-        self.order, self.capacity = order, capacity + 4 * sum(order.values())
-        self.levels = dict(zip(order, accumulate((states - 1 for states in order.values()), initial=0), strict=False))
-        bits = sum(order.values()) - len(order)
-        with _STARTING:  # its one worker has nothing to do, and would reserve 1 GiB for a stack
-            is_ours = os.environ.setdefault("OXIDD_STACK_SIZE", size := str(_STACK)) == size
-            # The margin keeps garbage collection from starting: it would go on for long, and gain little.
-            self.manager: Any = BCDDManager(self.capacity * 9 // 8, capacity // 4 + 1, 1)
-            if is_ours:
-                del os.environ["OXIDD_STACK_SIZE"]
-        self.manager.add_vars(bits)
-        self._deadline = time.thread_time() + _SPARE_SECONDS + _SECONDS_A_NODE * capacity
+
+class Workspace:
+    """Room for a limited number of nodes, over variables in a fixed ordering. Only ``attempt`` makes one.
+
+    Whether a diagram fits must not depend on timing, because that decides which ordering wins, and with it the order
+    of equally probable cut sets. But OxiDD collects garbage in a thread of its own once it is 95% full, and might or
+    might not have freed nodes by the time we count them. So every node that was ever made counts, and OxiDD gets so
+    much more room than we allow that a collection proves our limits to be passed.
+    """
+
+    def __init__(self, ordering: Ordering, capacity: int) -> None:
+        self._ordering = ordering
+        self._first_bit: dict[int, int] = {}
+        bits = 0
+        for variable, states in ordering.items():
+            self._first_bit[variable] = bits
+            bits += states - 1
+
+        self._capacity = capacity + _NODES_PER_STATE * sum(ordering.values())
+        self._final_capacity = self._capacity * 9 // 8  # leaves a margin for making the roots
+        self._manager = _new_manager(nodes=self._capacity * 5 // 4, cache_entries=capacity // 4 + 1)
+        self._manager.add_vars(bits)
+        self._deadline = time.thread_time() + _SPARE_SECONDS + _SECONDS_PER_NODE * capacity
 
     def check_room(self) -> None:
-        if self.manager.approx_num_inner_nodes() > self.capacity or time.thread_time() > self._deadline:
+        """Raise ``OutOfRoom`` if the nodes or the time are used up. Call this after each step of the work."""
+        if self._has_made_more_than(self._capacity) or time.thread_time() > self._deadline:
             raise OutOfRoom
 
-    def bits(self, variable: int) -> list[Any]:
-        return [self.manager.var(self.levels[variable] + bit) for bit in range(self.order[variable] - 1)]
+    def _has_made_more_than(self, nodes: int) -> bool:
+        # The nodes are counted first, so that a collection which lowers their count is always noticed.
+        return bool(self._manager.approx_num_inner_nodes() > nodes or self._manager.gc_count())
 
-    def leaf(self, variable: int, first: int) -> Any:
-        """The function that is true in the variable's ``first`` states."""
-        return reduce(or_, reversed(self.bits(variable)[:first]))
+    def true(self) -> Function:
+        """Return the function that is always true."""
+        return self._manager.true()
 
-    def _rows(self, functions: Sequence[Any]) -> tuple[NDArray[np.int32], list[int]]:
-        """Each node's level and two children, from the bottom up; and the functions.
+    def false(self) -> Function:
+        """Return the function that is always false."""
+        return self._manager.false()
 
-        Node 1 is the constant and has no row. A minus sign negates. A file is the only quick way to get millions.
-        """
+    def bits(self, variable: int) -> list[Function]:
+        """Return a variable's bits, one for each state but the last."""
+        first = self._first_bit[variable]
+        return [self._manager.var(first + bit) for bit in range(self._ordering[variable] - 1)]
+
+    def leaf(self, variable: int, failed_states: int) -> Function:
+        """Return the function that is true if the variable is in one of its first ``failed_states`` states."""
+        return reduce(or_, reversed(self.bits(variable)[:failed_states]))
+
+    def diagram(self, roots: Sequence[Function]) -> Diagram:
+        """Return these functions as one diagram, which has a layer for each variable that they depend on."""
+        if self._has_made_more_than(self._final_capacity):
+            raise OutOfRoom
+        export = self._export(roots)
+
+        # Every path into a variable enters at its first bit, so the nodes of its other bits are dropped.
+        is_kept = np.isin(export.level, [-1, *self._first_bit.values()])
+        new_number = (np.cumsum(is_kept) - 1).astype(np.int32)
+
+        def renumbered(edges: _Numbers) -> _Numbers:
+            return 2 * new_number[edges >> 1] | (edges & 1)
+
+        rising = -export.level[1:]  # the nodes run from the bottom up, so their levels fall
+        layers = []
+        for variable, first_bit in reversed(self._first_bit.items()):
+            start, end = np.searchsorted(rising, np.array([-first_bit, 1 - first_bit], dtype=np.int32)) + 1
+            if start == end:
+                continue
+            old_edges = np.arange(2 * start, 2 * end, dtype=np.int32)
+            children = _children_by_state(export, old_edges, range(first_bit, first_bit + self._ordering[variable] - 1))
+            first_edge = 2 * int(new_number[start])
+            layers.append(Layer(variable, slice(first_edge, first_edge + len(old_edges)), renumbered(children)))
+        return Diagram(tuple(layers), tuple(renumbered(export.roots).tolist()))
+
+    def _export(self, roots: Sequence[Function]) -> _Export:
+        """Read the nodes out of OxiDD. A file in the DDDMP format is the only quick way to get millions of them."""
         try:
             with tempfile.TemporaryDirectory() as folder:
-                self.manager.export_dddmp(path := Path(folder, "diagram"), functions, ascii=True)
+                path = Path(folder, "diagram")
+                self._manager.export_dddmp(path, roots, ascii=True)
                 text = path.read_bytes()
         except OSError as error:
             raise FileError(f"a temporary file cannot be written: {error}. Set TMPDIR to a folder with room.") from None
-        start = text.index(b".nodes") + len(b".nodes\n")
-        header = {key: list(map(int, rest)) for key, *rest in map(bytes.split, text[:start].splitlines()[3:])}
-        numbers = text[text.index(b"\n", start) + 1 : text.rindex(b".end")]
-        del text
-        rows = np.fromstring(numbers, dtype=np.int32, sep=" ").reshape(-1, 4)[:, 1:]
-        rows[:, 0] = np.array(header[b".ids"], dtype=np.int32)[rows[:, 0]]
-        return rows, header[b".rootids"]
 
-    def diagram(self, functions: Sequence[Any]) -> Diagram:
-        """The functions, with each variable's bits joined again."""
-        rows, roots = self._rows(functions)
+        nodes_start = text.index(b".nodes") + len(b".nodes\n")
+        header = {}
+        for line in text[:nodes_start].splitlines()[3:]:  # the first three lines name the format
+            key, *values = line.split()
+            header[key] = np.array([int(value) for value in values], dtype=np.int32)
 
-        def edge(written: Any) -> Any:  # OxiDD's constant is true, and ours is false
-            return (2 * (abs(written) - 1) + (written < 0)) ^ (abs(written) == 1)
-
-        level: NDArray[np.int32] = np.append(np.int32(-1), rows[:, 0])
-        high, low = (np.append(np.int32(0), edge(rows[:, column])) for column in (1, 2))
-        # Every path into a variable enters at its first bit, so the nodes of its other bits are dropped.
-        is_kept = np.isin(level, [-1, *self.levels.values()])
-        number = (np.cumsum(is_kept) - 1).astype(np.int32)
-        depths, layers = -level[1:], []
-        for variable, first in reversed(self.levels.items()):
-            start, end = np.searchsorted(depths, np.array([-first, 1 - first], dtype=np.int32)) + 1
-            if start == end:
-                continue
-            rest, children = np.arange(2 * start, 2 * end, dtype=np.int32), []
-            for bit in range(first, first + self.order[variable] - 1):
-                node, sign = rest >> 1, rest & 1
-                asks = level[node] == bit
-                children.append(np.where(asks, high[node] ^ sign, rest))
-                rest = np.where(asks, low[node] ^ sign, rest)
-            old = np.array([*children, rest])
-            edges = slice(2 * int(number[start]), 2 * int(number[start] + end - start))
-            layers.append(Layer(variable, edges, 2 * number[old >> 1] | (old & 1)))
-        return Diagram(tuple(layers), tuple(int(2 * number[each >> 1] | (each & 1)) for each in map(edge, roots)))
+        # The first row is the constant. Each other row has a node's number, its bit's index, and its two children.
+        body = text[text.index(b"\n", nodes_start) + 1 : text.rindex(b".end")]
+        del text  # it may take hundreds of megabytes
+        _, bit_index, high, low = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4).T
+        return _Export(
+            level=np.append(np.int32(-1), header[b".ids"][bit_index]),
+            high=np.append(np.int32(0), _our_edges(high)),
+            low=np.append(np.int32(0), _our_edges(low)),
+            roots=_our_edges(header[b".rootids"]),
+        )
 
 
-def attempt(work: Callable[[Workspace], Result], order: dict[int, int], capacity: int) -> Result | None:
-    """What ``work`` gives in a new workspace, or None if that runs out of room.
+def _our_edges(written: _Numbers) -> _Numbers:
+    """Return our edges for a file's references. There, a minus sign negates, and node 1 is the constant true."""
+    node = abs(written) - 1
+    edges: _Numbers = (2 * node + (written < 0)) ^ (node == 0)
+    return edges
 
-    OxiDD recurses once for each level, so it gets a thread whose stack is deep enough.
+
+def _children_by_state(export: _Export, edges: _Numbers, bits: range) -> _Numbers:
+    """Return a row for each state of the variable that has these bits, with the edges that ``edges`` then lead to."""
+    children = []
+    none_set = edges  # where each edge leads if no bit so far is set
+    for bit in bits:
+        node, negation = none_set >> 1, none_set & 1
+        tests_bit = export.level[node] == bit
+        children.append(np.where(tests_bit, export.high[node] ^ negation, none_set))
+        none_set = np.where(tests_bit, export.low[node] ^ negation, none_set)
+    return np.array([*children, none_set])
+
+
+def _new_manager(nodes: int, cache_entries: int) -> Any:
+    """Return an OxiDD manager for diagrams with negated edges."""
+    from oxidd.bcdd import BCDDManager
+
+    # Its one worker thread has nothing to do, but would reserve 1 GiB for a stack unless the environment says less.
+    with _PROCESS_SETTINGS:
+        is_set_by_user = _STACK_SETTING in os.environ
+        os.environ.setdefault(_STACK_SETTING, str(_STACK_BYTES))
+        try:
+            return BCDDManager(nodes, cache_entries, 1)
+        finally:
+            if not is_set_by_user:
+                del os.environ[_STACK_SETTING]
+
+
+def attempt(work: Callable[[Workspace], Diagram], ordering: Ordering, capacity: int) -> Diagram | None:
+    """Return the diagram that ``work`` builds in a new workspace, or None if that needs more than ``capacity`` nodes.
+
+    OxiDD recurses once for each level, so the work runs in a thread whose stack is deep enough.
     """
     from oxidd.util import DDMemoryError
 
-    outcome: list[Any] = []
+    diagram: Diagram | None = None
+    failure: BaseException | None = None
 
     def run() -> None:
+        nonlocal diagram, failure
         try:
-            outcome.append(work(Workspace(order, capacity)))
+            diagram = work(Workspace(ordering, capacity))
         except (DDMemoryError, OutOfRoom):
-            outcome.append(None)
-        except BaseException as error:
-            outcome.append(error)
+            diagram = None
+        except BaseException as error:  # it is raised again in the caller's thread
+            failure = error
 
-    with _STARTING:
-        usual = threading.stack_size(_STACK * (1 + _STACK_A_LEVEL * sum(order.values()) // _STACK))
+    extra_stacks = _STACK_BYTES_PER_LEVEL * sum(ordering.values()) // _STACK_BYTES
+    thread = threading.Thread(target=run, daemon=True)
+    with _PROCESS_SETTINGS:
+        usual_size = threading.stack_size(_STACK_BYTES * (1 + extra_stacks))
         try:
-            (thread := threading.Thread(target=run, daemon=True)).start()
+            thread.start()
         finally:
-            threading.stack_size(usual)
+            threading.stack_size(usual_size)
     thread.join()
-    if isinstance(outcome[0], BaseException):
-        raise outcome[0]
-    return outcome[0]
+    if failure is not None:
+        raise failure
+    return diagram

@@ -32,7 +32,7 @@ class ObservedGateEngine:
         self._after, self._by = query.window(query.node)
         others = tuple(seen for seen in query.observations if seen.name != query.node)
         self._untruncated = DiagramEngine(replace(query, observations=others))
-        self._with_all_evidence = DiagramEngine(query, built=self._untruncated.built)
+        self._with_all_evidence = DiagramEngine(query, cache=self._untruncated.cache)
 
     def _joint(self, times: Array, level: int) -> Array:
         """Return two rows: the chance of failing inside the observed window by each time, and after each time."""

@@ -65,15 +65,15 @@ class DiagramSolver(InferenceSolver[DiagramEngine | ObservedGateEngine], CauseSo
         is_coherent = _is_coherent(query)
         # Under `not`, one of a module's cut sets may have failed while the module has not. Evidence on gates then needs
         # the diagram in one piece.
-        apart = is_coherent or not query.looks_at_gates or not cut_sets
-        pipeline = Pipeline(query, partial(DiagramEngine, probe_all=True, apart=apart), self.pipeline.module_solver)
+        split = is_coherent or not query.looks_at_gates or not cut_sets
+        pipeline = Pipeline(query, partial(DiagramEngine, probe_all=True, split=split), self.pipeline.module_solver)
 
         def snapshot_at(level: int) -> Snapshot:
             return Snapshot(pipeline.static_engine(level), request.times[0], level)
 
         answers, change = self.from_first_possible_level(
             lambda first: solve_at_times(
-                pipeline, query, request.times, first, lambda level: snapshot_at(level).priors()
+                pipeline, query, request.times, first, lambda level: snapshot_at(level).event_chances()
             )
         )
         rougher = pipeline.rougher()
@@ -82,9 +82,12 @@ class DiagramSolver(InferenceSolver[DiagramEngine | ObservedGateEngine], CauseSo
 
         snapshot = snapshot_at(answers.level)
         known = {*request.network, *pipeline.modules}  # the static query also has events that stand for observations
-        events = [name for name, event in snapshot.question.events.items() if not event.house and name in known]
-        found = snapshot.causes(cut_sets, self.task.options.seed, monotone=is_coherent) if cut_sets else None
-        bands, bands_given_failure = (pipeline.factors.in_bands(each, answers.level) for each in snapshot.bands())
+        events = [name for name, event in snapshot.encoding.events.items() if not event.house and name in known]
+        found = None
+        if cut_sets:
+            found = snapshot.minimal_cut_sets(cut_sets, self.task.options.seed, is_coherent=is_coherent)
+        bands = pipeline.factors.in_bands(snapshot.bands(), answers.level)
+        bands_given_failure = pipeline.factors.in_bands(snapshot.bands_given_failure(), answers.level)
         if not snapshot.probability:
             factors = request.model.environment
             bands_given_failure = {name: np.full(len(factor.bands), math.nan) for name, factor in factors.items()}

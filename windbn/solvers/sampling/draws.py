@@ -1,28 +1,84 @@
-"""Random draws of what an event's time to failure depends on."""
+"""Random draws of an event's time to failure, and of the parameters and factors on which it depends.
+
+Draws are by inverse transform: if U is uniform, then F^-1(U) has the distribution F. U is passed on together with
+1 - U, so that a quantile function can work from the nearer tail. A draw within a range (a, b] takes::
+
+    U = F(a) + (a uniform number) * (F(b) - F(a))
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, Indices, probability_between
 from windbn.model.blends import Term, blend, parts_of
+from windbn.model.derived import ChanceShare, HazardShare
 from windbn.model.distributions import Distribution
 from windbn.model.environment import Factor
-from windbn.model.lifetimes import time_to_failure
+from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.scipy_distributions import as_distribution
 from windbn.model.uncertainty import Draws, Source
 from windbn.network.variables import EventVariable
 
 VALUE = "value"
-"""A context holds a factor's bands under its name, and its values under its name and this."""
+"""Drawn values hold a factor's bands under its name, and the numbers within those bands under ``(name, VALUE)``."""
+
+ParameterDraws = list[Mapping[str, Array]]
+"""The draws from one source of uncertainty: for each of an event's lifetimes, the values of the parameters it moves."""
+
+_LEAST_UNIFORM = 2**-54  # half the step of numpy's uniform numbers; it stands in for 0, whose quantile may be infinite
+
+
+class DrawnCase(NamedTuple):
+    """The turbines in which one of an event's cases applies.
+
+    Attributes:
+        case: The case, or 0 for the event's own lifetime.
+        rows: The positions of those turbines.
+        size: Their number.
+        lifetime: Their lifetime. Where a parameter was drawn, it is an array with a value for each of them.
+    """
+
+    case: int
+    rows: Indices | slice
+    size: int
+    lifetime: Distribution
 
 
 def uniform(size: int, random: np.random.Generator) -> CdfSf:
-    """Cumulative probabilities, which are never 0 or 1."""
-    below = random.random(size).clip(2**-54)
+    """Draw uniform cumulative probabilities, which are never 0 or 1, with their complements."""
+    below = random.random(size).clip(_LEAST_UNIFORM)
     return CdfSf(below, 1 - below)
+
+
+def uniform_between(start: CdfSf, end: CdfSf, size: int, random: np.random.Generator) -> CdfSf:
+    """Draw cumulative probabilities that are uniform between these two."""
+    mass = probability_between(start, end)
+    below, above = uniform(size, random)
+    return CdfSf(start.cdf + below * mass, end.sf + above * mass)
+
+
+def factor_values(factor: Factor, bands: Indices, random: np.random.Generator) -> Array:
+    """Draw a value of a factor, such as a wind speed, within each of these bands."""
+    distribution = as_distribution(factor.distribution)
+    edges = distribution.cdf_sf(np.r_[-math.inf, factor.edges, math.inf])
+    return distribution.quantile(uniform_between(edges.at(bands), edges.at(bands + 1), len(bands), random))
+
+
+def parameters(source: Source, size: int, random: np.random.Generator) -> ParameterDraws:
+    """Draw the parameters that one source of uncertainty moves. Given draws are resampled, a whole row at a time."""
+    with np.errstate(all="ignore"):
+        if not isinstance(source, Draws):
+            return list(source.values(uniform(size, random)))
+        rows = random.integers(len(source), size=size)
+        return [{name: column[rows] for name, column in values.items()} for values in source.values()]
+
+
+def parameters_of_lifetime(drawn: Sequence[ParameterDraws], position: int, rows: Indices | slice) -> dict[str, Array]:
+    """Return some rows of all the drawn parameters of one of an event's lifetimes."""
+    return {name: column[rows] for source in drawn for name, column in source[position].items()}
 
 
 def lifetimes(
@@ -31,65 +87,58 @@ def lifetimes(
     context: Mapping[Any, Any],
     size: int,
     random: np.random.Generator,
-) -> Iterator[tuple[int, Indices | slice, int, Distribution]]:
-    """For each of the event's cases that arises: it, its turbines, their number, and their lifetimes.
+) -> Iterator[DrawnCase]:
+    """Yield an event's lifetime in each of its cases that applies in any turbine.
 
-    The parameters are drawn here, unless the event shares them, and ``context`` holds them under their node's name.
+    Args:
+        event: The event.
+        sources: The sources of its uncertainty, from which its parameters are drawn here.
+        context: What was drawn for its parents. If that includes its uncertainty node, those parameters are used.
+        size: The number of turbines.
+        random: The random numbers.
     """
     if event.uncertainty in context:
         drawn = context[event.uncertainty]
     else:
         drawn = [parameters(source, size, random) for source in sources]
-    cases = event.case(context, size) if event.conditions else None
-    for case, recipe in enumerate(event.recipes or [(Term(at),) for at in range(len(event.lifetimes))]):
-        rows = slice(None) if cases is None else np.flatnonzero(cases == case)
-        if not (count := size if isinstance(rows, slice) else len(rows)):
+    case_of_turbine = event.case(context, size) if event.conditions else None
+    recipes = event.recipes or [(Term(position),) for position in range(len(event.lifetimes))]
+
+    for case, recipe in enumerate(recipes):
+        rows = slice(None) if case_of_turbine is None else np.flatnonzero(case_of_turbine == case)
+        count = size if isinstance(rows, slice) else len(rows)
+        if not count:
             continue
-        moved = [
-            {key: column[rows] for each in drawn for key, column in each[at].items()}
-            for at in range(len(event.lifetimes))
-        ]
         for factor, scaling in event.scalings.items():
             weight, pace = scaling.multipliers(context[factor, VALUE][rows])
-            recipe = tuple(Term(each.lifetime, each.weight * weight, each.pace * pace) for each in recipe)
-        yield (
-            case,
-            rows,
-            count,
-            blend(recipe, [each.varied(values) for each, values in zip(event.lifetimes, moved, strict=True)]),
-        )
+            recipe = tuple(Term(term.lifetime, term.weight * weight, term.pace * pace) for term in recipe)
+        varied = [
+            lifetime.varied(parameters_of_lifetime(drawn, position, rows))
+            for position, lifetime in enumerate(event.lifetimes)
+        ]
+        yield DrawnCase(case, rows, count, blend(recipe, varied))
 
 
 def times_to_failure(lifetime: Distribution, size: int, random: np.random.Generator) -> Array:
-    """A blend fails with the first of its parts. A slight part's quantile is dear, so it is found only if it wins."""
-    first, *others = map(
-        time_to_failure, sorted(parts_of(lifetime), key=lambda part: -np.max(getattr(part, "share", 1)))
-    )
+    """Draw times to failure.
+
+    A blend is a set of competing risks, and fails with the first of its parts. The quantile of a part with a small
+    share is slow to compute. So the largest part goes first, and another's quantile is found only if it comes earlier.
+    """
+    largest_first = sorted(parts_of(lifetime), key=lambda part: -_largest_share(part))
+    first, *others = map(time_to_failure, largest_first)
     times = first.quantile(uniform(size, random))
     for part in others:
         below, above = uniform(size, random)
-        if (wins := below <= part.cdf_sf(times).cdf).any():
-            times = np.where(wins, part.quantile(CdfSf(below * wins, np.where(wins, above, 1))), times)
+        is_earlier = below <= part.cdf_sf(times).cdf
+        if is_earlier.any():
+            where_needed = CdfSf(np.where(is_earlier, below, 0), np.where(is_earlier, above, 1))
+            times = np.where(is_earlier, part.quantile(where_needed), times)
     return times
 
 
-def within(start: CdfSf, end: CdfSf, size: int, random: np.random.Generator) -> CdfSf:
-    """Cumulative probabilities between these two."""
-    mass, (below, above) = probability_between(start, end), uniform(size, random)
-    return CdfSf(start.cdf + below * mass, end.sf + above * mass)
-
-
-def factor_values(factor: Factor, bands: Indices, random: np.random.Generator) -> Array:
-    """A value in each of these bands."""
-    distribution = as_distribution(factor.distribution)
-    edges = distribution.cdf_sf(np.r_[-math.inf, factor.edges, math.inf])
-    return distribution.quantile(within(edges.at(bands), edges.at(bands + 1), len(bands), random))
-
-
-def parameters(source: Source, size: int, random: np.random.Generator) -> list[Mapping[str, Array]]:
-    """Draws of each lifetime's parameters."""
-    with np.errstate(all="ignore"):
-        if not isinstance(source, Draws):
-            return list(source.values(uniform(size, random)))
-        rows = random.integers(len(source), size=size)
-        return [{name: column[rows] for name, column in values.items()} for values in source.values()]
+def _largest_share(part: Distribution) -> float:
+    """Return the share of its whole lifetime that a part of a blend has, in the turbine where that is largest."""
+    if isinstance(part, HazardShare | ChanceShare | Constant):
+        return float(np.max(part.share))
+    return 1.0

@@ -53,8 +53,8 @@ class SamplingSolver(Solver):
             failed = self._proportions(sample, states)
             life, life_notes, target_intervals = None, [no_lifetime_note(request)], np.empty((0, 2))
         else:
-            lives = Lives.of(sample.lives, sample.weights, sample.worth)
-            failed = proportion(lives.tallies(request.times), level, sample.worth)
+            lives = Lives.of(sample.lives, sample.weights, sample.effective_size)
+            failed = proportion(lives.tallies(request.times), level, sample.effective_size)
             life, life_notes = _life(query, lives, request.targets, level)
             target_intervals = lives.quantile_interval(1 - request.targets, level)
 
@@ -77,7 +77,7 @@ class SamplingSolver(Solver):
             environment=environment,
             sampling=Sampling(
                 samples=size,
-                effective_samples=sample.worth,
+                effective_samples=sample.effective_size,
                 seed=options.seed,
                 level=level,
                 reliability=read_only(failed.interval.sf),
@@ -89,7 +89,7 @@ class SamplingSolver(Solver):
                 *model_notes(request.model.notes),
                 *life_notes,
                 *_never_seen_notes(failed, request.times, request.model.time_unit),
-                *_size_notes(size, sample.worth, error, options.tolerance),
+                *_size_notes(size, sample.effective_size, error, options.tolerance),
             ),
         )
 
@@ -107,7 +107,7 @@ class SamplingSolver(Solver):
     def _proportions(self, sample: Sample, rows: Iterable[Mask]) -> Proportion:
         """Return, for each row of truth values, the weighted share of the turbines in which it holds."""
         tallies = np.array([tally(sample.weights, holds) for holds in rows]).reshape(-1, 2, 2)
-        return proportion(np.moveaxis(tallies, 0, -1), self.task.confidence, sample.worth)
+        return proportion(np.moveaxis(tallies, 0, -1), self.task.confidence, sample.effective_size)
 
     def _environment(self, sample: Sample) -> tuple[dict[str, dict[str, float]], dict[str, dict[str, Array]]]:
         """Return the posterior of each factor, and the intervals of those that were sampled."""
@@ -141,7 +141,7 @@ def _mean_life(query: Query, lives: Lives, level: float) -> tuple[float, float, 
     Both are NaN where a few turbines that the sample missed could decide the true mean, since the sample's own mean is
     then no estimate of it.
     """
-    longest = longest_life(query, lives.worth)
+    longest = longest_life(query, lives.effective_size)
     has_cases = any(event.conditions for event in events_in(query.network).values())
     is_longest_reached = not query.observations and not has_cases and not is_dynamic(query.network)
     if math.isinf(lives.times[-1]) or (math.isinf(longest) and is_longest_reached):
@@ -178,7 +178,7 @@ def _size_notes(size: int, effective_size: float, error: float, tolerance: float
     """Return notes on a sample that turned out too small."""
     notes = []
     if effective_size < min(_FEW_SAMPLES, size / 2):
-        text = f"The evidence leaves the worth of only {effective_size:,.0f} turbines, so the intervals are rough."
+        text = f"The evidence cuts the effective sample size to {effective_size:,.0f}, so the intervals are rough."
         notes.append(Note("few-samples", text))
     if tolerance and error > tolerance:
         notes.append(Note("tolerance-not-met", f"The tolerance of {tolerance:g} was not met by {size:,} samples."))
