@@ -7,6 +7,11 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from tests.support.diagrams import new_axes
+from windbn import plot
+from windbn.solvers.question import Question
+from windbn.studies.draw.network.picture import NetworkOptions, network_size
+from windbn.studies.draw.tree.picture import tree_drawing
 from windbn.studies.sensitivity.result import CredibleBand, Influence, Sensitivity
 from windbn.studies.sweep.result import Sweep
 
@@ -17,6 +22,17 @@ def blank():
     figure = Figure(figsize=(6.4, 4.4), layout="constrained")
     FigureCanvasAgg(figure)
     return figure.add_subplot()
+
+
+def drawn_tree(model, **options):
+    """A fault tree on axes of its natural size."""
+    return plot.tree(model, new_axes(tree_drawing(model, **options).inches()), **options)
+
+
+def drawn_network(model, stage="uncertainty", most=40, **options):
+    """A network on axes of the size that ``draw`` gives it."""
+    size = network_size(Question(model), NetworkOptions(stage=stage, most=most))
+    return plot.network(model, new_axes(size), stage=stage, most=most, **options)
 
 
 def swept(values, times=(1000.0,), base=None, **heading):

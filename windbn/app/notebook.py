@@ -6,10 +6,10 @@ import networkx as nx
 
 from windbn.base.errors import WindbnError
 from windbn.present import html, text
-from windbn.present.charts.files import drawn
+from windbn.solvers.question import Question
 from windbn.studies.compile.compile import Network
-from windbn.studies.draw.network.picture import network, network_size
-from windbn.studies.draw.tree.picture import tree, tree_size
+from windbn.studies.draw.network.picture import NetworkOptions, network_figure
+from windbn.studies.draw.tree.picture import tree_figure
 
 
 def install() -> None:
@@ -33,13 +33,12 @@ def picture(model: object) -> str | None:
 
 def _tree_picture(graph: nx.DiGraph) -> str:
     try:
-        return html.image(drawn(tree, tree_size(graph), graph), "The fault tree")
+        return html.image(tree_figure(graph), "The fault tree")
     except WindbnError as error:
         return html.paragraphs(text.paragraphs(["This fault tree cannot be drawn yet:", *str(error).splitlines()]))
 
 
 def _network_picture(compiled: Network) -> str:
-    graph, uncertainty = compiled._graph, compiled._uncertainty
-    size = network_size(graph, uncertainty=uncertainty)
-    figure = drawn(network, size, graph, posteriors=False, uncertainty=uncertainty)
+    question = Question(compiled._graph, uncertainty=compiled._uncertainty)
+    figure = network_figure(question, NetworkOptions(posteriors=False))
     return html.image(figure, "The Bayesian network")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -78,7 +79,7 @@ def chart_of(
         size: The width and height, in inches.
     """
     try:
-        return (html.image(drawn(draw, size, result), words),)
+        return (html.image(drawn(partial(draw, result), size), words),)
     except ArgumentError:
         return ()
 

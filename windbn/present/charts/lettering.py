@@ -9,15 +9,17 @@ LEADING = 1.3
 """The height of a line, in font sizes."""
 
 _FONT = "DejaVu Sans"  # it ships with matplotlib, so a diagram has the same size everywhere
+# A line may break after a space or one of _+/.- and before a bracket.
 _WORD = re.compile(r"[^ _+/.\-\[]*[ _+/.\-]+|\[?[^ _+/.\-\[]+[ _+/.\-]*|\[")
+# A letter that is spelt as its code stays in one piece.
 _LETTER = re.compile(r"\\u[0-9a-f]{4}|\\U[0-9a-f]{8}|.", re.DOTALL)
-_LONGEST = 600
+_LONGEST = 600  # characters
 _HINTING = 1.04  # letters that are fitted to pixels come out a little wider
 
 
 @cache
 def _family(letter: str) -> str | None:
-    """An installed font that has this letter."""
+    """Return the name of an installed font that has this letter, or None if there is none."""
     from matplotlib import font_manager
 
     regular = {each.name for each in font_manager.fontManager.ttflist if (each.style, each.weight) == ("normal", 400)}
@@ -29,6 +31,7 @@ def _family(letter: str) -> str | None:
 
 @cache
 def _letters(family: str) -> frozenset[int]:
+    """Return the codes of the letters that a font has."""
     from matplotlib import font_manager
 
     if family.startswith(("Last Resort", "cm", "STIXNonUni", "STIXSize")):  # their glyphs are not those of the codes
@@ -41,18 +44,23 @@ def _letters(family: str) -> frozenset[int]:
 
 
 def families(text: str) -> list[str]:
-    """The fonts that together show the text."""
-    return list(dict.fromkeys([_FONT, *filter(None, map(_family, text.replace("\n", "")))]))
+    """Return the fonts that together show the text."""
+    needed = [_family(letter) for letter in text if letter != "\n"]
+    return list(dict.fromkeys([_FONT, *filter(None, needed)]))
 
 
 def legible(text: str, *, is_any_font: bool = True) -> str:
-    """The text with each letter that no font has spelt as its code, because empty boxes would make names look alike.
+    """Return a text in which each letter that no font has is spelt as its code. Empty boxes would all look alike.
 
-    A diagram picks a font for each text. A chart has only those of matplotlib's settings, so not ``is_any_font``.
+    Args:
+        text: A user's text. A very long one loses its middle.
+        is_any_font: Whether any installed font may be used, as in a diagram. A chart has only those of matplotlib's
+            settings.
     """
+    from matplotlib import rcParams
+
     if len(text) > _LONGEST:
         text = f"{text[: _LONGEST // 2]}…{text[-_LONGEST // 2 :]}"
-    from matplotlib import rcParams
 
     def is_shown(letter: str) -> bool:
         if letter.isascii() or is_any_font:
@@ -63,7 +71,8 @@ def legible(text: str, *, is_any_font: bool = True) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _width(line: str) -> float:
+def _width_between_bars(line: str) -> float:
+    """Return a line's width at the size 1, with a bar at each end so that spaces count."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
@@ -72,31 +81,49 @@ def _width(line: str) -> float:
 
 
 def width(text: str, size: float) -> float:
-    """The width of the longest line of a legible text."""
-    return _HINTING * size * max(sum(_width(letter) - _width("") for letter in line) for line in text.split("\n"))
+    """Return the width of the longest line of a legible text."""
+    bars = _width_between_bars("")
+    widths = [sum(_width_between_bars(letter) - bars for letter in line) for line in text.split("\n")]
+    return _HINTING * size * max(widths)
 
 
 def height(text: str, size: float) -> float:
+    """Return the height of a text's lines. An empty text has none."""
     return LEADING * size * (text.count("\n") + 1) if text else 0.0
 
 
 def wrap(text: str, room: float, size: float, most: int = 3) -> str:
-    """A user's text in at most ``most`` lines. One that needs more loses its middle, as names differ at their ends."""
+    """Return a user's text, made legible, in at most ``most`` lines that are no wider than ``room``.
+
+    A text that needs more lines loses its middle, because names tend to differ at their ends.
+    """
+    text = legible(text)
     lines = [""]
-    for word in _WORD.findall(text := legible(text)):
-        for piece in [word] if width(word.rstrip(), size) <= room else _LETTER.findall(word):
+    for word in _WORD.findall(text):
+        fits_a_line = width(word.rstrip(), size) <= room
+        pieces = [word] if fits_a_line else _LETTER.findall(word)
+        for piece in pieces:
             if lines[-1] and width((lines[-1] + piece).rstrip(), size) > room:
                 lines.append("")
             lines[-1] += piece
+
     if len(lines) > most:
-        letters, end = _LETTER.findall(text), ""
-        start = "" if most > 1 else "".join(_LETTER.findall(lines[0])[: len(_LETTER.findall(lines[0])) // 2])
-        while letters and width(f"{start}…{letters[-1]}{end}", size) <= room:
-            end = letters.pop() + end
-        lines[most - 1 :] = [f"{start}…{end}"]
+        start = ""
+        if most == 1:  # the one line must hold both ends
+            first_line = _LETTER.findall(lines[0])
+            start = "".join(first_line[: len(first_line) // 2])
+        lines[most - 1 :] = [_with_end(f"{start}…", text, room, size)]
     return "\n".join(line.rstrip() for line in lines)
 
 
+def _with_end(start: str, text: str, room: float, size: float) -> str:
+    """Return ``start``, followed by as much of the end of a text as there is room for."""
+    letters, end = _LETTER.findall(text), ""
+    while letters and width(start + letters[-1] + end, size) <= room:
+        end = letters.pop() + end
+    return start + end
+
+
 def widest_word(text: str, size: float) -> float:
-    """The least room in which no word of a user's text is broken."""
+    """Return the least room in which no word of a user's text is broken."""
     return max((width(word.rstrip(), size) for word in _WORD.findall(legible(text))), default=0)

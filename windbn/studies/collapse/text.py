@@ -3,18 +3,17 @@
 from dataclasses import fields
 
 from windbn.model.words import words
-from windbn.present import numbers
-from windbn.present.text import Paragraphs, checks, paragraphs, table
+from windbn.present import numbers, text
 from windbn.studies.collapse.model import SITUATIONS, CollapseModel, Exceedance, NodeFailure
 from windbn.studies.collapse.result import Collapse
 
 _WORDS = {"demand": "yes", "no_demand": "no", "safety_works": "works", "safety_fails": "fails"}
 
 
-def collapse(result: Collapse) -> Paragraphs:
-    """The four situations, the limits, and what would help."""
+def collapse(result: Collapse) -> text.Paragraphs:
+    """Return the four situations, whether the limits are met, and what would help."""
     heading = f"probability of collapse in a year: {numbers.rate(result.probability)}"
-    return paragraphs(
+    return text.paragraphs(
         [f"{result.model}, {heading}" if result.model else heading.capitalize()],
         _situations(result),
         _limits(result),
@@ -23,17 +22,17 @@ def collapse(result: Collapse) -> Paragraphs:
         [
             "Method: closed form",
             f"Error: at most {numbers.error(result.error)}, for the given inputs",
-            *(f"Note: {note}" for note in result.notes),
+            *text.notes(result.notes),
         ],
-        checks(result.checks),
+        text.checks(result.checks),
     )
 
 
-def collapse_model(model: CollapseModel) -> Paragraphs:
+def collapse_model(model: CollapseModel) -> text.Paragraphs:
     """Return a table of the model's keys that have a value."""
     given = {field.name: getattr(model, field.name) for field in fields(model)}
     rows = [[key, _in_words(value)] for key, value in given.items() if value is not None]
-    return paragraphs(table([["collapse model", ""], *rows], names=2))
+    return text.paragraphs(text.table([["collapse model", ""], *rows], names=2))
 
 
 def _in_words(value: object) -> str:
@@ -51,21 +50,26 @@ def _in_words(value: object) -> str:
 
 
 def _situations(result: Collapse) -> list[str]:
+    """Return a table with the three factors of each situation's probability, and their product."""
     rows = [["situation", "demand", "chance", "safety system", "chance", "collapse, given both", "product"]]
-    for number, ((condition, safety), chance) in enumerate(zip(SITUATIONS, result.situations, strict=True), start=1):
-        demand, fails = result.demand, result.safety_fails[condition]
+    for index, (condition, safety) in enumerate(SITUATIONS):
+        fails = result.safety_fails[condition]
+        condition_chance = result.demand if condition == "demand" else 1 - result.demand
+        safety_chance = fails if safety == "safety_fails" else 1 - fails
         rows.append(
             [
-                str(number),
-                *(_WORDS[condition], numbers.quantity(demand if condition == "demand" else 1 - demand)),
-                *(_WORDS[safety], numbers.quantity(fails if safety == "safety_fails" else 1 - fails)),
+                str(index + 1),
+                _WORDS[condition],
+                numbers.quantity(condition_chance),
+                _WORDS[safety],
+                numbers.quantity(safety_chance),
                 numbers.quantity(result.collapse[condition][safety]),
-                numbers.rate(chance),
+                numbers.rate(result.situations[index]),
             ]
         )
     diagnosis = numbers.quantity(result.safety_failed_given_collapse, 4)
     return [
-        *table(rows, names=1),
+        *text.table(rows, names=1),
         f"Given a collapse, the probability that the safety system had failed is {diagnosis}.",
     ]
 
@@ -78,14 +82,16 @@ def _limits(result: Collapse) -> list[str]:
 
 
 def _improvements(result: Collapse) -> list[str]:
+    """Return a table of what improving each term would do, with the most useful first."""
     rows = [
         [name, numbers.rate(each.probability), numbers.ratio(each.factor), "met" if each.limit_met else "not met"]
         for name, each in sorted(result.improvements.items(), key=lambda item: item[1].probability)
     ]
-    return table([[f"term times {result.improve:g}", "collapse", "times lower", "limits"], *rows], names=1)
+    return text.table([[f"term times {result.improve:g}", "collapse", "times lower", "limits"], *rows], names=1)
 
 
 def _measures(result: Collapse) -> list[str]:
+    """Return the cheapest set of measures that meets the limits, if the model has any measures."""
     design = result.cheapest
     if not result.measures:
         return []

@@ -11,9 +11,8 @@ if TYPE_CHECKING:
 @shows_values_of(__name__)
 def _as_html(result: "Comparison | Analysis") -> str:
     from windbn.present.html import paragraphs
-    from windbn.studies.reliability.comparison_text import comparison
     from windbn.studies.reliability.result import Comparison
-    from windbn.studies.reliability.text import analysis
+    from windbn.studies.reliability.text import analysis, comparison
 
     if isinstance(result, Comparison):
         return paragraphs(comparison(result))

@@ -148,8 +148,8 @@ def check_command(
       windbn check geared_turbine --at 1000,1y --failed-by safety=1000
     """
     from windbn.studies.reliability.check import check
-    from windbn.studies.reliability.comparison_text import comparison
     from windbn.studies.reliability.plots.figure import figure
+    from windbn.studies.reliability.text import comparison
 
     outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
     with progress("Checking"):

@@ -5,11 +5,10 @@ from windbn.model.gates import Gate
 from windbn.model.tree import FaultTree
 from windbn.present.page import Section, chart_of, summary
 from windbn.studies.reliability.check import comparison_of
-from windbn.studies.reliability.comparison_text import comparison
 from windbn.studies.reliability.context import ReportContext
 from windbn.studies.reliability.plots.rates import hazard
 from windbn.studies.reliability.plots.reliability import reliability_curves
-from windbn.studies.reliability.text import analysis
+from windbn.studies.reliability.text import analysis, comparison
 
 
 def results_section(context: ReportContext) -> Section:

@@ -58,7 +58,7 @@ def exceedance(result: Risk | Mapping[str, Risk], ax: "Axes | None" = None, *, l
     largest_totals = []
     for index, (label, risk) in enumerate(risks.items()):
         rows = _visible_rows(risk, floor)
-        style = chart.line(index) | {"drawstyle": "steps-pre"}
+        style: chart.Style = chart.line(index) | {"drawstyle": "steps-pre"}
         totals, chances = _steps(risk, rows, risk.exceedance)
         line = ax.plot(totals, chances, **style)[0]
         largest_totals.append(totals[-1])
@@ -77,7 +77,8 @@ def exceedance(result: Risk | Mapping[str, Risk], ax: "Axes | None" = None, *, l
                 key[f"P(at least {numbers.quantity(risk.at_least)}) = {risk.probability_at_least:.4g}"] = mark
 
         if risk.dependent:
-            thin = style | {"linewidth": 1.0, "linestyle": (0, (2, 1.5)), "color": style["color"] if label else GREY}
+            colour = style["color"] if label else GREY
+            thin: chart.Style = style | {"linewidth": 1.0, "linestyle": (0, (2, 1.5)), "color": colour}
             independent = ax.plot(*_steps(risk, rows, risk.exceedance_if_independent), **thin)[0]
             explanations.setdefault("if the parts were independent", independent)
         if risk.rounding:

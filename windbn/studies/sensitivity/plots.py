@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from windbn.present import numbers
 from windbn.present.charts import bars, chart
 from windbn.present.charts.panels import Panel, lay_out
 from windbn.present.charts.style import BLACK, BLUE, GREEN, ORANGE, VERMILION
-from windbn.studies.reliability.plots.curves import Outline, Span
+from windbn.studies.reliability.plots.curves import Outline
 from windbn.studies.reliability.plots.reliability import View
 from windbn.studies.sensitivity.result import Influence, Sensitivity
 
@@ -117,7 +118,7 @@ def credible_band(
     view = View.of([Outline(times, failed, asked, np.array([result.unreliability]))], result.time_unit, until, log)
     last_known = max(times.max(initial=0), 1.02 * result.time)
     if until is None and view.span.start < last_known < view.span.end:
-        view = View(view.outlines, view.unit, Span(view.span.start, last_known, view.span.is_log), view.is_log)
+        view = replace(view, span=replace(view.span, end=last_known))
 
     def height(working: Array) -> Array:
         return np.where(working < 1, 1 - working, np.nan) if view.is_log else working

@@ -1,9 +1,9 @@
 """A fault tree, drawn with the standard symbols."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -11,47 +11,92 @@ import networkx as nx
 from windbn.base.arguments import check_count
 from windbn.model.validation import read_tree
 from windbn.present.charts import lettering
-from windbn.present.charts.drawing import NAME_SIZE, NOTE_SIZE, Drawing, rectangle
-from windbn.present.charts.style import GREY
+from windbn.present.charts.drawing import NAME_SIZE, NOTE_SIZE, Drawing, KeyEntry, rectangle
+from windbn.present.charts.files import drawn
+from windbn.present.charts.style import GREY, WHITE
 from windbn.studies.draw.tree import symbols
-from windbn.studies.draw.tree.cells import KEY, TRIGGER, TRIGGERED, Cell, cells
-from windbn.studies.draw.tree.folding import Box, declared, influences, outline
+from windbn.studies.draw.tree.boxes import Box, Cell, cells, outline
 from windbn.studies.draw.tree.layout import Place, places
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-MOST = 50
+MOST_BOXES = 50
 
-_NAME_ROOM = (56.0, 96.0)
+# Lengths, in points.
+_LEAST_NAME_ROOM, _MOST_NAME_ROOM = 56.0, 96.0
 _PADDING = 4.0
 _NECK = 7.0  # between a box and its symbol
 _DROP = 9.0  # between the line that joins a gate's inputs, and their boxes
-_GAP = 14.0
-_MARKS = {TRIGGER: (26, 0), TRIGGERED: (-28, -2)}  # from the middle of a symbol
+_RANK_ROOM = 4  # what that line is raised by if the inputs have ranks
+_ROW_GAP = 7  # between a row's notes and that line
+_GAP = 14.0  # between two boxes, and above a box for its heading or rank
+_BESIDE = 26  # from the middle of a symbol to a small sign at its right
 
 
-def tree(model: nx.DiGraph, ax: "Axes | None" = None, *, node: str | None = None, most: int = MOST) -> "Axes":
-    """Draw the fault tree under ``node``, by default the top, and the other trees that bear on it.
+def tree(model: nx.DiGraph, ax: "Axes | None" = None, *, node: str | None = None, most: int = MOST_BOXES) -> "Axes":
+    """Draw a fault tree with the standard symbols, and beside it the other trees that bear on it.
 
-    A tree with more than about ``most`` boxes is folded. The text grows and shrinks with the axes.
+    Those are the trees that its cases watch, that trigger its parts, or that share its spares. A gate that is used
+    twice is drawn once, and a numbered transfer symbol leads to it. The text grows and shrinks with the axes.
 
-    >>> import windbn as wb
-    >>> from matplotlib.figure import Figure
-    >>> model = wb.load("geared_turbine")
-    >>> ax = tree(model, Figure(tree_size(model), layout="constrained").subplots())
+    Args:
+        model: A fault tree.
+        ax: The matplotlib axes to draw on. By default a new figure is made, of a size that suits the picture.
+        node: The gate or event at the top of the picture. By default the model's top.
+        most: About how many boxes to draw. The rest is folded into triangles that count what they hide.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ModelError: The model is not valid.
+        ArgumentError: The model has no such node, or ``most`` is below 1.
+        LimitError: The picture would have more than 1,000 boxes.
+
+    Examples:
+        >>> import windbn as wb
+        >>> from matplotlib.figure import Figure
+        >>> ax = wb.plot.tree(wb.load("geared_turbine"), Figure().subplots(), node="brake")
+        >>> [label.get_text() for label in ax.texts[:2]]
+        ['brake', 'AND']
     """
-    return _drawing(model, node, most).paint(ax)
+    return tree_drawing(model, node=node, most=most).paint(ax)
 
 
-def tree_size(model: nx.DiGraph, *, node: str | None = None, most: int = MOST) -> tuple[float, float]:
-    """The width and height of a figure that suits ``tree``, in inches."""
-    return _drawing(model, node, most).inches()
+def tree_figure(model: nx.DiGraph, *, node: str | None = None, most: int = MOST_BOXES) -> "Figure":
+    """Return the tree's picture as a whole figure, which pyplot does not know of."""
+    drawing = tree_drawing(model, node=node, most=most)
+    return drawn(drawing.paint, drawing.inches())
+
+
+def tree_drawing(model: nx.DiGraph, *, node: str | None = None, most: int = MOST_BOXES) -> Drawing:
+    """Return the tree's picture as shapes and labels."""
+    checked = read_tree(model)
+    top = checked.node(checked.top if node is None else node)
+    plan = outline(checked, top, check_count("most", most))
+    contents = cells(model, checked, plan)
+    spots = _spots(contents, places(plan))
+
+    drawing = Drawing()
+    for box in plan.boxes:
+        if box.inputs:
+            _draw_lines_to_inputs(drawing, box, contents[box].symbol, spots)
+        _draw_cell(drawing, contents[box], spots[box])
+
+    used = {meaning for cell in contents.values() for meaning in (cell.meaning, *cell.marks)}
+    key = [KeyEntry(partial(_sign, meaning), meaning.words) for meaning in symbols.KEY if meaning in used]
+    title = checked.name
+    if top != checked.top:
+        title = f"{title}: {top}" if title else top
+    drawing.frame(title, key, caption=[])
+    return drawing
 
 
 @dataclass(frozen=True)
 class _Spot:
-    """A box's centre and size, with its name and notes in lines."""
+    """A box's centre and size in points, with its name and its notes wrapped into lines."""
 
     x: float
     y: float
@@ -59,6 +104,7 @@ class _Spot:
     height: float
     name: str
     notes: str
+    is_stacked: bool
 
     @property
     def top(self) -> float:
@@ -66,93 +112,90 @@ class _Spot:
 
     @property
     def symbol_y(self) -> float:
+        """The middle of the symbol under the box."""
         return self.y + self.height / 2 + _NECK + symbols.SIZE / 2
 
 
-def _drawing(model: nx.DiGraph, node: str | None, most: int) -> Drawing:
-    checked = read_tree(model)
-    top, nodes = checked.node(checked.top if node is None else node), declared(checked)
-    plan = outline(nodes, top, check_count("most", most), influences(checked))
-    contents, placed = cells(model, checked, nodes, plan), places(plan)
-    spots, drawing = _spots(contents, placed), Drawing()
-    for box in plan.boxes:
-        _join(drawing, box, contents[box].symbol.foot, spots, placed)
-        _draw_cell(drawing, contents[box], spots[box])
-    used = {meaning for cell in contents.values() for meaning in (cell.meaning, *cell.marks)}
-    key = [(partial(_sign, *KEY[meaning]), meaning) for meaning in KEY if meaning in used]
-    drawing.frame(checked.name if top == checked.top else ": ".join(filter(None, [checked.name, top])), key, [])
-    return drawing
-
-
-def _spots(contents: dict[Box, Cell], placed: dict[Box, Place]) -> dict[Box, _Spot]:
-    """All boxes are equally wide, and those of a row are equally high."""
-    room = min(max(_NAME_ROOM[0], *(_room(cell.name) for cell in contents.values())), _NAME_ROOM[1])
-    names = {box: lettering.wrap(cell.name, room, NAME_SIZE) for box, cell in contents.items()}
+def _spots(contents: Mapping[Box, Cell], placed: Mapping[Box, Place]) -> dict[Box, _Spot]:
+    """Turn columns and rows into points. All boxes are equally wide, and those of a row are equally high."""
+    widest_name = max(_name_room(cell.name) for cell in contents.values())
+    room = min(max(_LEAST_NAME_ROOM, widest_name), _MOST_NAME_ROOM)
     width = room + 2 * _PADDING
+    names = {box: lettering.wrap(cell.name, room, NAME_SIZE) for box, cell in contents.items()}
     notes = {
         box: "\n".join(lettering.wrap(note, width, NOTE_SIZE) for note in cell.notes) for box, cell in contents.items()
     }
-    rows = range(max(place.row for place in placed.values()) + 1)
-    above, heights, below = ([0.0 for _ in rows] for _ in range(3))
+    rows = defaultdict(list)
     for box, place in placed.items():
-        above[place.row] = max(above[place.row], _GAP * bool(contents[box].heading or contents[box].rank))
-        heights[place.row] = max(heights[place.row], lettering.height(names[box], NAME_SIZE) + 2 * _PADDING)
-        below[place.row] = max(below[place.row], lettering.height(notes[box], NOTE_SIZE))
-    steps = (above[row] + heights[row] + _NECK + symbols.SIZE + below[row] + _DROP + 7 for row in rows)
-    middles = [
-        top + above[row] + heights[row] / 2 for row, top in zip(rows, accumulate(steps, initial=0), strict=False)
-    ]
-    return {
-        box: _Spot(place.column * (width + _GAP), middles[place.row], width, heights[place.row], names[box], notes[box])
-        for box, place in placed.items()
-    }
+        rows[place.row].append(box)
+
+    spots, top = {}, 0.0
+    for _, row in sorted(rows.items()):
+        above = _GAP if any(contents[box].heading or contents[box].rank for box in row) else 0.0
+        height = max(lettering.height(names[box], NAME_SIZE) for box in row) + 2 * _PADDING
+        below = max(lettering.height(notes[box], NOTE_SIZE) for box in row)
+        for box in row:
+            x, y = placed[box].column * (width + _GAP), top + above + height / 2
+            spots[box] = _Spot(x, y, width, height, names[box], notes[box], placed[box].is_stacked)
+        top += above + height + _NECK + symbols.SIZE + below + _DROP + _ROW_GAP
+    return spots
 
 
-def _room(name: str) -> float:
-    """The width at which a name takes about two lines, with its words whole."""
+def _name_room(name: str) -> float:
+    """Return the width at which a name takes about two lines, with its words whole."""
     return max(lettering.widest_word(name, NAME_SIZE), lettering.width(lettering.legible(name), NAME_SIZE) / 1.7)
 
 
-def _join(drawing: Drawing, box: Box, foot: float, spots: dict[Box, _Spot], placed: dict[Box, Place]) -> None:
-    """The lines from a gate to its inputs."""
-    if not box.inputs:
-        return
-    gate, level = spots[box], min(spots[each].top for each in box.inputs) - _DROP - 4 * box.is_ordered
-    stems: dict[float, float] = defaultdict(float)
-    for each in box.inputs:
-        spot = spots[each]
-        x, y = (spot.x - (spot.width + _GAP) / 2, spot.y) if placed[each].stacked else (spot.x, spot.top)
-        stems[x] = max(stems[x], y)
-        if placed[each].stacked:
-            drawing.shape([(x, y), (spot.x - spot.width / 2, y)], role="edge")
-    for x, y in stems.items():
-        drawing.shape([(x, level), (x, y)], role="edge")
-    start = gate.symbol_y + foot
+def _draw_lines_to_inputs(drawing: Drawing, box: Box, symbol: symbols.Symbol, spots: Mapping[Box, _Spot]) -> None:
+    """Draw a line down from a gate's symbol to a crossbar, and a stem from that to each input or stack of inputs."""
+    gate, inputs = spots[box], [spots[each] for each in box.inputs]
+    crossbar = min(each.top for each in inputs) - _DROP
+    if box.is_ordered:
+        crossbar -= _RANK_ROOM
+
+    stem_ends: dict[float, float] = defaultdict(float)  # by their horizontal place
+    for each in inputs:
+        if each.is_stacked:  # the stem passes at its left, and a twig joins them
+            x, y = each.x - (each.width + _GAP) / 2, each.y
+            drawing.shape([(x, y), (each.x - each.width / 2, y)], role="edge")
+        else:
+            x, y = each.x, each.top
+        stem_ends[x] = max(stem_ends[x], y)
+    for x, y in stem_ends.items():
+        drawing.shape([(x, crossbar), (x, y)], role="edge")
+
+    start = gate.symbol_y + symbol.foot
     if gate.notes:  # the line passes behind them
-        drawing.shape([(gate.x, start), (gate.x, symbols.SIZE / 2 + gate.symbol_y + 2)], role="edge")
-        start = gate.symbol_y + symbols.SIZE / 2 + 4 + lettering.height(gate.notes, NOTE_SIZE)
-    drawing.shape([(gate.x, start), (gate.x, level)], role="edge")
-    drawing.shape([(min(gate.x, *stems), level), (max(gate.x, *stems), level)], role="edge")
+        under_symbol = gate.symbol_y + symbols.SIZE / 2
+        drawing.shape([(gate.x, start), (gate.x, under_symbol + 2)], role="edge")
+        start = under_symbol + 4 + lettering.height(gate.notes, NOTE_SIZE)
+    drawing.shape([(gate.x, start), (gate.x, crossbar)], role="edge")
+    drawing.shape([(min(gate.x, *stem_ends), crossbar), (max(gate.x, *stem_ends), crossbar)], role="edge")
 
 
 def _draw_cell(drawing: Drawing, cell: Cell, spot: _Spot) -> None:
+    """Draw a box with its name, and under it the symbol with its signs and notes."""
     x, y = spot.x, spot.symbol_y
     drawing.shape([(x, spot.y + spot.height / 2), (x, y - symbols.SIZE / 2)], role="edge")
     drawing.shape(rectangle(x, spot.y, spot.width, spot.height), "#f7f7f7", role="box")
     drawing.label(spot.name, x, spot.y, NAME_SIZE)
     drawing.label(cell.heading, x, spot.top - _GAP / 2, NOTE_SIZE, GREY)
     drawing.label(cell.rank, x + 3, spot.top - 6, NOTE_SIZE, GREY, "left")
-    for mark in cell.marks:
-        (symbol, fill), (right, down) = KEY[mark], _MARKS[mark]
-        symbol.draw(drawing, x + right + 16 * (mark == TRIGGER and bool(cell.number)), y + down, fill, scale=0.9)
-    if cell.number:
+
+    beside = x + _BESIDE
+    if symbols.TRIGGER in cell.marks:
+        symbols.TRIGGER.draw(drawing, beside + 16 if cell.transfer else beside, y, scale=0.9)
+    if symbols.TRIGGERED in cell.marks:
+        symbols.TRIGGERED.draw(drawing, x - 28, y - 2, scale=0.9)
+    if cell.transfer:  # a small triangle hangs from the neck
         neck = y - symbols.SIZE / 2 - _NECK / 2
-        drawing.shape([(x, neck), (x + 26, neck), (x + 26, y - 13.3)], role="edge")
-        symbols.TRANSFER.draw(drawing, x + 26, y - 4, symbols.PLAIN_FILL, cell.number, scale=0.62)
+        drawing.shape([(x, neck), (beside, neck), (beside, y - 13.3)], role="edge")
+        symbols.TRANSFER.symbol.draw(drawing, beside, y - 4, WHITE, cell.transfer, scale=0.62)
+
     cell.symbol.draw(drawing, x, y, cell.fill, cell.text)
     bottom = y + cell.symbol.outline[:, 1].max()
     drawing.label(spot.notes, x, bottom + 3 + lettering.height(spot.notes, NOTE_SIZE) / 2, NOTE_SIZE, GREY)
 
 
-def _sign(symbol: symbols.Symbol, fill: str, drawing: Drawing, x: float, y: float) -> None:
-    symbol.draw(drawing, x + 4, y + 1, fill, scale=0.5)
+def _sign(meaning: symbols.Meaning, drawing: Drawing, x: float, y: float) -> None:
+    meaning.draw(drawing, x + 4, y + 1, scale=0.5)

@@ -9,7 +9,7 @@ from windbn.base.arrays import Array
 from windbn.model.gates import Gate
 from windbn.present.charts import lettering
 from windbn.present.charts.drawing import INK, Drawing, arc, curve, rectangle, tint
-from windbn.present.charts.style import COLOURS
+from windbn.present.charts.style import GREEN, ORANGE, SKY_BLUE, VERMILION, WHITE
 
 SIZE = 30.0
 
@@ -18,7 +18,15 @@ _TEXT_SIZE = 7.0
 
 @dataclass(frozen=True)
 class Symbol:
-    """An outline, further lines, and the place and width of the text in it. Inputs join it at the height ``foot``."""
+    """A gate's or an event's symbol. Lengths are in points, and y grows downwards.
+
+    Attributes:
+        outline: The corners of the filled shape.
+        lines: Further lines, which are drawn over it.
+        text_y: The height of the middle of the text in it.
+        room: The width that the text may take.
+        foot: The height at which the line to the inputs starts.
+    """
 
     outline: Array
     lines: tuple[Array, ...] = ()
@@ -27,6 +35,7 @@ class Symbol:
     foot: float = SIZE / 2
 
     def draw(self, drawing: Drawing, x: float, y: float, fill: str, text: str = "", scale: float = 1) -> None:
+        """Draw the symbol around a centre. A long text is made smaller, to fit."""
         drawing.shape(self.outline * scale + (x, y), fill, role="symbol")
         for line in self.lines:
             drawing.shape(line * scale + (x, y))
@@ -35,7 +44,21 @@ class Symbol:
             drawing.label(text, x, y + self.text_y * scale, size, INK)
 
 
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    """A symbol in one colour, and what the picture's key says of it."""
+
+    words: str
+    symbol: Symbol
+    fill: str
+
+    def draw(self, drawing: Drawing, x: float, y: float, scale: float) -> None:
+        """Draw the symbol with no text, around a centre."""
+        self.symbol.draw(drawing, x, y, self.fill, scale=scale)
+
+
 def _shield(bottom: float) -> Array:
+    """Return the outline of an `or` gate, whose lower corners are at the height ``bottom``."""
     side = curve((0, -15), (9, -11), (15, -3), (15, bottom))
     return np.vstack([side, curve((15, bottom), (0, bottom - 11), (-15, bottom)), side[::-1] * (-1, 1)])
 
@@ -68,18 +91,29 @@ GATES: dict[str, tuple[Symbol, Callable[[Gate], str]]] = {
 }
 """Each kind's symbol, and the text in it. Any other kind is a box with its name."""
 
-BASIC = Symbol(arc(0, -2, 13), room=19, text_y=-2, foot=11)
-SHARED = Symbol(BASIC.outline, (arc(0, -2, 10.5, end=361),), room=15, text_y=-2, foot=11)
-HOUSE = Symbol(np.array([(0, -15), (14, -5), (14, 11), (-14, 11), (-14, -5)]), text_y=2, foot=11)
-TRANSFER = Symbol(np.array([(0, -15), (15, 11), (-15, 11)]), text_y=4, room=14, foot=11)
-TRIGGERED = Symbol(np.array([(-9, -2), (1, -2), (1, -5), (9, 0), (1, 5), (1, 2), (-9, 2)]))
-TRIGGER = Symbol(np.array([(4, -11), (-6, 2), (-1, 2), (-4, 11), (6, -2), (1, -2)]))
+GATE_FILL = tint(SKY_BLUE, 0.35)
 
-GATE_FILL, REPEATED_FILL, SHARED_FILL = tint(COLOURS[5], 0.35), tint(COLOURS[4], 0.5), tint(COLOURS[2], 0.35)
-PLAIN_FILL, FOLDED_FILL, TRIGGER_FILL = "#ffffff", "#cccccc", COLOURS[1]
+_CIRCLE = Symbol(arc(0, -2, 13), room=19, text_y=-2, foot=11)
+_DOUBLE_CIRCLE = Symbol(_CIRCLE.outline, (arc(0, -2, 10.5, end=361),), room=15, text_y=-2, foot=11)
+_HOUSE = Symbol(np.array([(0, -15), (14, -5), (14, 11), (-14, 11), (-14, -5)]), text_y=2, foot=11)
+_TRIANGLE = Symbol(np.array([(0, -15), (15, 11), (-15, 11)]), text_y=4, room=14, foot=11)
+_ARROW = Symbol(np.array([(-9, -2), (1, -2), (1, -5), (9, 0), (1, 5), (1, 2), (-9, 2)]))
+_LIGHTNING = Symbol(np.array([(4, -11), (-6, 2), (-1, 2), (-4, 11), (6, -2), (1, -2)]))
+
+BASIC = Meaning("basic event", _CIRCLE, WHITE)
+REPEATED = Meaning("repeated event, with its number of uses", _CIRCLE, tint(ORANGE, 0.5))
+GROUP_MEMBER = Meaning("member of a common-cause group", _DOUBLE_CIRCLE, tint(GREEN, 0.35))
+HOUSE = Meaning("house event", _HOUSE, WHITE)
+TRANSFER = Meaning("transfer to the gate with this number", _TRIANGLE, WHITE)
+FOLDED = Meaning("folded, with what lies under it", _TRIANGLE, "#cccccc")
+TRIGGER = Meaning("trigger", _LIGHTNING, VERMILION)
+TRIGGERED = Meaning("fails when its trigger does", _ARROW, VERMILION)
+
+KEY = (BASIC, REPEATED, GROUP_MEMBER, HOUSE, TRANSFER, FOLDED, TRIGGER, TRIGGERED)
+"""The order in which the key lists those that a picture has."""
 
 
 def of_gate(gate: Gate) -> tuple[Symbol, str]:
-    """A gate's symbol, and the text in it."""
+    """Return a gate's symbol, and the text in it."""
     symbol, text = GATES.get(gate.kind, (_OTHER, lambda gate: gate.kind.upper()))
     return symbol, text(gate)
