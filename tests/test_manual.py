@@ -1,5 +1,6 @@
 """Every example in the manual runs and prints what the manual shows, every link works, and no list lacks an entry."""
 
+import dataclasses
 import doctest
 import inspect
 import re
@@ -111,6 +112,19 @@ def test_the_reference_names_every_command_and_flag():
     for name, command in surface.commands().items():
         assert f"`windbn {name}" in text
         assert {option.opts[0] for option in command.params if option.opts[0].startswith("--")} <= named
+
+
+def test_the_reference_names_every_field_of_a_result():
+    sections = read(DOCS / "reference/results.md").split("\n## ")
+    (every_fit,) = [section for section in sections if section.startswith("Every fit")]
+    results = [value for _, value in inspect.getmembers(wb, inspect.isclass) if hasattr(value, "to_dict")]
+    results.remove(wb.Curve)  # it has no public field
+    for result in results:
+        (text,) = [section for section in sections if f"returns a `wb.{result.__name__}`" in section]
+        if text.startswith("fit "):
+            text += every_fit
+        missing = [field.name for field in dataclasses.fields(result) if f"`{field.name}`" not in text]
+        assert not missing, result.__name__
 
 
 def test_every_python_name_in_the_manual_exists():
