@@ -26,9 +26,9 @@ from windbn.solvers.bdd.engine import DiagramEngine
 from windbn.solvers.dynamic.solver import CHAIN, ModuleSolver
 from windbn.solvers.pipeline import Pipeline
 from windbn.solvers.sampling.turbines import simulate
-from windbn.studies.risk import enumeration, recursion, summing_chain
-from windbn.studies.risk.combinatorial import System
-from windbn.studies.risk.sampled_counts import failure_counts
+from windbn.studies.risk import enumeration, pgmpy_check, recursion
+from windbn.studies.risk.sampling_check import failure_counts
+from windbn.studies.risk.system import System
 
 MEMORY, TIME, LOOK, SAMPLES = 2**30, 1.0, 0.5, 200_000
 TIMES = np.array([TIME])
@@ -189,7 +189,7 @@ def test_risk_takes_conditional_tables(network, outcomes):
     for found in (
         recursion.distribution(system.steps, rounded),
         enumeration.distribution(system.network, system.parts, rounded, MEMORY),
-        summing_chain.distribution(system.network, TIME, False, rounded, MEMORY),
+        pgmpy_check.distribution(system.network, TIME, False, rounded, MEMORY),
     ):
         assert found[:3] == pytest.approx(expected, rel=1e-9)
     counts = sum(each for _, each in failure_counts(network(), TIME, False, SAMPLES, np.random.default_rng(1)))

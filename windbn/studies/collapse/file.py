@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from windbn.base.checks import NOT_NEGATIVE, PROBABILITY, Problems, Range
+from windbn.base.checks import NOT_NEGATIVE, PROBABILITY, Problems
 from windbn.base.errors import Place
 from windbn.formats.yaml.document import Map, number
 from windbn.formats.yaml.keys import check_commas, read_record_keys, read_top_keys
@@ -29,10 +29,9 @@ from windbn.model.shapes import (
     Record,
     Time,
 )
-from windbn.studies.collapse.model import SITUATIONS, CollapseModel, Exceedance, NodeFailure
+from windbn.studies.collapse.model import PERIODS, SITUATIONS, CollapseModel, Exceedance, NodeFailure
 
 _CHANCE = Number(PROBABILITY)
-_PERIODS = Number(Range("a finite number from 1 up", low=1, has_low=True))
 
 _EXCEEDANCE = Record(
     "exceedance",
@@ -40,7 +39,7 @@ _EXCEEDANCE = Record(
     (
         Key("distribution", AnyDistribution(), "The law of its greatest value in one period.", required=True),
         Key("above", Number(), "The level.", required=True),
-        Key("periods", _PERIODS, "Independent periods in a year. By default 1."),
+        Key("periods", Number(PERIODS), "Independent periods in a year. By default 1."),
     ),
     builds=Exceedance,
 )

@@ -5,12 +5,12 @@ Start at ``risk``, which checks the question and gathers the ``result``. The wor
     outcomes        how often each event may fail, and when it first does
     dependence      the order of the events, and the conditions under which they are independent
     scales          the amounts as whole numbers of steps: exact, or rounded to a grid
-    combinatorial   one model's outcomes and plan, and the choice of a scale that can be afforded
+    system          one model's outcomes and plan, and the choice of a scale that can be afforded
     recursion       the distribution on one scale; ``enumeration`` finds the same by brute force
     distribution    the whole distribution, from one scale or several
     exceedance      the probability of reaching one level, and the events' importance for it
 
-``summing_chain`` checks the distribution with pgmpy, and ``sampled_counts`` with simulated turbines.
+``pgmpy_check`` checks the distribution with pgmpy, and ``sampling_check`` with simulated turbines.
 """
 
 from typing import TYPE_CHECKING

@@ -15,8 +15,8 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.studies.risk import recursion
-from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.scales import Increments, Scale
+from windbn.studies.risk.system import System
 
 Solve = Callable[[Increments], Array]
 """Gives the probability of each total on an axis, and last that of reaching its ceiling."""

@@ -26,10 +26,10 @@ from windbn.base.arrays import Array, Indices
 from windbn.base.limits import BYTES_PER_NUMBER
 from windbn.network.variables import events_in
 from windbn.studies.risk import recursion
-from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.dependence import Step
 from windbn.studies.risk.result import COUNT, Ranking
 from windbn.studies.risk.scales import Increments
+from windbn.studies.risk.system import System
 
 _TIED = 1e-12  # ratios this close differ by rounding alone
 _STORED_SHARE = 4  # the backward pass may store distributions in one part in this many of the memory

@@ -31,7 +31,6 @@ from windbn.network.variables import check_uncertainty
 from windbn.solvers.options import AUTO, SolverOptions
 from windbn.solvers.request import check_bands
 from windbn.studies.risk import enumeration, recursion
-from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.distribution import Solve, TotalDistribution, total_distribution
 from windbn.studies.risk.exceedance import (
     ANY_FAILURE,
@@ -41,9 +40,10 @@ from windbn.studies.risk.exceedance import (
     find_tail,
     kendall_matrix,
 )
+from windbn.studies.risk.pgmpy_check import check_by_pgmpy
 from windbn.studies.risk.result import COUNT, AnyFailure, Risk, Rounding
-from windbn.studies.risk.sampled_counts import check_by_sampling
-from windbn.studies.risk.summing_chain import check_by_pgmpy
+from windbn.studies.risk.sampling_check import check_by_sampling
+from windbn.studies.risk.system import System
 
 _RECURSION = "recursion"
 _ENUMERATION = "enumeration"

@@ -21,10 +21,10 @@ from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.network.discrete import DiscreteVariable
 from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variables, event_quadratures
 from windbn.solvers.sampling.draws import lifetimes, times_to_failure
-from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.dependence import causal_order
 from windbn.studies.risk.distribution import TotalDistribution
 from windbn.studies.risk.outcomes import check_for_risk
+from windbn.studies.risk.system import System
 
 _MOST_TURBINES = 200_000
 _FEWEST_TURBINES = 5000

@@ -27,10 +27,10 @@ from windbn.network.quadrature import Quadrature
 from windbn.network.tables import Table, make_tables, settled_level
 from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, events_in, state_times
 from windbn.studies.risk import recursion
-from windbn.studies.risk.combinatorial import System
 from windbn.studies.risk.distribution import Solution, TotalDistribution
 from windbn.studies.risk.outcomes import check_for_risk, event_outcomes
 from windbn.studies.risk.scales import Increments, Scale
+from windbn.studies.risk.system import System
 
 _MOST_ENTRIES = 30_000_000  # in all the tables of the chain
 _MOST_VARIABLES = 1000  # pgmpy's time grows as the square of their number
