@@ -1,4 +1,9 @@
-"""What dynamic discretization asks of an engine."""
+"""What dynamic discretization asks of an engine.
+
+Su and Fu (2014, section 4.1) run "a standard BN propagation algorithm" on each candidate partition. An *engine* is that
+algorithm. It is made for one ``Query``, and gives the node's exact distribution at whatever breakpoints it is asked.
+All errors of approximation are its caller's, so any engine can serve the same loop.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +19,6 @@ from windbn.network.variables import EventVariable, GateVariable, Variables, anc
 NEGLIGIBLE = 1e-290
 """Evidence less likely than this counts as impossible, because floating point starts to lose digits soon after."""
 
-
 MOST_CONTEXTS = 4096
 """The most combinations of bands and states that a solver takes one by one, at the usual limit of memory."""
 
@@ -26,15 +30,23 @@ class ZeroEvidence(LimitError):
         super().__init__(least)
 
     def __str__(self) -> str:
+        (least,) = self.args
         return (
-            f"the evidence is possible, but its probability is below {self.args[0]:g}, the least that this solver can "
+            f"the evidence is possible, but its probability is below {least:g}, the least that this solver can "
             "hold. Leave out some observations, or analyze with the method 'bn' and its default engine."
         )
 
 
 @dataclass(frozen=True)
 class Query:
-    """A node, what was observed, and the part of the network that bears on them."""
+    """The question that an engine is made for: the distribution of one node, given some observations.
+
+    Attributes:
+        network: The part of the network that bears on the node and the observations.
+        node: The asked gate or event.
+        observations: What was seen.
+        max_memory: The bytes that the engine may use.
+    """
 
     network: Variables
     node: str
@@ -43,15 +55,16 @@ class Query:
 
     @classmethod
     def of(cls, network: Variables, node: str, observations: Sequence[Observation], max_memory: int) -> "Query":
+        """Make a query from a whole network. Only ancestors are kept, since every other variable sums out to 1."""
         relevant = ancestral(network, [node, *(seen.name for seen in observations)])
         return cls(relevant, node, tuple(observations), max_memory)
 
     def observed_network(self) -> Variables:
-        """The part that bears on the observations alone."""
+        """Return the part of the network that bears on the observations alone."""
         return ancestral(self.network, [seen.name for seen in self.observations])
 
     def window(self, name: str) -> tuple[float, float]:
-        """The times after which and by which a node was seen to fail."""
+        """Return the times after which and by which a node was seen to fail. Either may be infinite."""
         return self._windows.get(name, (-math.inf, math.inf))
 
     @cached_property
@@ -66,9 +79,9 @@ class Query:
     @cached_property
     def looks_at_gates(self) -> bool:
         """Whether a gate is observed, or any state node is in the network."""
-        return bool(state_times(self.network)) or any(
-            isinstance(self.network[name], GateVariable) for name in self._windows
-        )
+        if state_times(self.network):
+            return True
+        return any(isinstance(self.network[name], GateVariable) for name in self._windows)
 
     @cached_property
     def without_times(self) -> frozenset[str]:
@@ -79,14 +92,14 @@ class Query:
                 for lifetime in variable.lifetimes:
                     if not lifetime.is_lifetime:
                         found.add(name)
-            elif isinstance(variable, GateVariable) and (
-                variable.most is not None or found.intersection(variable.parents)
-            ):
-                found.add(name)
+            elif isinstance(variable, GateVariable):
+                may_work_again = variable.most is not None
+                if may_work_again or found.intersection(variable.parents):
+                    found.add(name)
         return frozenset(found)
 
     def breakpoints(self) -> list[float]:
-        """The times that every partition must hold."""
+        """Return the times that every partition must hold: those of the observations and of the state nodes."""
         observed = [time for seen in self.observations if isinstance(seen, SeenTime) for time in seen.times]
         return sorted({*observed, *state_times(self.network)})
 
@@ -95,27 +108,32 @@ class Engine(Protocol):
     """Exact inference in a discretized network. ``level`` is that of the uncertainty nodes' quadrature."""
 
     def cdf_sf(self, times: Array, level: int) -> CdfSf:
-        """The node's unreliability and reliability, with ``times`` as breakpoints. The last may be infinity."""
+        """Return the node's unreliability and reliability, with ``times`` as breakpoints. The last may be infinity."""
 
     def instants(self, starts: Array, ends: Array, level: int) -> Array:
-        """P(start < T <= end) for narrow intervals that hold no breakpoint inside, with full relative precision.
+        """Return P(start < T <= end) for narrow intervals that hold no breakpoint inside, with full relative precision.
 
-        Raises ``LimitError`` where that would cost far more than the curve.
+        Raises:
+            LimitError: If that would cost far more than the curve.
         """
 
     def posteriors(self, level: int) -> dict[str, Array]:
-        """The distribution of each band and uncertainty variable that the observations bear on."""
+        """Return the distribution of each band and uncertainty variable that the observations bear on."""
 
 
 class EvidenceEngine(Engine, Protocol):
     """An engine that can also tell impossible evidence from evidence that is merely too unlikely for floating point."""
 
     def is_possible(self, level: int) -> bool:
-        """Whether the observations have a probability above zero."""
+        """Return whether the observations have a probability above zero."""
 
 
 def normalised(weights: Array) -> Array:
-    """Joint probabilities with the evidence, as probabilities given it, along the first axis."""
+    """Turn P(state, evidence) into P(state | evidence). The states run along the first axis.
+
+    Raises:
+        ZeroEvidence: If the evidence has a negligible probability.
+    """
     total = weights.sum(axis=0)
     if not (total > NEGLIGIBLE).all():
         raise ZeroEvidence

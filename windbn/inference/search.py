@@ -1,4 +1,8 @@
-"""The times at which a reliability falls to given values."""
+"""The times at which a reliability falls to given values, such as the B10 life.
+
+The reliability never rises, so each time is bracketed and the bracket is narrowed. Inference costs little more for many
+times than for one. So each round cuts a bracket into 32 pieces, even in the logarithm of time, where bisection has 2.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,40 +15,57 @@ from windbn.inference.lifetime_ranges import EARLIEST, LATEST
 Infer = Callable[[Array], CdfSf]
 """Gives the unreliability and reliability at an array of times."""
 
-_TRIALS = 31
+_TRIALS = 31  # inside each bracket, in each round
 _ROUNDING = 1e-15
+
+# A reliability has arrived at its last value if it comes within both of these shares of it at nearly the same time.
+_NEAR_THE_END = np.array([1 + 1e-9, 1 + 1e-13])
+_NEARLY_THE_SAME = 1e-3
+_ARRIVAL_PRECISION = 1e-9
 
 
 def falling_times(infer: Infer, targets: Array, known: Array, precision: float) -> Array:
-    """The first time at which the reliability is at most each target, to a relative ``precision``.
+    """Return the first time at which the reliability is at most each target, or infinity if it never is.
 
-    The search starts from the ``known`` times, and infers at every trial. A target that is never reached gets infinity.
+    Args:
+        infer: Gives the node's unreliability and reliability. Every trial is inferred, and none is interpolated.
+        targets: The reliabilities.
+        known: Times at which the node has been inferred already. They give the first brackets.
+        precision: The largest relative error of a time.
     """
+    # Bracket each target between two neighbours among the known times. A bracket in the logarithm cannot start at 0.
+    grid = np.union1d(known, [0, EARLIEST, LATEST])
+    has_fallen = _has_fallen(infer(grid), targets[:, None])
+    first = has_fallen.argmax(axis=1)
+    ends = np.where(has_fallen.any(axis=1), grid[first], math.inf)
+    starts = grid[np.maximum(first - 1, 1)]
 
-    def reached(cdf_sf: CdfSf, target: Array) -> Mask:
-        return np.where(target > 0.5, cdf_sf.cdf >= 1 - target, cdf_sf.sf <= target)
+    while True:
+        wide = np.flatnonzero(np.isfinite(ends) & (ends > starts * (1 + precision)))
+        if not wide.size:
+            break
+        trials = np.geomspace(starts[wide], ends[wide], _TRIALS + 2, axis=1)
+        has_fallen = _has_fallen(infer(trials), targets[wide, None])
+        has_fallen[:, 0], has_fallen[:, -1] = False, True  # as was found before, whatever rounding says now
+        first, rows = has_fallen.argmax(axis=1), np.arange(len(wide))
+        starts[wide], ends[wide] = trials[rows, first - 1], trials[rows, first]
 
-    ladder = np.union1d(known, [0, EARLIEST, LATEST])
-    passed = reached(infer(ladder), targets[:, None])
-    first = passed.argmax(axis=1)
-    ends = np.where(passed.any(axis=1), ladder[first], math.inf)
-    starts = ladder[np.maximum(first - 1, 1)]
-    while (open_ := np.flatnonzero(np.isfinite(ends) & (ends > starts * (1 + precision)))).size:
-        trials = np.geomspace(starts[open_], ends[open_], _TRIALS + 2, axis=1)
-        passed = reached(infer(trials), targets[open_, None])
-        passed[:, 0], passed[:, -1] = False, True
-        first, rows = passed.argmax(axis=1), np.arange(len(open_))
-        starts[open_], ends[open_] = trials[rows, first - 1], trials[rows, first]
     # A target that is one of the curve's flat ends differs from it by rounding alone, which must not decide.
-    at_start, at_end = np.abs(infer(ladder[[0, -1]]).sf[:, None] - targets) <= _ROUNDING * targets
-    if at_end.any():
-        ends[at_end] = _arrival(infer, ladder)
-    ends[at_start] = 0
+    first_and_last_value = infer(grid[[0, -1]]).sf[:, None]
+    is_first_value, is_last_value = np.abs(first_and_last_value - targets) <= _ROUNDING * targets
+    if is_last_value.any():
+        ends[is_last_value] = _arrival(infer, grid)
+    ends[is_first_value] = 0
     return ends
 
 
-def _arrival(infer: Infer, ladder: Array) -> float:
-    """When the reliability takes its last value, or infinity if it only tends to it."""
-    floor = infer(ladder[-1:]).sf
-    near, nearer = falling_times(infer, floor * np.array([1 + 1e-9, 1 + 1e-13]), ladder, precision=1e-9)
-    return nearer if nearer <= near * (1 + 1e-3) else math.inf
+def _has_fallen(probabilities: CdfSf, targets: Array) -> Mask:
+    """Return whether the reliability is at most the target. It compares in the smaller tail, which has more digits."""
+    return np.where(targets > 0.5, probabilities.cdf >= 1 - targets, probabilities.sf <= targets)
+
+
+def _arrival(infer: Infer, grid: Array) -> float:
+    """Return the time at which the reliability takes its last value, or infinity if it only tends to that."""
+    last_value = infer(grid[-1:]).sf
+    near, nearer = falling_times(infer, last_value * _NEAR_THE_END, grid, _ARRIVAL_PRECISION)
+    return nearer if nearer <= near * (1 + _NEARLY_THE_SAME) else math.inf

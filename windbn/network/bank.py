@@ -8,7 +8,7 @@ This changes no result.
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -68,7 +68,7 @@ class Bank:
 
     def __init__(self, laws: Sequence[Law]) -> None:
         self.laws = laws
-        alike: dict[Hashable, list[int]] = defaultdict(list)
+        alike: dict[object, list[int]] = defaultdict(list)
         for position, law in enumerate(laws):
             family = _family(law.lifetime) or position  # a law with no family has a stack to itself
             is_uncertain = len(law.weights) > 1
@@ -109,7 +109,7 @@ def _uncut(lifetime: Lifetime) -> Any:
     return lifetime.whole if type(lifetime) is Truncated else lifetime
 
 
-def _family(lifetime: Lifetime) -> Hashable:
+def _family(lifetime: Lifetime) -> object:
     """Return what lifetimes that can be stacked have in common, or None for one that cannot be."""
     whole = _uncut(lifetime)
     if type(whole) is Exponential:

@@ -1,4 +1,4 @@
-"""Plain subtrees, which the default engine evaluates in layers, beside the decision diagram, which does not."""
+"""Independent subtrees, which the default engine evaluates in layers, beside the decision diagram, which does not."""
 
 import random
 
