@@ -117,6 +117,13 @@ def test_the_unit_of_time_does_not_matter(family, seed, power, shape):
     assert all(low < one.parameters[name] < high for name, (low, high) in one.intervals.items())
 
 
+@pytest.mark.parametrize("key", FITTED_FAMILIES)
+def test_each_family_declares_how_its_parameters_depend_on_the_time_unit(key):
+    family = FITTED_FAMILIES[key]
+    in_days, in_hours = family.parameters(50.0, 1.7), family.parameters(24 * 50.0, 1.7)
+    assert family.scaled(in_days, 24).written() == pytest.approx(in_hours)
+
+
 def test_the_true_family_wins_when_the_data_are_many():
     ages = np.random.default_rng(5).lognormal(3, 0.8, 600)
     assert fit_component("", censored(ages, 80), "auto", 0.95).distribution == "lognormal"

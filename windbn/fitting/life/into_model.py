@@ -68,7 +68,7 @@ def write_fits(
             fits[component] = replace(fit, posterior=_write_posterior(copy, name, events[name], posterior))
             _note_doubts(copy, name, events[name], posterior, lives)
         elif fit.lifetime is not None:
-            copy.replace(name, _scaled(fit.lifetime, factor))
+            copy.replace(name, FITTED_FAMILIES[fit.distribution].scaled(fit.parameters, factor))
         else:
             _write_jeffreys_posterior(copy, name, lives)
     return fits
@@ -139,19 +139,6 @@ def _refuse_shared_events(copy: TreeCopy, matched: Mapping[str, str]) -> None:
                 f"{first!r} and {component!r} would both set the lifetime of {event!r}. Choose one with "
                 f"{argument('component')}, or give them one name in the data."
             )
-
-
-def _scaled(lifetime: ClosedForm, factor: float) -> ClosedForm:
-    """Return a fitted lifetime with every time multiplied by a factor."""
-    parameters = lifetime.written()
-    for name in parameters:
-        if name in ("scale", "mean", "sd"):
-            parameters[name] *= factor
-        elif name == "rate":
-            parameters[name] *= 1 / factor
-        elif name == "mu":
-            parameters[name] += math.log(factor)
-    return type(lifetime)(**parameters)
 
 
 def _write_jeffreys_posterior(copy: TreeCopy, name: str, lives: Lives) -> None:

@@ -14,8 +14,9 @@ Fewer than two failures give no fit. ``rate_bounds`` then bounds a constant rate
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -41,6 +42,25 @@ _LARGEST_LOG = 690.0  # whose exponential still fits in a float
 _AS_GOOD_AS_INFINITE = 1e250
 
 
+class Dimension(Enum):
+    """How a parameter depends on the time unit."""
+
+    NONE = auto()
+    TIME = auto()
+    RATE = auto()
+    LOG_TIME = auto()
+
+    def scaled(self, value: float, factor: float) -> float:
+        """Return a parameter's value when every time is multiplied by a factor."""
+        if self is Dimension.TIME:
+            return value * factor
+        if self is Dimension.RATE:
+            return value * (1 / factor)
+        if self is Dimension.LOG_TIME:
+            return value + math.log(factor)
+        return value
+
+
 @dataclass(frozen=True)
 class FittedFamily:
     """A family of lifetimes that can be fitted, written in a size and a shape.
@@ -48,27 +68,62 @@ class FittedFamily:
     Attributes:
         family: The family's class.
         parameters: Gives the family's own parameters from a size and a shape.
+        dimensions: How each of those parameters depends on the time unit.
         shape_of_variation: Gives roughly the shape that has some coefficient of variation. It is None for a family
             with no shape.
     """
 
     family: type[ClosedForm]
     parameters: Callable[[float, float], dict[str, float]]
+    dimensions: Mapping[str, Dimension]
     shape_of_variation: Callable[[float], float] | None
 
     @property
     def has_shape(self) -> bool:
         return self.shape_of_variation is not None
 
+    def dimension(self, name: str) -> Dimension:
+        """Return how a parameter, or ``MEAN_LIFE``, depends on the time unit."""
+        return Dimension.TIME if name == MEAN_LIFE else self.dimensions[name]
+
+    def scaled(self, parameters: Mapping[str, float], factor: float) -> ClosedForm:
+        """Return the lifetime that has these parameters, with every time multiplied by a factor."""
+        return self.family(**{name: self.dimension(name).scaled(value, factor) for name, value in parameters.items()})
+
 
 FITTED_FAMILIES = {
     each.family.key: each
     for each in (
-        FittedFamily(Exponential, lambda size, shape: {"rate": 1 / size}, None),
-        FittedFamily(Weibull, lambda size, shape: {"scale": size, "shape": shape}, lambda cv: 1 / cv),
-        FittedFamily(Lognormal, lambda size, shape: {"mu": math.log(size), "sigma": 1 / shape}, lambda cv: 1 / cv),
-        FittedFamily(Gamma, lambda size, shape: {"shape": shape, "scale": size / shape}, lambda cv: cv**-2),
-        FittedFamily(Normal, lambda size, shape: {"mean": size, "sd": size / shape}, lambda cv: 1 / cv),
+        FittedFamily(
+            Exponential,
+            parameters=lambda size, shape: {"rate": 1 / size},
+            dimensions={"rate": Dimension.RATE},
+            shape_of_variation=None,
+        ),
+        FittedFamily(
+            Weibull,
+            parameters=lambda size, shape: {"scale": size, "shape": shape},
+            dimensions={"scale": Dimension.TIME, "shape": Dimension.NONE},
+            shape_of_variation=lambda cv: 1 / cv,
+        ),
+        FittedFamily(
+            Lognormal,
+            parameters=lambda size, shape: {"mu": math.log(size), "sigma": 1 / shape},
+            dimensions={"mu": Dimension.LOG_TIME, "sigma": Dimension.NONE},
+            shape_of_variation=lambda cv: 1 / cv,
+        ),
+        FittedFamily(
+            Gamma,
+            parameters=lambda size, shape: {"shape": shape, "scale": size / shape},
+            dimensions={"shape": Dimension.NONE, "scale": Dimension.TIME},
+            shape_of_variation=lambda cv: cv**-2,
+        ),
+        FittedFamily(
+            Normal,
+            parameters=lambda size, shape: {"mean": size, "sd": size / shape},
+            dimensions={"mean": Dimension.TIME, "sd": Dimension.TIME},
+            shape_of_variation=lambda cv: 1 / cv,
+        ),
     )
 }
 """The families that ``fit_life`` compares, by their keys in a model file."""
@@ -150,9 +205,10 @@ class FamilyFit:
         if not likelihood.family.has_shape:
             return likelihood.cost(log_size, 0) + self.log_likelihood
         at_fitted_shape = np.float64(likelihood.quantity(name, 0, self.log_shape))
+        is_logarithm = likelihood.family.dimension(name) is Dimension.LOG_TIME
 
         def cost(log_shape: float) -> float:
-            if name == "mu":  # the size's own logarithm, which no shape moves
+            if is_logarithm:  # the size's own logarithm, which no shape moves
                 return likelihood.cost(log_size, log_shape)
             # Any other quantity is proportional to the size, so the size can undo what the shape did to it.
             moved = float(np.log(likelihood.quantity(name, 0, log_shape) / at_fitted_shape))
@@ -176,7 +232,8 @@ class FamilyFit:
             error = 1 / math.sqrt(self._failures)
             log_shapes = _profile_ends(self.shape_profile, self.log_shape, error, drop, _LOG_SHAPE_LIMITS)
             ends = [quantity(self.log_size, log_shape) for log_shape in log_shapes]
-        low, high = sorted(_reopened(end, is_logarithm=name == "mu") for end in ends)
+        is_logarithm = self.likelihood.family.dimension(name) is Dimension.LOG_TIME
+        low, high = sorted(_reopened(end, is_logarithm=is_logarithm) for end in ends)
         return low, high
 
     @property

@@ -2,11 +2,11 @@
 
 import math
 
+from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, Dimension
 from windbn.fitting.life.result import ComponentLife, LifeFit, Update
 from windbn.fitting.text import changes, estimates, interval, source
 from windbn.present import numbers, text
 
-_TIMES = ("scale", "mean", "sd", "mean life")
 _LEAST_STATED_ERROR = 1e-6  # a model file holds the draws to seven digits
 
 
@@ -24,11 +24,11 @@ def life_fit(result: LifeFit) -> text.Paragraphs:
     return text.paragraphs(*sections, changes(result), ending)
 
 
-def _label(name: str, unit: str | None) -> str:
+def _label(name: str, dimension: Dimension, unit: str | None) -> str:
     """Return a quantity's name, with its unit if it has one."""
-    if unit and name in _TIMES:
+    if unit and dimension is Dimension.TIME:
         return f"{name} ({unit})"
-    if unit and name == "rate":
+    if unit and dimension is Dimension.RATE:
         return f"{name} (1/{unit})"
     return name
 
@@ -41,8 +41,11 @@ def _estimates(fit: ComponentLife, unit: str | None, level: float) -> list[str]:
         title += f" {unit}"
     if fit.name:
         title = f"{fit.name}: {title}"
-    rows = {_label(name, unit): (value, fit.intervals[name]) for name, value in fit.parameters.items()}
-    rows[_label("mean life", unit)] = (fit.mean_life, fit.mean_life_interval)
+    family = FITTED_FAMILIES[fit.distribution]
+    rows = {}
+    for name, value in fit.parameters.items():
+        rows[_label(name, family.dimension(name), unit)] = (value, fit.intervals[name])
+    rows[_label("mean life", Dimension.TIME, unit)] = (fit.mean_life, fit.mean_life_interval)
     if not math.isnan(fit.mean_life):
         return [f"{title}; {fit.distribution}", *estimates(rows, level)]
     bounds = [[label, interval(ends)] for label, (_, ends) in rows.items()]
