@@ -121,6 +121,19 @@ def test_dates_of_installation_and_failure(folder):
         wb.fit_life("parts.csv")
 
 
+def test_a_faulty_past_age_is_named(folder):
+    with pytest.raises(wb.ArgumentError, match=r"^past_age: 'old' is not a time"):
+        wb.fit_life(write("log.csv", LOG), past_age="old")
+
+
+def test_the_advised_until_covers_the_last_day_of_the_records():
+    parts = pd.DataFrame({"installed": ["2020-01-01"] * 2, "removed": ["2020-01-31 12:00", None]})
+    with pytest.raises(wb.DataError, match="`until`, the day after the last day of the records"):
+        wb.fit_life(parts)
+    for until, failures in (("2020-01-31", 0), ("2020-02-01", 1)):
+        assert wb.fit_life(parts, until=until).components[""].failures == failures
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

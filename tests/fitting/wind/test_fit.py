@@ -113,6 +113,11 @@ def test_the_command_writes_the_fit_into_a_model(folder, capsys):
     assert wb.load("site.yaml").graph["environment"]["wind"].distribution.scale == pytest.approx(fit["scale"], rel=1e-5)
 
 
+def test_the_model_is_checked_before_the_options_of_the_table():
+    with pytest.raises(wb.FileError, match="no such file"):
+        wb.fit_wind(SPEEDS, model="missing.yaml", decimal=";")
+
+
 def test_the_histogram_holds_the_share_that_is_not_calm():
     whole = lay_out(panels(wb.fit_wind([*SPEEDS.round(), *[0] * 100])))
     x, y = whole.axes[0].collections[0].get_paths()[0].vertices.T

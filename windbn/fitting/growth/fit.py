@@ -67,7 +67,8 @@ def fit_growth(
             dated log. A file may also hold Windstats tables.
         since: The time or date at which the records begin. It becomes the time 0.
         until: The time or date at which the watch ended, if the table does not say. By default exact times end at
-            the last failure, which makes beta too high if the watch went on.
+            the last failure, which makes beta too high if the watch went on. For a dated log, a date means the start
+            of that day.
         past_age: The systems' age when the records begin, or ``"fit"`` to estimate it. By default it is 0.
         estimator: ``"ml"`` for maximum likelihood, or ``"ls"`` for least squares.
         turbines: The size of the fleet, with the systems that never failed, if the table does not give it.
@@ -98,6 +99,7 @@ def fit_growth(
         ArgumentError: An argument is not valid, or does not suit the table or the model.
         ModelError: The model is not valid.
         FileError: A file cannot be read or written.
+        LimitError: The file is too large.
 
     Examples:
         One system failed six times in 1,000 hours, ever more rarely:

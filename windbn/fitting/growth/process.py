@@ -9,7 +9,7 @@ after that, the intensity and the expected number of failures::
 The equations are those of Guo and others (2009), whose alpha T is our past age. We write c for rho beta. If m_i systems
 were watched from a_i to b_i and had n_i failures, the expected total is M = sum of m_i N(a_i, b_i), and::
 
-    for counts in periods     ln L = sum of (n_i ln(m_i N(a_i, b_i)) - ln n_i!) - M      (equation 5)
+    for counts in periods     ln L = sum of (n_i ln(m_i N(a_i, b_i)) - ln n_i!) - M      (the logarithm of equation 5)
     for exact times t_j       ln L = sum of ln lambda(t_j) - M
 
 For any beta and past age, the best rho makes M equal to the number of failures (equation 14). So rho is profiled out,

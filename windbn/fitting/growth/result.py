@@ -211,7 +211,7 @@ class GrowthFit(Displayed):
         layout: What it held: ``"grouped counts"``, ``"exact times"``, ``"dated log"`` or ``"Windstats"``.
         component: The component that was chosen, or None if all failures count together.
         since: The date of the time 0, if the data have dates.
-        until: The date on which a log or a Windstats table ends.
+        until: The moment at which a log or a Windstats table ends. A date means the start of that day.
         columns: The name of the column that served in each role, such as ``"time"`` or ``"failures"``.
         rows_used: The number of rows that went into the fit. For Windstats tables it is the number of periods.
         dropped: The rows that were left out, by reason.

@@ -33,7 +33,7 @@ def fit_life_command(
     csv: Csv = None,
     plot: Plot = None,
     since: Annotated[str | None, _log_option("DATE", "When the records begin.")] = None,
-    until: Annotated[str | None, _log_option("DATE", "When they end.")] = None,
+    until: Annotated[str | None, _log_option("DATE", "When they end. A date means the start of that day.")] = None,
     turbines: Annotated[int | None, _log_option("N", "How many were watched, with those that never failed.")] = None,
     past_age: Annotated[str | None, _log_option("AGE", "The parts' age when the records begin. By default 0.")] = None,
     model: ModelToUpdate = None,

@@ -61,9 +61,11 @@ def fit_life(
             by more than 4.
         component: The only component to fit. By default each is fitted.
         since: The date on which dated records begin. For a log it is by default the start of the first entry's month.
-        until: The date on which they end. For a log it is by default the end of the last entry's month.
+        until: The moment at which they end. A date means the start of that day, so give the day after the last one.
+            For a log it is by default the end of the last entry's month.
         turbines: How many turbines a log was kept on, with those that never failed. By default it is those it names.
-        past_age: The age of all parts when a log begins, such as ``"3y"``. By default they were new.
+        past_age: The age of all parts when a log begins, such as ``"3y"``. A bare number is in ``time_unit``, or else
+            in hours. By default they were new.
         time_unit: ``"h"``, ``"day"`` or ``"year"``: the unit of the results, and of columns that name none.
         level: The confidence level of the intervals.
         model: A fault tree to put the fits into, as a graph, a file or a bundled model's name. It is not changed.
@@ -88,6 +90,7 @@ def fit_life(
         ArgumentError: An argument is not valid, or does not suit the table or the model.
         ModelError: The model is not valid.
         FileError: A file cannot be read or written.
+        LimitError: The file is too large.
 
     Examples:
         Three failures in 12,000 hours:

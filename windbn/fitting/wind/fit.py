@@ -135,12 +135,12 @@ def fit_wind(
     height = _checked_height("height", height)
     hub_height = _checked_height("hub height", hub_height)
     scaling = _hub_scaling(hub_height, shear)
-    options = TableOptions(sheet, encoding, decimal, date_order, column)
     copy = open_copy(model, output)
     if copy is None and factor is not None:
         raise ArgumentError(f"{argument('factor')} names a factor of a model, so it needs {argument('model')}.")
     all_edges = _edges_to_compare(edges, copy.wind_edges(factor) if copy else ())
 
+    options = TableOptions(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order, column=column)
     table = read_table(data, options)
     record = read_wind(table, unit, height)
     speeds = record.speeds

@@ -50,9 +50,8 @@ def refuse_dates(table: Table, columns: Sequence[Column], duration_units: Durati
     # A user who gives a time unit says that these are durations, unless a heading says that they are dates.
     may_be_dates = not is_named_duration and (is_named_date or not duration_units.is_given)
     has_no_unit = duration_units.hours is None
-    is_in_years = (
-        duration_units.unit == "year" if has_no_unit else duration_units.hours == HOURS["year"]
-    )  # no part is 2016 years old
+    # No part is 2016 years old, so in that unit no heading or argument can make such numbers ages.
+    is_in_years = duration_units.unit == "year" if has_no_unit else duration_units.hours == HOURS["year"]
 
     if _are_years(values) and (is_in_years or (may_be_dates and has_no_unit)):
         message = f"its numbers look like calendar years, and not ages. Give ages, or dates{remedy}."

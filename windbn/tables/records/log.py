@@ -125,7 +125,7 @@ def read_dated_log(
         table: The table.
         found: Its columns for the roles "date", "system" and "component", as far as it has them.
         since: The date on which the log began. By default it is the start of the first entry's month.
-        until: The date on which it ended. By default it is the end of the last entry's month.
+        until: When it ended. A date means the start of that day. By default it is the end of the last entry's month.
         turbines: How many turbines were watched. By default they are those that the log names.
         component: The only component whose failures are wanted.
 
@@ -150,7 +150,7 @@ def read_dated_log(
     is_outside = is_wanted & ((dates < start) | (dates > end))
     table.drop(is_outside, "outside the window")
     if (is_outside & (dates.astype("datetime64[D]") == end)).any():
-        text = f"The window ends as {_date_text(end)} begins, so that day's failures are left out. Give the next day."
+        text = f"The window ends as {date_text(end)} begins, so that day's failures are left out. Give the next day."
         notes.append(Note("last-day-left-out", text))
     rows = np.flatnonzero(is_wanted & ~is_outside)
     if "system" in found and "component" in found:  # without both, equal dates may well be two failures
@@ -163,13 +163,13 @@ def read_dated_log(
         components=[components[row] for row in rows],
         length=float((end - start) / HOUR),
         turbines=fleet,
-        since=_date_text(start),
-        until=_date_text(end),
+        since=date_text(start),
+        until=date_text(end),
         notes=tuple(notes),
     )
 
 
-def _date_text(time: np.datetime64) -> str:
+def date_text(time: np.datetime64) -> str:
     """Return a time for a message. Midnight is written as the date alone."""
     return str(time).replace("T", " ").removesuffix(" 00:00:00")
 
@@ -191,7 +191,7 @@ def _window(
         end = as_date("until", until, date_order)
     start, end = start.astype("datetime64[s]"), end.astype("datetime64[s]")
 
-    span = f"{_date_text(start)} until {_date_text(end)}"
+    span = f"{date_text(start)} until {date_text(end)}"
     if start >= end:
         raise ArgumentError(f"the window from {span} is empty. Check {argument('since')} and {argument('until')}.")
     if assumed:

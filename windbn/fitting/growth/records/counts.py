@@ -19,7 +19,7 @@ from windbn.fitting.growth.process import History
 from windbn.fitting.growth.records.selection import Records, Selection, own_fleet_error, window_arguments
 from windbn.tables.dates import Times
 from windbn.tables.records.calendar import names_periods, periods_of
-from windbn.tables.records.log import HOUR, as_date, choose_component, name_key, names_in
+from windbn.tables.records.log import HOUR, as_date, choose_component, date_text, name_key, names_in
 from windbn.tables.records.times import time_unit_of
 from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Column, Role, Table
@@ -235,7 +235,7 @@ def _periods_from_dates(
         ends=(ends - origin) / HOUR / HOURS[unit],
         until=until / HOURS[unit],
         unit=unit,
-        origin=str(origin).replace("T", " ").removesuffix(" 00:00:00"),
+        origin=date_text(origin),
     )
 
 

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windbn.base.arguments import argument, on_command_line
+from windbn.base.arguments import argument, argument_name, on_command_line
 from windbn.base.arrays import Array, Mask
+from windbn.base.errors import ArgumentError
 from windbn.base.notes import Note
 from windbn.base.units import HOURS, parse_time
 from windbn.fitting.life.lives import Lives
@@ -163,7 +164,7 @@ def from_dates(table: Table, found: Mapping[str, Column], selection: Selection) 
     is_survivor = outcomes == Outcome.SURVIVED
 
     if selection.until is None:
-        remedy = f"Give {argument('until')}, the last day of the records."
+        remedy = f"Give {argument('until')}, the day after the last day of the records."
         table.refuse_rows(is_in_service, found["end"], f"the part has no end. {remedy}")
     else:
         until = as_date("until", selection.until, table.options.date_order)
@@ -258,7 +259,7 @@ def from_log(table: Table, found: Mapping[str, Column], selection: Selection) ->
     columns |= {role: found[role] for role in outcome_roles(found) if is_about_outcomes(table, found[role])}
     is_failure = (read_outcomes(table, columns) != Outcome.SURVIVED)[log.rows]
     unit = time_unit_of(selection.time_unit) or "h"
-    past_hours = parse_time(selection.past_age or 0, unit) * HOURS[unit]
+    past_hours = _past_age(selection.past_age, unit) * HOURS[unit]
 
     entries = _entries_by_component_and_turbine(log)
     if "component" in columns and "" in entries:
@@ -276,6 +277,14 @@ def from_log(table: Table, found: Mapping[str, Column], selection: Selection) ->
 
     renewal = _renewal_note(log, past_hours / HOURS[unit], unit, is_given=selection.past_age is not None)
     return Records(lives=lives, time_unit=unit, columns=columns, rows_used=len(log.hours), notes=(*log.notes, renewal))
+
+
+def _past_age(given: float | str | None, unit: str) -> float:
+    """Return the parts' age when a log begins, in ``unit``. By default it is 0."""
+    try:
+        return parse_time(given or 0, unit)
+    except ArgumentError as error:
+        raise ArgumentError(f"{argument_name('past_age')}: {error}") from None
 
 
 def _entries_by_component_and_turbine(log: Log) -> dict[str, dict[str, list[int]]]:
