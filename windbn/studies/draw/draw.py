@@ -51,7 +51,8 @@ def draw(
 
     Raises:
         ModelError: The model is not valid.
-        ArgumentError: An argument is not valid or does not suit the picture, or the file cannot be written.
+        ArgumentError: An argument is not valid or does not suit the picture.
+        FileError: The file cannot be written.
         ImpossibleEvidenceError: The evidence has probability zero.
         LimitError: The picture would have more than 1,000 boxes.
 

@@ -1,8 +1,8 @@
 """Where a fault tree's boxes go: each gate over the middle of its inputs, and subtrees as close as their rows allow.
 
-Subtrees are laid out from the bottom up, and then pushed together until their contours touch, as in the tidy trees of
-Reingold and Tilford. A fault tree is mostly leaves, so that alone gives a very wide picture. The leaves under one gate
-may therefore be stacked in columns, as low as the page's width allows. Places are counted in columns and rows.
+Subtrees are laid out from the bottom up, and then pushed together until their contours touch. A fault tree is mostly
+leaves, so that alone gives a very wide picture. The leaves under one gate may therefore be stacked in columns, as low
+as the page's width allows. Places are counted in columns and rows.
 """
 
 import math
