@@ -153,3 +153,8 @@ def test_a_tree_is_named_once_and_its_lost_digits_are_noted(monkeypatch):
 def test_observations_that_no_model_explains(demand, observed, message):
     with pytest.raises(wb.ModelError, match=message):
         wb.collapse(wb.CollapseModel(demands={"wind": demand}, observed=observed))
+
+
+def test_a_search_that_does_not_fit_in_memory_is_refused():
+    with pytest.raises(wb.LimitError, match=r"the search is too large.*Leave out some"):
+        wb.collapse(wb.load("safety_system"), max_memory=100)

@@ -273,3 +273,19 @@ def test_bad_input_is_named():
         wb.risk(tree(a=wb.Uniform(0, 5)), 10, repeat=True)
     with pytest.raises(wb.LimitError, match="1,000,000 times"):
         wb.risk(tree(a=wb.Exponential(rate=1e9)), 10, repeat=True)
+
+
+def test_each_method_refuses_what_does_not_fit_in_memory():
+    with pytest.raises(wb.LimitError, match=r"the enumeration is too large.*about 24 parts"):
+        wb.risk(wb.load("lwk_subassemblies"), method="enumeration", max_memory="10kB")
+    with pytest.raises(wb.LimitError, match="combinations of bands and states"):
+        wb.risk(wb.load("geared_turbine"), uncertainty=False, max_memory="20kB")
+
+
+def test_a_constant_probability_blended_with_a_lifetime_has_no_repeats():
+    model = tree(a=wb.Exponential(rate=1))
+    wind = wb.Factor(bands=["low", "high"], probabilities=[0.7, 0.3], exposure="time_share")
+    model.graph["environment"] = {"wind": wind}
+    model.nodes["a"]["cases"] = [wb.Case(when={"wind": "high"}, probability=0.2)]
+    with pytest.raises(wb.ArgumentError, match="'a' blends a constant probability with a lifetime"):
+        wb.risk(model, 1, repeat=True)
