@@ -44,9 +44,9 @@ def collapse(
 
     Args:
         model: A ``CollapseModel``, such as ``load`` gives for a file of ``kind: collapse``. It is not changed.
-        observed: The four situations' yearly frequencies of collapse, in the order of ``Collapse.situations``. The
-            model's other terms are then derived from them. Only its demands are kept, and its probability of collapse
-            when the safety system fails on demand.
+        observed: The four situations' yearly frequencies of collapse, in the order of ``Collapse.situations``. Of
+            the model's terms, only the demands and the probability of collapse when the safety system fails on demand
+            are then kept. The others are derived from the frequencies.
         improve: What each term is multiplied by in turn. It is above 0 and below 1.
         check: Get the same from a pgmpy network, and put the differences in ``checks``.
         max_memory: The most memory for the search among the measures, in bytes or as text such as ``"8GiB"``.

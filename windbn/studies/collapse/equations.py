@@ -9,7 +9,8 @@ The paper then keeps only extreme wind as a demand. We keep any number, take the
 
     P(no demand) = the product over the demands of 1 - P(that demand)
 
-The paper's section 4 prints situation 2 with a failed safety system. That is a misprint, and we follow equation 5.
+In the paper's section 4, situation 2 has the probability that the safety system fails, in place of the probability that
+it works. That is a misprint, and we follow equation 5.
 
 The probabilities on the right are the *terms*. They lie along an array's last axis: each demand's, then that the safety
 system fails with a demand and with none, and then that of collapse in each situation. Earlier axes hold other designs.

@@ -84,7 +84,8 @@ class Collapse(Displayed):
         measures: The names of all the model's design measures.
         cheapest: The cheapest set of them that meets the limits, or None if no set does.
         method: ``"closed_form"``.
-        error: The largest error of ``probability``, for the given inputs.
+        error: The largest error of ``probability``, for the given inputs. It may be more if a note says that the safety
+            system's fault tree was solved to fewer digits.
         notes: Where the terms came from, and what else to know before relying on the result.
         checks: The comparisons with pgmpy, if they were asked for.
         agree: Whether all the checks agree, or None if none was made.

@@ -6,7 +6,8 @@ each of n independent periods a year, and then has the probability::
     1 - F(level)^n
 
 The safety system's failure may come from a fault tree, and all but the demands from observed frequencies. Kozine,
-Tarp-Johansen and Rademakers (2003, section 3) name all these sources, and work through only the last.
+Tarp-Johansen and Rademakers (2003, section 3) suggest weather records, reliability models and failure records as
+sources. They work through only the last, in section 4. The formula above is not theirs.
 """
 
 from collections.abc import Mapping
@@ -87,7 +88,7 @@ def find_terms(model: CollapseModel) -> Terms:
         values = equations.terms_from_observed(observed, of_demands, of_safety, assumed_collapse(model))
         notes.append(_derived_note(model))
 
-    # The solvers promise a relative error of DIGITS, and the note above tells of an answer that falls short of it.
+    # The solvers promise a relative error of DIGITS, and ``accuracy_notes`` tells of an answer that falls short.
     is_solved = any(each.solver_error is not None for each in safety)
     relative_error = DIGITS if is_solved else _ROUNDING_A_TERM * len(values)
     return Terms(values, relative_error, tuple(dict.fromkeys(notes)))

@@ -8,7 +8,7 @@ that they depend on are known, so we use the law of total probability::
 A *condition* is one combination of all that later events still need to know: the bands of factors, the states of
 watched nodes, and how many inputs of each watched gate have failed so far. The recursion keeps one distribution for
 each. Conditions split when a variable is first needed, and merge after its last use, as in variable elimination. So
-forty factors that each act on one event need two conditions at a time, and not 2^40.
+forty factors of two bands, which each act on one event, need two conditions at a time and not 2^40.
 
 The plan does not depend on the amounts, so one plan serves every consequence and every scale.
 """
@@ -207,7 +207,7 @@ class _Planner:
         return {name: self.columns[name] for name in variables}
 
     def _release(self, parents: Collection[str]) -> bool:
-        """Count one use of each parent, forget those that have no reader left, and return whether there were any."""
+        """Count one use of each parent, forget those that have no reader left, and return whether any was forgotten."""
         self.readers_left.subtract(list(parents))
         finished = [parent for parent in parents if not self.readers_left[parent]]
         for parent in finished:

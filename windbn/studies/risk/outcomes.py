@@ -3,7 +3,8 @@
 Without repeats, an event fails once or not at all, with its lifetime's probability F(T) of failing by the period's end.
 
 With repeats, a failed part is at once repaired to as bad as old (minimal repair). Its failures are then a Poisson
-process whose mean is the lifetime's cumulative hazard H. It fails j times by T, and first in (a, b], with probability::
+process whose mean is the lifetime's cumulative hazard H. For j >= 1 and b <= T, the probability that it fails j times
+by T, and first in (a, b], is::
 
     exp(-H(T)) [(H(T) - H(a))^j - (H(T) - H(b))^j] / j!
 
@@ -35,9 +36,10 @@ MAX_FAILURES = 1_000_000
 """The most failures of one part that are counted in one period."""
 
 _NEGLIGIBLE = 1e-25  # repeats are counted until the probability of more is this small
-_HEAVY_TAIL_COUNT = 2000  # but under a heavy-tailed prior only this far,
-_TIMES_PLAUSIBLE = 4  # or to this many times the greatest plausible mean, if that is more
-_IMPLAUSIBLE = 1e-3  # the prior probability of the means beyond that one
+# Under a heavy-tailed prior that could go on for ever. So the count also stops once it has passed both of these:
+_HEAVY_TAIL_COUNT = 2000
+_TIMES_PLAUSIBLE = 4  # times the greatest plausible mean count
+_IMPLAUSIBLE = 1e-3  # the greatest plausible mean count is the one that the prior exceeds with this probability
 
 _RELATIVE_TOLERANCE = 1e-7  # of the quadrature over uncertain parameters
 _ABSOLUTE_TOLERANCE = 1e-19
@@ -67,7 +69,7 @@ class EventOutcomes:
 
     @property
     def most_failures(self) -> int:
-        """The last count that has a probability of its own."""
+        """The last count in ``probabilities``."""
         return self.probabilities.shape[-1] - 1
 
 

@@ -60,8 +60,9 @@ class AnyFailure:
         probability: The probability under the model's own dependence.
         low: The lower bound, which is the greatest p.
         high: The upper bound, which is the sum of all p, or 1 if that is less.
-        high_if_positive: The upper bound if the correlation is known to be positive. It is the probability for
-            independent events: 1 minus the product of all 1 - p.
+        high_if_positive: The upper bound if the correlation is known to be positive, so that the survival of some
+            events never makes another more likely to fail. It is the probability for independent events: 1 minus the
+            product of all 1 - p.
 
     Examples:
         >>> import windbn as wb

@@ -125,7 +125,10 @@ class Scale:
 
 @dataclass(frozen=True)
 class Summands:
-    """What is summed. Its methods return a scale whose axis has at most ``entries`` totals below ``ceiling``.
+    """What is summed, with a method for each way to choose the step.
+
+    Each method returns a scale for the totals below ``ceiling``. Its axis has at most ``entries`` totals, unless it is
+    a sparse one of at most ``_SHORT_AXIS``, which is always allowed.
 
     Attributes:
         amounts: What one failure of each event adds.

@@ -1,14 +1,15 @@
 """A model's events over one period, and the choice of a scale on which their total can be afforded.
 
-One pass of the recursion takes (entries of the axis) x (multiplications for each entry). The limit on memory bounds
-that work too, so that one argument buys both. The sums are exact if they fit, and are otherwise rounded.
+One pass of the recursion takes (entries of the axis) x (multiplications for each entry). The work that is allowed is
+proportional to ``max_memory``, so raising that gives more time as well. The sums are exact if they fit both limits, and
+are otherwise rounded.
 
-A distribution that is endless, or too long to list, ends at a total c that is all but never reached. That comes from
-Chernoff's bound, which for independent events and any rate t > 0 is::
+A distribution that is endless, or too long to list, ends at a total c that is reached with a probability of at most
+1e-15. That total comes from Chernoff's bound, which for independent events and any rate t > 0 is::
 
     P(total >= c) <= exp(-t c) x the product over events of E[exp(t x amount x count)]
 
-Each event is taken in its worst case, so that shared bands do not matter.
+Each expectation is taken in the event's worst case, so the bound holds for events that share bands too.
 """
 
 import math

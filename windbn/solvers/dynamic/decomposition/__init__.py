@@ -3,5 +3,5 @@
 - ``finding`` cuts the network into modules.
 - ``reduction`` poses each module's question, and builds the static query from the answers.
 - ``parameters`` recovers the posteriors of the uncertain parameters inside modules, which the static query has lost.
-- ``static_query`` joins these for the pipeline.
+- ``static_query`` joins these for ``solvers.pipeline``.
 """

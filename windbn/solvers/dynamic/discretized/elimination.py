@@ -238,7 +238,8 @@ class _Elimination:
         start = starts[0]
         self._readers[start] -= len(starts) + step.parents.count(start) - 1
         inputs = [self._take_given(start, parent) for parent in step.parents]
-        # A vote keeps two running counts, of the failed inputs or of the working ones, whichever needs the fewer.
+        # A vote counts the inputs that fail before each interval, and by its end. It counts the working inputs instead
+        # if that stops at a lower number.
         highest_count = min(step.votes, len(inputs) - step.votes + 1) if isinstance(step, GateVariable) else 1
         self._spend(
             rows=self._state_count**2,

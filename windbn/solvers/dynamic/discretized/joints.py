@@ -122,9 +122,11 @@ class Joint:
 def independent_result(step: Step, partition: Partition, inputs: list[Array]) -> Array:
     """Return the masses of a gate or an order whose inputs are independent, from their masses.
 
-    An order gives the time of its kept input K, if the other input is on the right side of that. So, in a state i::
+    An order gives the time of its kept input K, if the order holds. So if K is the first input, then in a state i::
 
-        P(result in i) = P(K in i) (P(other on the right side of i) + P(order holds in a tie) P(other in i))
+        P(result in i) = P(K in i) (P(the other is after i) + P(the order holds in a tie) P(the other is in i))
+
+    If K is the second input, the other must be before i instead.
 
     The rest of K's mass goes to "never". It is summed and not subtracted, so that an instant's mass keeps its digits.
     """

@@ -1,9 +1,9 @@
 """Where the breakpoints of a module's network go.
 
 A *mesh* is a density of breakpoints over the logarithm of time. It gives a family of nested partitions, each with the
-intervals of the one before cut in two, as Richardson extrapolation needs. Su and Fu (2014) split one interval at a
-time, by its entropy error. We do not, because the error of the weighted uniform rule does not stay in the interval that
-causes it, and only nested partitions let it be measured and extrapolated away.
+intervals of the one before cut in two, as Richardson extrapolation needs. Su and Fu (2014, section 4.1) refine a
+partition until its entropy error is below a threshold. We do not, because the error of the weighted uniform rule does
+not stay in the interval that causes it. Nested partitions let that error be measured, and extrapolated away.
 
 An interval's error goes as its mass times the square of its width. For a given number of breakpoints, the total is
 least if each short stretch of time gets a number of them that is proportional to::

@@ -7,7 +7,7 @@ tie. So Richardson extrapolation removes most of the error from the mass m of ea
 
 Three nested partitions give two such answers. The finer one is the result, and its change from the rougher one is the
 measure of its error. The intervals are halved until that change meets the tolerance, or the network grows too large.
-Both powers are tried, and the one whose answers agree better is taken.
+Both powers are tried. The power 2 is taken, unless the answers agree four times as well with the power 1.
 
 The network is that of Su and Fu (2014), who do not extrapolate. ``mesh`` says why we refine it differently.
 """
@@ -48,7 +48,7 @@ class Plan:
     Attributes:
         mesh: Where the breakpoints go.
         fineness: How often the intervals of the finest partition were halved.
-        power: The power of the intervals' width as which the error was taken to fall.
+        power: The power p, where the error was taken to go as the intervals' width to the p.
         ties_in_order: Whether the inputs of a priority gate count as in order when they share an interval.
     """
 
@@ -176,10 +176,10 @@ def _extrapolated(module: Module, coarse: _Inferred, fine: _Inferred, power: int
 def _best_extrapolation(
     module: Module, inferred: Sequence[_Inferred], times: Array, tolerance: float
 ) -> tuple[_Extrapolation, float]:
-    """Return the extrapolation whose two answers agree best, and their change as a multiple of the tolerance."""
+    """Return the extrapolation with the better power, and its answers' change as a multiple of the tolerance."""
     tried = {power: _Extrapolation.of(module, inferred, power) for power in _POWERS}
     excess = {power: _change(each, module.weights, times, tolerance) / tolerance for power, each in tried.items()}
-    # The square is the rule, so the first power must do four times as well, which it seldom does by chance.
+    # The power 2 is the usual one, so the power 1 must do four times as well, which it seldom does by chance.
     best = min(_POWERS, key=lambda power: excess[power] / power**2)
     return tried[best], excess[best]
 

@@ -91,7 +91,9 @@ def build_chain(module: Module, events: Mapping[str, Possibilities]) -> Chain:
         LimitError: The chain would be too large, or take too long to list.
     """
     if sum(len(event.at_start) > 1 for event in events.values()) > _MOST_UNCERTAIN_AT_START:
-        raise LimitError(_TOO_LARGE)
+        raise LimitError(
+            f"its Markov chain can take only {_MOST_UNCERTAIN_AT_START} events that may have failed at time 0."
+        )
     logic = _Logic(module)
     numbering = _Numbering()
     member_count = len(module.members)
