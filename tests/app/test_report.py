@@ -185,6 +185,8 @@ def test_a_repaired_part_gets_points_and_no_curve(tmp_path, visit):
         ("geared_turbine", {"at": []}, "at least one time"),
         ("safety_system", {"sheet": "wind"}, "sheet is only for a farm"),
         ("safety_system", {"given": {"wind": "high"}}, "given has no meaning for a collapse model"),
+        ("safety_system", {"at": [0, "1y"]}, "at has no meaning for a collapse model"),
+        ("safety_system", {"node": "safety"}, "node has no meaning for a collapse model"),
         ("offshore_farm", {"at": "1y"}, "at has no meaning for a farm"),
         ("offshore_farm", {"tolerance": 0.1}, "tolerance has no meaning for a farm"),
     ],
@@ -192,3 +194,12 @@ def test_a_repaired_part_gets_points_and_no_curve(tmp_path, visit):
 def test_an_argument_for_another_kind_of_model_is_refused(folder, model, arguments, message):
     with pytest.raises(wb.ArgumentError, match=message):
         wb.report(wb.load(model), "out.html", **arguments)
+
+
+def test_arguments_that_ask_nothing_suit_any_kind_of_model(folder):
+    unused = {"at": 0, "node": "", "force_failed": "", "given": {}, "uncertainty": False, "seed": None, "tolerance": 0}
+    assert wb.report(wb.load("safety_system"), "out.html", **unused)
+    farm = wb.Farm(turbines=2, years=1, failures={"fault": {"intensity": 5, "repair_h": 9}})
+    defaults = {"at": [], "given": [], "force_failed": (), "uncertainty": True, "max_memory": "2GiB", "column": []}
+    assert wb.report(farm, "out.html", runs=1, **defaults)
+    assert wb.sweep(farm, {"years": [1]}, runs=1, method="auto", max_iterations=100, **defaults).points

@@ -66,7 +66,7 @@ def report(
     farm those of ``simulate``.
 
     The arguments from ``at`` to ``max_memory`` are for a fault tree, but ``seed`` serves a farm too. Those from
-    ``runs`` on are only for a farm.
+    ``runs`` on are only for a farm. A collapse model ignores those from ``uncertainty`` to ``max_memory``.
 
     Args:
         model: A fault tree, a collapse model or a farm.
@@ -121,7 +121,10 @@ def report(
     question = Question.of(model, at, node=node, evidence=evidence, uncertainty=uncertainty)
     table = TableOptions(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order, column=column)
     simulation = SimulationOptions(runs, weather, table)
-    options = SolverOptions.of(tolerance=tolerance, seed=seed, max_memory=max_memory)
+    if isinstance(model, CollapseModel):
+        options = SolverOptions()  # its page has no use for the user's, so they are not checked
+    else:
+        options = SolverOptions.of(tolerance=tolerance, seed=seed, max_memory=max_memory)
     check_arguments_suit(question, options, simulation)
 
     target = as_path(output)
@@ -141,9 +144,10 @@ def report(
 
 
 def _check_nothing_is_asked(question: Question) -> None:
-    """Refuse a time, a node or evidence for a collapse model."""
-    for name in question.arguments_used():
-        if name != "uncertainty":  # its parameters are fixed anyway
+    """Refuse a time, a node or evidence for a collapse model. The time 0 and an empty name ask nothing."""
+    given = {"at": question.at or (), "node": (question.node,), **vars(question.evidence)}
+    for name, values in given.items():
+        if any(values):
             raise ArgumentError(f"{argument_name(name)} has no meaning for a collapse model.")
 
 
