@@ -105,6 +105,13 @@ def test_each_path_moves_the_result(path, small):
     assert first.time_availability.mean != second.time_availability.mean
 
 
+def test_a_vessel_that_is_only_a_name_can_be_varied():
+    failures = {"fault": {"intensity": 9, "repair_h": 9, "vessel": "ctv"}}
+    farm = wb.Farm(turbines=2, years=1, failures=failures, vessels={"ctv": None})
+    none, one = wb.sweep(farm, {"ctv.count": [0, 1]}, runs=1).points
+    assert none.time_availability.mean < one.time_availability.mean == wb.simulate(farm, runs=1).time_availability.mean
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

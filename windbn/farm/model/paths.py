@@ -112,6 +112,8 @@ def _without_shorthand(written: Any, checked: object) -> Any:
     """Return what the user wrote, spelt out so that each number of the ``checked`` value has its place in it."""
     if type(checked) in _INTENSITY_KEYS or isinstance(checked, Family):
         return _plain_numbers(checked)
+    if isinstance(checked, Section) and written is None:  # a name alone, such as a vessel with all its defaults
+        return {}
     if isinstance(checked, Section) and checked.shorthand and not isinstance(written, Mapping):
         written = {checked.shorthand: written}
     if not isinstance(written, Mapping):
