@@ -156,6 +156,11 @@ def test_the_main_job_imports_nothing_heavy():
     assert not {"pgmpy", "pandas", "scipy.stats", "matplotlib"} & set(loaded)
 
 
+def test_garbage_is_collected_while_a_command_runs():
+    code = "import gc, windbn.cli.main as m, windbn.cli.process as p; m.main = lambda: print(gc.isenabled()); p.run()"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b"True"
+
+
 def test_a_command_imports_no_other_study():
     code = (
         "import atexit, sys; from windbn.cli.main import main\n"

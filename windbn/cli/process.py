@@ -1,5 +1,6 @@
 """The entry point: the command as a process, which may be stopped at any time, or lose its standard output."""
 
+import gc
 import logging
 import os
 import signal
@@ -31,6 +32,7 @@ def run() -> None:
     finally:
         for number in _STOPS:  # what is left is tidying up
             signal.signal(number, signal.SIG_IGN)
+        gc.freeze()  # or Python would search all that was imported for garbage, several times, on its way out
         if received:  # whatever a library has made of the exception
             raise SystemExit(128 + received[0])
 
@@ -45,8 +47,12 @@ def _silence_libraries() -> None:
 
 def _run_and_flush() -> None:
     """Run the command, and end quietly if its standard output is closed or full."""
+    # Imports make many objects and next to no garbage, so the collector rests during these, and then skips them.
+    gc.disable()
     from windbn.cli.main import fail, main  # imported late, so that a signal during the import is handled too
 
+    gc.freeze()
+    gc.enable()
     try:
         try:
             main()
