@@ -28,6 +28,7 @@ def run() -> None:
             if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 signal.signal(number, stop)
         _silence_libraries()
+        _import_command()
         _run_and_flush()
     finally:
         for number in _STOPS:  # what is left is tidying up
@@ -45,14 +46,23 @@ def _silence_libraries() -> None:
         logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
-def _run_and_flush() -> None:
-    """Run the command, and end quietly if its standard output is closed or full."""
-    # Imports make many objects and next to no garbage, so the collector rests during these, and then skips them.
-    gc.disable()
-    from windbn.cli.main import fail, main  # imported late, so that a signal during the import is handled too
+def _import_command() -> None:
+    """Import the command that will run. This is done late, so that a signal during the import is handled too.
 
+    Imports make many objects and next to no garbage, so the collector rests meanwhile, and skips them from then on.
+    """
+    gc.disable()
+    from windbn.cli.commands import make_app
+
+    make_app(sys.argv[1:])
     gc.freeze()
     gc.enable()
+
+
+def _run_and_flush() -> None:
+    """Run the command, and end quietly if its standard output is closed or full."""
+    from windbn.cli.main import fail, main
+
     try:
         try:
             main()
