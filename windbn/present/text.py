@@ -14,9 +14,6 @@ from windbn.base.arguments import argument, on_command_line
 from windbn.base.cross_check import Check
 from windbn.present import numbers
 
-EXACT = "exact, by decision diagrams"
-"""How a report names the method ``"exact"``."""
-
 MOST_ROWS = 10
 """The usual length of a table that could be long."""
 
