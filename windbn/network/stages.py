@@ -3,10 +3,21 @@
 import networkx as nx
 
 from windbn.base.arguments import check_choice
+from windbn.base.errors import ArgumentError
 from windbn.model.tree import FaultTree
 from windbn.network.compiler import compile_tree, map_gates, split_wide_gates, to_graph
 
 STAGES = ("gates", "environment", "uncertainty", "intermediate")
+
+
+def check_times_to_failure(tree: FaultTree) -> None:
+    """Raise ``ArgumentError`` unless every node has a time to failure, as the network of a whole tree needs."""
+    if tree.no_time_to_failure:
+        reason = next(iter(tree.no_time_to_failure.values()))
+        raise ArgumentError(
+            f"the Bayesian network holds times to failure, and not every node has one: {reason}. "
+            "Such a tree can be analyzed, and exported as Open-PSA or YAML."
+        )
 
 
 def stage_graph(tree: FaultTree, stage: str, uncertainty: bool) -> nx.DiGraph:

@@ -24,7 +24,7 @@ from windbn.network.exposure import open_factors, resolve
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import bayesian_network
 from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.stages import STAGES, stage_graph
+from windbn.network.stages import STAGES, check_times_to_failure, stage_graph
 from windbn.network.tables import Table, make_tables, settled_level
 from windbn.network.variables import Variables, check_uncertainty, event_laws, is_dynamic, state_times
 from windbn.solvers.dynamic.decomposition.reduction import Reduction
@@ -153,12 +153,7 @@ def compile(model: nx.DiGraph, *, uncertainty: bool = True) -> Network:
         Su and Fu (2014), section 3.
     """
     tree = read_tree(model)
-    if tree.no_time_to_failure:
-        reason = next(iter(tree.no_time_to_failure.values()))
-        raise ArgumentError(
-            f"the Bayesian network holds times to failure, and not every node has one: {reason}. "
-            "Such a tree can be analyzed, and exported as Open-PSA or YAML."
-        )
+    check_times_to_failure(tree)
     shown = Paths(model, tree).with_values({})  # unlike ``copy``, this keeps each gate's inputs in order
     return Network(tree, compiler.compile_tree(tree, uncertainty=uncertainty), shown, uncertainty)
 

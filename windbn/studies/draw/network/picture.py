@@ -10,12 +10,11 @@ import numpy as np
 
 from windbn.base.arguments import check_count
 from windbn.base.arrays import Array
-from windbn.base.errors import ArgumentError
 from windbn.base.units import number_text
 from windbn.model.evidence import Bands, CheckedEvidence, Evidence, Names, SeenBand, Time, Times
 from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
-from windbn.network.stages import STAGES, stage_graph
+from windbn.network.stages import STAGES, check_times_to_failure, stage_graph
 from windbn.present.charts.drawing import INK, Drawing, KeyEntry, curve, rectangle, tint
 from windbn.present.charts.files import drawn
 from windbn.present.charts.style import GREY, WHITE
@@ -166,12 +165,7 @@ class _View:
     @classmethod
     def of(cls, question: Question, options: NetworkOptions) -> "_View":
         tree = read_tree(question.model)
-        if tree.no_time_to_failure:
-            reason = next(iter(tree.no_time_to_failure.values()))
-            raise ArgumentError(
-                f"the Bayesian network holds times to failure, and not every node has one: {reason}. "
-                "Such a tree can be analyzed, and exported as Open-PSA or YAML."
-            )
+        check_times_to_failure(tree)
         whole = stage_graph(tree, options.stage, question.uncertainty)
         checked = CheckedQuestion.of(question, tree)
         graph = folded(whole, tree.top, _marks(checked.evidence), check_count("most", options.most))
