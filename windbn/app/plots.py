@@ -7,7 +7,7 @@ import numpy as np
 
 from windbn.base.arguments import argument_name, check_count
 from windbn.base.errors import ArgumentError, shown
-from windbn.present.charts import chart
+from windbn.present.charts import bars, chart
 from windbn.studies.explain.plots import importance_measure
 from windbn.studies.explain.result import Explanation
 from windbn.studies.reliability.plots.curves import read_scenarios
@@ -66,7 +66,7 @@ def reliability(
 
 
 def importance(
-    result: Explanation | Risk, ax: "Axes | None" = None, *, of: str | None = None, most: int = 12
+    result: Explanation | Risk, ax: "Axes | None" = None, *, of: str | None = None, most: int = bars.MOST_ROWS
 ) -> "Axes":
     """Plot the most important events as bars, with the most important at the top.
 

@@ -32,7 +32,9 @@ _SIDES: dict[str, list[tuple[str, chart.Style]]] = {
 """For each kind of influence, the legend's words and the bar's style at each of its two settings."""
 
 
-def sensitivity(result: Sensitivity, ax: "Axes | None" = None, *, of: str = "reliability", most: int = 12) -> "Axes":
+def sensitivity(
+    result: Sensitivity, ax: "Axes | None" = None, *, of: str = "reliability", most: int = bars.MOST_ROWS
+) -> "Axes":
     """Plot a tornado chart, which shows how far each parameter and factor moves the answer.
 
     Each row has two bars, which go from the model's own value to the values at the row's two settings. The row with

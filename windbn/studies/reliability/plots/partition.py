@@ -22,8 +22,8 @@ _HALF_ROW = 0.3
 def partition(result: Analysis, ax: "Axes | None" = None) -> "Axes":
     """Plot the breakpoints of time after each pass of dynamic discretization, with the curve's error at that pass.
 
-    Each row is one pass, and at most eight are shown. An interval's shade is its entropy error, so the darkest
-    intervals are those that the next pass splits.
+    Each row is one pass, and at most eight are shown. An interval's shade is its entropy error. The curve's
+    own error decides which intervals the next pass splits, and the darker ones among those get more pieces.
 
     Args:
         result: What ``analyze`` returned.
