@@ -41,23 +41,28 @@ class SolverOptions:
     def of(
         cls,
         *,
-        method: str = AUTO,
-        engine: str = DEFAULT_ENGINE,
+        method: str | None = None,
+        engine: str | None = None,
         tolerance: float | None = None,
-        max_iterations: int = DEFAULT_ITERATIONS,
+        max_iterations: int | None = None,
         samples: int | None = None,
         seed: int = 0,
-        max_memory: int | str = DEFAULT_MEMORY,
+        max_memory: int | str | None = None,
     ) -> "SolverOptions":
-        """Check a user's numbers. ``method`` and ``engine`` are checked against the table when a solver is chosen."""
+        """Check a user's numbers. None stands for the default.
+
+        ``method`` and ``engine`` are checked later, against the table of solvers.
+        """
         return cls(
-            method=method,
-            engine=engine,
+            method=AUTO if method is None else method,
+            engine=DEFAULT_ENGINE if engine is None else engine,
             tolerance=None if tolerance is None else check_fraction("tolerance", tolerance),
-            max_iterations=check_count("max_iterations", max_iterations),
+            max_iterations=DEFAULT_ITERATIONS
+            if max_iterations is None
+            else check_count("max_iterations", max_iterations),
             samples=None if samples is None else check_count("samples", samples),
             seed=check_count("seed", seed, least=0),
-            max_memory=parse_memory(max_memory),
+            max_memory=_DEFAULT_BYTES if max_memory is None else parse_memory(max_memory),
         )
 
     def arguments_used(self) -> list[str]:

@@ -57,6 +57,6 @@ class Question:
         """Return the names of the arguments that differ from their defaults."""
         is_used = {"at": bool(self.at), "node": self.node is not None, "target": bool(self.targets)}
         names = [name for name, used in is_used.items() if used] + self.evidence.arguments_used()
-        if not self.uncertainty:
+        if self.uncertainty is not None and not self.uncertainty:  # a user may pass None for "not given"
             names.append("uncertainty")
         return names

@@ -1,6 +1,6 @@
 """The check for a function that takes either a farm or a fault tree, and so has the arguments of both."""
 
-from windbn.base.arguments import argument_name
+from windbn.base.arguments import argument, argument_name
 from windbn.base.errors import ArgumentError
 from windbn.farm.model.farm import Farm
 from windbn.farm.options import SimulationOptions
@@ -17,4 +17,6 @@ def check_arguments_suit(question: Question, options: SolverOptions, simulation:
         unsuited = simulation.arguments_used()
         reason = "is only for a farm"
     if unsuited:
-        raise ArgumentError(f"{argument_name(unsuited[0])} {reason}.")
+        name = unsuited[0]
+        typed = argument(name, False) if name == "uncertainty" else argument_name(name)  # its flag is a negation
+        raise ArgumentError(f"{typed} {reason}.")

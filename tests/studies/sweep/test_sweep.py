@@ -229,3 +229,11 @@ def test_two_notes_that_begin_alike_are_both_kept(turbine):
     turbine.graph["notes"] = [f"{start}2019.", f"{start}2020.", "The hazard are finite differences: a user's words."]
     assert wb.sweep(turbine, {"wind.scale": [6, 8, 10]}).notes == tuple(turbine.graph["notes"])
     assert wb.sensitivity(turbine, vary="gearbox.scale", uncertainty=False).notes == tuple(turbine.graph["notes"])
+
+
+def test_a_farm_takes_none_for_a_trees_argument_and_refuses_a_value(capsys):
+    farm = wb.Farm(turbines=1, years=1, failures={"fault": {"intensity": 1, "repair_h": 9}})
+    unset = dict.fromkeys(("method", "engine", "max_iterations", "max_memory", "uncertainty"))
+    assert len(wb.sweep(farm, {"fault.repair_h": [1, 2]}, runs=2, **unset).points) == 2
+    refused = run(capsys, "offshore_farm", "--vary", "turbines=1,2", "--no-uncertainty", status=2)
+    assert "--no-uncertainty has no meaning for a farm" in refused.err

@@ -22,7 +22,8 @@ FAILED_ON_DEMAND = SITUATIONS.index(("demand", "safety_fails"))
 """The position of the situation that ``limit`` applies to. It is the first of the two with a failed safety system."""
 
 _REQUIRED_MEASURE_KEYS = ("cost", "multiply")
-MEASURE_KEYS = (*_REQUIRED_MEASURE_KEYS, "description")
+_OPTIONAL_MEASURE_KEYS = ("description",)
+MEASURE_KEYS = (*_REQUIRED_MEASURE_KEYS, *_OPTIONAL_MEASURE_KEYS)
 
 _TABLE_EXAMPLE = "{demand: {safety_works: ..., safety_fails: ...}, ...}"
 _ROW_EXAMPLE = "{safety_works: ..., safety_fails: ...}"
@@ -296,7 +297,9 @@ def _check_measure(place: Place, measure: object, terms: Collection[str], proble
     given = problems.mapping(place, measure, "{cost: 1000, multiply: {safety_fails: 0.5}}")
     if measure is not None and not isinstance(measure, Mapping):
         return
-    _check_has_just(place, [key for key in given if key != "description"], _REQUIRED_MEASURE_KEYS, problems)
+    _check_has_just(
+        place, [key for key in given if key not in _OPTIONAL_MEASURE_KEYS], _REQUIRED_MEASURE_KEYS, problems
+    )
     problems.text((*place, "description"), given.get("description"))
     if "cost" in given:
         problems.number((*place, "cost"), given["cost"], NOT_NEGATIVE)
