@@ -27,13 +27,18 @@ Names = str | Iterable[str]
 class SeenTime:
     """The observation that the time to failure of the node ``name`` is in ``(after, by]``.
 
-    ``words`` state the observation in results and messages.
+    ``finding`` says what was seen of the node, as in "failed by 1000 h".
     """
 
     name: str
     after: float
     by: float
-    words: str
+    finding: str
+
+    @property
+    def words(self) -> str:
+        """The observation as results and messages state it."""
+        return f"{self.name} {self.finding}"
 
     @property
     def is_instant(self) -> bool:
@@ -174,13 +179,13 @@ def _seen_time(
     name, time = tree.node(node), parse_time(when, tree.time_unit)
     # A node that may work again has no time to failure, so "failed by" gives only its state at that time.
     verb = "was failed at" if kind == "failed by" and name in tree.no_time_to_failure else kind
-    words = f"{name} {verb} {number_text(time)} {tree.time_unit}"
+    finding = f"{verb} {number_text(time)} {tree.time_unit}"
     if kind == "working at":
-        return SeenTime(name, time, math.inf, words)
+        return SeenTime(name, time, math.inf, finding)
     if kind == "failed by" or time == 0:
-        return SeenTime(name, -math.inf, time, words)
+        return SeenTime(name, -math.inf, time, finding)
     # An instant is the narrowest interval there is. Its probability is the density times its width.
-    return SeenTime(name, math.nextafter(time, 0), time, words)
+    return SeenTime(name, math.nextafter(time, 0), time, finding)
 
 
 def _seen_band(tree: FaultTree, factor: object, band: object) -> SeenBand:

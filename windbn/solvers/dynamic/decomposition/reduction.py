@@ -162,7 +162,7 @@ class Reduction:
                 probabilities = answer.likelihoods / (answer.likelihoods.max() or 1)
                 evidence = new_name("seen")
                 network[evidence] = in_context.event([Constant(each) for each in probabilities.tolist()])
-                observations.append(SeenTime(evidence, -math.inf, 0.0, "what was seen of dynamic gates"))
+                observations.append(SeenTime(evidence, -math.inf, 0.0, "stands for what was seen of dynamic gates"))
         return replace(self._query, network=_parents_first(network), observations=tuple(observations))
 
 

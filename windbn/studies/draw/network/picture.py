@@ -210,7 +210,7 @@ def _marks(evidence: CheckedEvidence) -> dict[str, list[str]]:
     marks = {name: [f"forced {'failed' if failed else 'working'}"] for name, failed in evidence.forced.items()}
     for seen in evidence.observations:
         # An observation's words begin with the node's name, which the node shows already.
-        words = seen.band if isinstance(seen, SeenBand) else seen.words.removeprefix(f"{seen.name} ")
+        words = seen.band if isinstance(seen, SeenBand) else seen.finding
         marks.setdefault(seen.name, []).append(f"seen: {words}")
     return marks
 
