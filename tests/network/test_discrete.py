@@ -254,8 +254,26 @@ class Stranger:
         (Stranger(), "'wind' is a Stranger, which is no class of variable that it knows"),
         (DiscreteVariable.of_table("xyz", WIND.T, ["site"]), r"'wind' has a table of shape \(2, 3\)"),
         (sisters()["batch"], "'a' has cases on an uncertainty node"),
+        (DiscreteVariable.of_table("xyz", WIND * [1, 0.5], ["site"]), "'wind' has a table whose entries are not"),
+        (DiscreteVariable.of_table("xyz", [1.5, -0.5, 0]), "'wind' has a table whose entries are not"),
+        (DiscreteVariable.of_table("xyz", [math.nan, 0, 1]), "'wind' has a table whose entries are not"),
+        (DiscreteVariable.of_table("wxyz", [0.25] * 4), "'a' gives 'wind' 3 states, where it has 4"),
+        (event(1.0), "'a' has cases on 'wind', which is no discrete variable"),
+        (DiscreteVariable.of_state("site", LOOK), "'wind' reads a discrete variable as if it were a time"),
+        (GateVariable(("site",), 1), "'wind' reads a discrete variable as if it were a time"),
     ],
-    ids=["unknown class", "wrong table", "cases on quadrature points"],
+    ids=[
+        "unknown class",
+        "wrong table",
+        "cases on quadrature points",
+        "lost probability",
+        "negative probability",
+        "no number",
+        "miscounted states",
+        "cases on a time",
+        "state of a band",
+        "gate over a band",
+    ],
 )
 def test_every_solver_refuses_what_none_knows(solver, wind, reason):
     with pytest.raises(UnsupportedNetwork, match=reason):
@@ -273,6 +291,31 @@ def test_only_a_state_node_reads_a_time():
 def on_a_factor(*, shared):
     site = DiscreteVariable.of_factor(Factor(bands=["inland", "coastal"], probabilities=SITE), shared=shared)
     return windy_site() | {"site": site}
+
+
+@pytest.mark.parametrize("make", [FastEngine, PgmpyEngine])
+@pytest.mark.parametrize(
+    ("network", "reason"),
+    [
+        (windy_site() | {"top": GateVariable(("a", "b"), 1, most=1)}, "'top' can work again after failing"),
+        (on_a_factor(shared=True), "'site' is a factor that has not been rewritten"),
+        ({"a": event(1.0), "top": DiscreteVariable.of_state("a", LOOK)}, "'top' is a discrete variable, so it has no"),
+    ],
+    ids=["xor", "open factor", "discrete node asked"],
+)
+def test_engines_refuse_what_they_would_misread(make, network, reason):
+    with pytest.raises(UnsupportedNetwork, match=reason):
+        by_engine(make, network)
+
+
+def test_an_observed_uncertainty_node_is_refused_and_not_ignored():
+    with pytest.raises(UnsupportedNetwork, match="'batch' is observed, but has no fixed list of states"):
+        Query.of(sisters(), "a", [SeenBand("batch", "point_1", "")], MEMORY)
+
+
+def test_parameters_come_only_from_an_uncertainty_node():
+    with pytest.raises(UnsupportedNetwork, match="'a' takes its parameters from 'batch', which is no uncertainty node"):
+        SOLVERS["fast"](sisters() | {"batch": DiscreteVariable.of_table("xy", SITE)})
 
 
 def test_a_table_follows_its_parent_when_that_is_held_in_a_band():

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 COMFORTABLE_ENTRIES = 2**22
 """The numbers that a batch holds, unless its caller has a reason for more or fewer."""
 FEWEST_TIMES = 16
-"""The times that an engine takes at once if memory allows. With fewer, a curve would take hours."""
+"""The times that an engine takes at once if memory allows. The fast engine refuses a plan with no room for them."""
 
 _Entry = TypeVar("_Entry", bound=np.generic)
 

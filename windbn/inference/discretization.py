@@ -37,7 +37,7 @@ class Iteration:
 
     Attributes:
         breakpoints: The ends of the intervals, from time 0 up.
-        entropy_errors: For each interval, a bound on the relative entropy between its density and a flat one.
+        entropy_errors: For each interval, an estimated bound on the relative entropy of its density from a flat one.
         error: The largest error of the reliability curve after this pass.
 
     Examples:
@@ -99,7 +99,7 @@ class Discretization:
         error = float(intervals.area_errors.sum())
         if tail:
             return MeanLife(area(self.curve) + tail.area, error + tail.error)
-        # With no power tail, we take the hazard to stay above 2 / t. The rest of the area is then below R(tn) tn.
+        # With no power tail, the area that is left counts as R(tn) tn. That bounds it if the hazard stays above 2 / t.
         return MeanLife(area(self.curve), error + float(intervals.probabilities.sf[-1] * intervals.times[-1]))
 
 
@@ -145,14 +145,19 @@ def discretize(
             return
 
         # 4. Otherwise split them, merge neighbours that hold almost no probability, and repeat.
-        is_kept = ~intervals.needless(_negligible_mass(discretization, tolerance)) | np.isin(breakpoints, fixed)
+        is_kept = ~intervals.mergeable(_negligible_mass(discretization, tolerance)) | np.isin(breakpoints, fixed)
         breakpoints = np.union1d(breakpoints[is_kept], added)
 
 
 def _first_partition(
     infer: Infer, ranges: LifetimeRanges, fixed: Sequence[float], start: Array
 ) -> tuple[Array, PowerTail | None, CdfSf]:
-    """Return the first breakpoints, the tail beyond them, and the node's probabilities at the latest finite time."""
+    """Return the first breakpoints, the tail beyond them, and the node's probabilities at the latest finite time.
+
+    The paper has no such step. If the node may never fail, its mean life is infinite, and so is the tail's area. If it
+    has a power tail, the partition ends where that starts. Otherwise there is no tail, and later passes add breakpoints
+    until what lies beyond the last is negligible.
+    """
     breakpoints = np.union1d(start, [0.0, *fixed])
     # The first pass will need the partition's own times. Inferring them in this one call is quicker.
     inferred = infer(np.append(inferred_times(breakpoints), [LATEST, math.inf]))
@@ -187,7 +192,8 @@ def _allowed_errors(discretization: Discretization, tolerance: float) -> Array:
     allowed = np.full(len(intervals.errors), tolerance)
     budget = _MEAN_LIFE_SHARE * tolerance * mean_life
     if math.isfinite(mean_life) and intervals.area_errors.sum() > budget:
-        # The intervals with the smallest errors keep theirs, up to half of the budget. The others share the other half.
+        # The intervals with the smallest errors keep theirs, up to half of the budget. The others share the other half
+        # equally. An area's error goes with its curve's, so that must shrink by the same factor.
         areas = intervals.area_errors
         order = np.argsort(areas)
         large = order[np.cumsum(areas[order]) > budget / 2]
@@ -208,7 +214,8 @@ def _later_breakpoints(discretization: Discretization, tolerance: float) -> Arra
         ends_too_soon = False  # the tail's area was measured from the last breakpoint, which must therefore stay
     if not ends_too_soon:
         return np.empty(0)
-    return last * _FARTHER[LATEST / max(last, 1) >= _FARTHER]
+    largest_multiple = LATEST / max(last, 1)
+    return last * _FARTHER[largest_multiple >= _FARTHER]
 
 
 def _negligible_mass(discretization: Discretization, tolerance: float) -> float:

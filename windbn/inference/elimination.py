@@ -8,7 +8,8 @@ have to be multiplied::
 
 The new table joins the variable's *neighbours*, a and b, so the cost depends on the elimination order. We use the
 greedy min-fill rule: the next variable is the one that joins the fewest pairs that were not neighbours before. A tie
-goes to the smaller table. Nothing is computed here: the result is a tree of steps, which a ``Program`` runs.
+goes to the smaller table. Only the costs of an eliminated variable's neighbours are counted again, so the rule is
+followed approximately. Nothing is computed here: the result is a tree of steps, which a ``Program`` runs.
 """
 
 import heapq
@@ -22,7 +23,7 @@ import numpy as np
 
 from windbn.inference.program import Fixed, Input, Product, Step, table_size
 
-_CROWDED = 40  # a variable with more neighbours than this cannot be the next to go, so its fill is not counted
+_CROWDED = 40  # a variable with more neighbours than this goes after all others, and its fill is not counted
 
 
 class _Cost(NamedTuple):

@@ -14,6 +14,8 @@ from typing import Protocol
 from windbn.base.arrays import Array, CdfSf
 from windbn.base.errors import LimitError
 from windbn.model.evidence import Observation, SeenTime
+from windbn.network.discrete import DiscreteVariable
+from windbn.network.shapes import UnsupportedNetwork
 from windbn.network.variables import EventVariable, GateVariable, Variables, ancestral, state_times
 
 NEGLIGIBLE = 1e-290
@@ -43,7 +45,7 @@ class Query:
 
     Attributes:
         network: The part of the network that bears on the node and the observations.
-        node: The asked gate or event.
+        node: The asked gate or event. It may be any variable if only the observations and posteriors matter.
         observations: What was seen.
         max_memory: The bytes that the engine may use.
     """
@@ -55,9 +57,22 @@ class Query:
 
     @classmethod
     def of(cls, network: Variables, node: str, observations: Sequence[Observation], max_memory: int) -> "Query":
-        """Make a query from a whole network. Only ancestors are kept, since every other variable sums out to 1."""
+        """Make a query from a whole network. Only ancestors are kept, since every other variable sums out to 1.
+
+        Raises:
+            UnsupportedNetwork: If an uncertainty node is observed. Its states change with the level of quadrature.
+        """
+        for seen in observations:
+            variable = network.get(seen.name)
+            if isinstance(variable, DiscreteVariable) and variable.quadrature:
+                raise UnsupportedNetwork("inference", seen.name, "is observed, but has no fixed list of states")
         relevant = ancestral(network, [node, *(seen.name for seen in observations)])
         return cls(relevant, node, tuple(observations), max_memory)
+
+    def check_asks_a_time(self, solver: str) -> None:
+        """Raise ``UnsupportedNetwork`` if the node is discrete, since its states would be read as intervals of time."""
+        if isinstance(self.network[self.node], DiscreteVariable):
+            raise UnsupportedNetwork(solver, self.node, "is a discrete variable, so it has no time to failure")
 
     def observed_network(self) -> Variables:
         """Return the part of the network that bears on the observations alone."""

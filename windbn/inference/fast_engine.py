@@ -32,11 +32,11 @@ from windbn.inference.planning import Plan, make_plan
 from windbn.inference.subtrees import replace_subtrees
 from windbn.network.clocks import Clock
 from windbn.network.laws import Law
-from windbn.network.shapes import Shape, check_network
+from windbn.network.shapes import Shape, check_is_tabulable, check_network
 from windbn.network.variables import event_laws, events_in, unknowns_in
 
 _REMEDY = "Its size comes from events that several gates share, from cases with many conditions, and from votes."
-_NUMBERS_PER_STATE = 8  # held for each state of an uncertainty node and each time, while a law is evaluated
+_NUMBERS_PER_STATE = 8  # allowed for each state of an uncertainty node and each time, while a law is evaluated
 
 # An instant needs a third state for each variable. Its plan is affordable if it is within any of these bounds.
 _INSTANTS_GROWTH = 16  # as a multiple of the curve's plan
@@ -68,6 +68,7 @@ class FastEngine:
 
     def __init__(self, query: Query) -> None:
         check_network(query.network, "the fast engine", takes=[Shape.CONDITIONAL_TABLE])
+        check_is_tabulable(query.network, "the fast engine")
         network, self._subtrees = replace_subtrees(query)
         self.query = replace(query, network=network)
         self._whole_network = query.network
@@ -164,6 +165,7 @@ class FastEngine:
             check_memory(entries * FEWEST_TIMES, limit, _REMEDY)
 
         if probes:
+            query.check_asks_a_time("the fast engine")
             plan = make_plan(query.network, query.node, probes, query.observations, check)
             check(plan.program.peak)
         else:

@@ -6,8 +6,8 @@ those steps give the interval's two errors:
 
 - The *error of the curve* says how far the reliability may be from the truth between the inferred times. It decides
   whether the interval is split.
-- The *entropy error* is that of Su and Fu (2014, section 4.1), and says how far the density is from flat. It decides
-  into how many pieces.
+- The *entropy error* says how far the density is from flat. It decides into how many pieces. Su and Fu (2014, section
+  4.1) name it but give no formula. For the method they cite Neil, Tailor and Marquez (2007).
 
 ``discretization`` has the loop that uses them, and says why we need both.
 """
@@ -79,7 +79,7 @@ class Intervals:
         """The largest error of the curve in each interval.
 
         The curve and the truth are both monotone through the same points, so a step's mass is a strict bound. Where
-        the interval is smooth, the error of a curve through half of the points is a much closer one.
+        the interval is smooth, the error of a parabola through every second point gives a much closer estimate.
         """
         starts, ends = self.breakpoints[:-1], self.breakpoints[1:]
         has_no_time_inside = np.nextafter(starts, ends) == ends
@@ -102,7 +102,7 @@ class Intervals:
 
             E = w [(high - mean) low ln(low / mean) + (mean - low) high ln(high / mean)] / (high - low)
 
-        The lowest and the highest density are taken from the four steps.
+        The lowest and the highest density are taken from the four steps, so this only estimates the bound.
         """
         from scipy.special import xlogy
 
@@ -145,7 +145,7 @@ class Intervals:
             by_curve = np.log2(self.errors[failing] / allowed[failing]) / 3
         return np.ceil(np.fmin(by_entropy, by_curve)).clip(1, _MOST_HALVINGS)
 
-    def needless(self, negligible: float) -> Mask:
+    def mergeable(self, negligible: float) -> Mask:
         """Return whether each breakpoint lies between two intervals that each hold at most a ``negligible`` mass."""
         is_empty = self.masses.sum(axis=1) <= negligible
         return np.concatenate([[False], is_empty[:-1] & is_empty[1:], [False]])

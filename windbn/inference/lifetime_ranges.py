@@ -35,7 +35,7 @@ _COARSEST_LEVEL = 0  # of quadrature, which is enough to place the lifetimes
 _FIRST_BREAKPOINTS = 7
 _EARLIEST_START = 1e-4  # of the first partition, as a share of the smallest median
 _LIFETIMES_AT_ONCE = 1024
-_WIDEST = 4.0  # an interval this many standard deviations wide is inferred at every one of them
+_WIDEST = 4.0  # in a lifetime's standard deviations; each of an interval's four steps then spans at most one
 
 
 @dataclass(frozen=True)

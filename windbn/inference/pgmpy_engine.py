@@ -1,8 +1,8 @@
 """The engine in which pgmpy does all inference, on the tables that ``to_pgmpy`` gives.
 
-This is the method of Su and Fu (2014) as they describe it: every gate and event has the partition's intervals as its
-states, and a standard algorithm does the rest. It shares no inference code with the fast engine, so each checks the
-other.
+As in Su and Fu (2014, section 4.1), every gate and event has intervals of time as its states, and a standard algorithm
+does the rest. It shares no variable elimination with the fast engine, so each checks the other's. Both take the events'
+probabilities from ``network.laws``, and both serve the same loop of ``discretization``, so neither checks those.
 
 A gate's table grows as the cube of the number of intervals. But in a static network the values at one breakpoint do
 not depend on the other breakpoints. So a fine partition goes to pgmpy as several small networks, each with a *batch*
@@ -25,17 +25,17 @@ from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import FIRST_LEVEL
-from windbn.network.shapes import check_network
+from windbn.network.shapes import check_is_tabulable, check_network
 from windbn.network.tables import TABLE_SHAPES, Table, check_tables, make_tables, state_counts
 from windbn.network.variables import Variables, ancestral, discrete_in, is_dynamic, unknowns_in
 
 _REMEDY = "The default engine needs far less."
 _BATCHES = (32, 16, 8, 4, 2)  # the numbers of times in one network that are tried, from the largest
 
-# pgmpy is quick if the network has at most so many variables and edges, and can take at least this batch.
+# pgmpy counts as quick if the network has at most so many variables and edges, and can take at least this batch.
 _QUICK_SIZE = 300
 _QUICK_BATCH = 8
-_QUICK_DYNAMIC_GATES = 3  # a dynamic module's tables are large, so there can be only a few
+_QUICK_JOINS = 3  # in a dynamic network, the most variables that may have several parents, and so a large table
 
 
 class PgmpyEngine:
@@ -49,6 +49,7 @@ class PgmpyEngine:
 
     def __init__(self, query: Query) -> None:
         check_network(query.network, "the engine 'pgmpy'", takes=TABLE_SHAPES)
+        check_is_tabulable(query.network, "the engine 'pgmpy'")
         self.query = query
         self.network = split_wide_gates(query.network)
         self.fixed = query.breakpoints()
@@ -56,11 +57,11 @@ class PgmpyEngine:
 
     @classmethod
     def is_quick(cls, query: Query) -> bool:
-        """Return whether pgmpy would take seconds, and not minutes."""
+        """Return whether the query is small enough for pgmpy to count as quick. This judges only by its size."""
         if sum(1 + len(variable.parents) for variable in query.network.values()) > _QUICK_SIZE:
             return False
         if is_dynamic(query.network):
-            return sum(len(variable.parents) > 1 for variable in query.network.values()) <= _QUICK_DYNAMIC_GATES
+            return sum(len(variable.parents) > 1 for variable in query.network.values()) <= _QUICK_JOINS
         engine = cls(query)
         if len(engine.network) > _QUICK_SIZE:
             return False
@@ -95,6 +96,7 @@ class PgmpyEngine:
 
     def _masses(self, times: Array, level: int) -> tuple[Partition, Array]:
         """Return the partition with these times as breakpoints, and the node's probability of each interval."""
+        self.query.check_asks_a_time("the engine 'pgmpy'")
         partition = Partition(np.union1d(self.fixed, times))
         return partition, self._inference(self.network, partition, level)(self.query.node)
 
@@ -156,5 +158,5 @@ class PgmpyEngine:
             scopes.append((position, seen.name, *chain_end))
             chain_end = [position]
         largest = largest_intermediate(scopes, counts, [self.query.node, *chain_end])
-        check_memory(2 * stored + 3 * largest, max_memory, _REMEDY)  # pgmpy copies tables as it works
+        check_memory(2 * stored + 3 * largest, max_memory, _REMEDY)  # with an allowance for copies
         return largest

@@ -1,7 +1,7 @@
 """The times at which a reliability falls to given values, such as the B10 life.
 
-The reliability never rises, so each time is bracketed and the bracket is narrowed. Inference costs little more for many
-times than for one. So each round cuts a bracket into 32 pieces, even in the logarithm of time, where bisection has 2.
+The reliability never rises, so each time is bracketed and the bracket is narrowed. Each call of an engine has a fixed
+cost, so the rounds should be few. Each cuts a bracket into 32 pieces, even in the logarithm of time, and not into 2.
 """
 
 import math

@@ -37,7 +37,7 @@ def needed(nodes: Mapping[str, Gate | Event | Rule], names: Iterable[str]) -> se
 def causes_first(causes_of: Mapping[str, Sequence[str]]) -> list[str] | None:
     """Return a topological order, in which each name follows its causes, or None if there is a cycle.
 
-    This is Kahn's algorithm. It gives the same order as ``graphlib``, in a third of the time.
+    This is Kahn's algorithm. It gives the same order as ``graphlib``, several times as fast.
     """
     effects: dict[str, list[str]] = {}
     for name, own in causes_of.items():

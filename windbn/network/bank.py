@@ -22,7 +22,7 @@ from windbn.model.families import Exponential
 from windbn.model.lifetimes import Constant, Lifetime, Truncated, time_to_failure
 from windbn.network.laws import Law
 
-_MOST_ROWS = 512  # so that a stack's values at a few hundred times stay in the processor's cache
+_MOST_ROWS = 512  # of a stack of several laws, which keeps the arrays of its values small
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 Each gate and event becomes a continuous variable, its time to failure. Each of four stages returns a new network:
 
 1. ``map_gates`` (section 3, figure 3b) makes one variable for each gate and event. A gate's inputs are its parents.
-2. ``add_environment`` (section 3, figures 3c and 8c) gives an event, as parents, the wind band and the states of other
-   nodes that its lifetime depends on.
+2. ``add_environment`` (section 3, figure 3c; section 5.2.1, figure 8c) gives an event, as parents, the wind band and
+   the states of other nodes that its lifetime depends on.
 3. ``add_uncertainty`` (section 3, figure 3d) gives an event a parent for its uncertain parameters.
 4. ``split_wide_gates`` (section 2.2, step 2) adds intermediate variables, so that no gate's table is large.
 
@@ -14,8 +14,8 @@ We depart from the paper in these ways:
 
 - The paper links the wind to every event. We link a factor only to the events whose lifetime depends on it. A model may
   have any number of factors and of "on?" nodes, which we call state nodes.
-- The paper adds intermediate nodes above three parents. We add them above two, and only for the solvers that need a
-  table for each gate.
+- The paper adds intermediate nodes where a node has more than three parents. We add them where a gate has more than
+  two, and only for the solvers that need a table for each gate.
 - The paper has ``and`` and ``or`` gates. We treat both as votes, k of n, and also compile dynamic gates.
 
 Examples:
@@ -95,7 +95,9 @@ def map_gates(tree: FaultTree) -> Variables:
     trigger as static gates and rules (``model.dynamic_gates``). The nodes that this adds are intermediate variables.
     """
     network: dict[str, Variable] = {}
-    events_beneath: dict[str, int] = {}  # as a set of bits, one for each event; only rules need it
+    # A rule must know whether one event lies beneath both of its inputs, since the two may then be the very same time
+    # (see ``partition.ties``). Each set of events is an integer with a bit for each, which keeps a large tree cheap.
+    events_beneath: dict[str, int] = {}
     for name, node in tree.expanded_nodes.items():
         if isinstance(node, Event):
             network[name] = EventVariable(node.lifetimes[:1], house=node.house)
@@ -104,10 +106,10 @@ def map_gates(tree: FaultTree) -> Variables:
         else:
             shared_events = reduce(and_, (events_beneath[each] for each in node.inputs))
             network[name] = RuleVariable(node, apart=not shared_events, kind=_kind_in_pictures(name, tree))
-        if tree.wiring:
+        if tree.wiring:  # only a tree with dynamic gates or triggers has rules
             inherited = reduce(or_, (events_beneath[parent] for parent in network[name].parents), 0)
             new_bit = 1 << len(events_beneath)
-            events_beneath[name] = inherited or new_bit
+            events_beneath[name] = inherited or new_bit  # an event has no parent yet, so it gets a bit of its own
     return network
 
 
@@ -122,7 +124,8 @@ def add_environment(network: Variables, tree: FaultTree) -> Variables:
     """Stage 2 (figures 3c and 8c): make the bands and states that an event's lifetime depends on its parents.
 
     Each factor becomes a discrete variable for its band, like the paper's node "v > v0". Each condition of the form
-    "this node has failed by that time" becomes a state node, like the paper's "on?". Events share both kinds.
+    "this node has failed by that time" becomes a state node, like the paper's "on?". Both are from its case study, in
+    section 5.2.1. Events share both kinds.
 
     Raises:
         ModelError: If a scaled hazard has no finite average over a time-shared factor.
@@ -189,8 +192,8 @@ def _factor_rule(factor: str, tree: FaultTree) -> FactorRule | None:
 def add_uncertainty(network: Variables, tree: FaultTree) -> Variables:
     """Stage 3 (figure 3d): give each event with uncertain parameters a parent that holds them, the paper's L_i.
 
-    The paper's L_i is continuous, and holds one parameter. Ours holds all of the event's, and its states are the points
-    of a ``quadrature``.
+    The paper's L_i is continuous, and in its case study holds one parameter. Ours holds all of the event's, and its
+    states are the points of a ``quadrature``.
     """
     result: dict[str, Variable] = {}
     fresh = UniqueNames(network)

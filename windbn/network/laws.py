@@ -22,7 +22,7 @@ from windbn.model.lifetimes import Lifetime
 FIRST_INSTANT = 1e-100
 """An interval from time 0 that is no longer than this is an instant."""
 _INSTANT = 1e-10  # and so is one this narrow, relative to its end
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # masses that differ by a smaller share count as equal
 
 
 @runtime_checkable

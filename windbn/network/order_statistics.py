@@ -14,7 +14,7 @@ import numpy as np
 
 from windbn.base.arrays import Array
 
-_FEW_INTERVALS = 3  # along so short an axis, a loop is faster than numpy's running sum
+_FEW_INTERVALS = 3  # up to this many are added in a loop, and more by numpy's running sum
 
 
 def sides(masses: Array) -> tuple[Array, Array]:

@@ -5,8 +5,8 @@ An event's distribution is an average over its parameters K. A quadrature turns 
     F(t) = ∫ F(t | K = k) p(k) dk  ≈  Σ weight_i F(t | K = k_i)
 
 The points k_i become the states of the uncertainty node, and the weights their probabilities. Su and Fu (2014, section
-4.1) discretize this node dynamically, like every other. We use composite Gauss-Legendre quadrature, whose error falls
-far faster for a smooth integrand:
+4.1) discretize this node dynamically, like every other. We use composite Gauss-Legendre quadrature, which needs few
+points for a smooth integrand:
 
 - An ``Axis`` cuts the range of one parameter into *panels*, and puts a Gauss rule in each.
 - A ``Quadrature`` combines the axes of all of an event's parameters, and any list of draws, into one ``Grid``.
@@ -69,7 +69,7 @@ _CUTTING_ROUNDS = 3  # of measuring that movement, and cutting the panels in whi
 _SMALL_MOVE = 0.84 * _PANEL_WIDTH  # the standard deviation that is measured for a Weibull of shape 1 is 0.85
 _MEASURED_QUANTILES = normal_cdf_sf(np.array([-2.0, 0.0, 2.0]))  # the median, and two standard deviations to each side
 
-_FAR_TAIL = 1e-20
+_FAR_TAIL = 1e-20  # the probability of the largest values, which count as the far tail
 _DIVERGING_SHARE = 0.05  # a mean that gets this much from the far tail would grow with any farther one
 
 

@@ -26,7 +26,7 @@ from windbn.network.laws import Law
 from windbn.network.partition import Partition, outcomes
 from windbn.network.quadrature import FIRST_LEVEL, can_refine
 from windbn.network.refinement import refine
-from windbn.network.shapes import Shape, check_network
+from windbn.network.shapes import Shape, check_is_tabulable, check_network
 from windbn.network.variables import (
     EventVariable,
     GateVariable,
@@ -116,9 +116,10 @@ def make_tables(network: Variables, partition: Partition, level: int, max_memory
         max_memory: The bytes that the tables may take.
 
     Raises:
-        LimitError: If the tables would be too large.
+        LimitError: If the tables would be too large, or a variable has none (see ``shapes``).
     """
     check_network(network, "a network of tables", takes=TABLE_SHAPES)
+    check_is_tabulable(network, "a network of tables")
     check_tables(network, len(partition), level, max_memory)
     laws, interval_names = event_laws(network, level), partition.names()
     gate_tables: dict[tuple[int, int], Array] = {}  # gates with as many parents and votes share one array

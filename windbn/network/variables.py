@@ -33,7 +33,7 @@ AllowedStates = Mapping[str, frozenset[int]]
 """A case's condition. It holds if each of these discrete parents is in one of the states with these numbers."""
 
 _CERTAIN = read_only([1.0])  # the weights of a lifetime with no uncertainty
-_NUMBERS_PER_STATE = 64  # an uncertainty node's state is held with its parameters, and its values at several times
+_NUMBERS_PER_STATE = 64  # the memory that is allowed for each state of an uncertainty node
 
 
 @dataclass(frozen=True)
