@@ -1,5 +1,6 @@
 import json
 import time
+from functools import partial
 
 import pytest
 
@@ -30,6 +31,39 @@ def test_nodes_count_even_if_the_garbage_collector_has_had_time_to_free_them(pau
 
     assert attempt(wasteful, ORDERING, CAPACITY) is None
     assert attempt(wasteful, ORDERING, 10 * CAPACITY) is not None
+
+
+@pytest.mark.parametrize("pause", [0, 0.005])
+def test_a_workspace_that_collects_garbage_is_limited_by_the_nodes_that_are_in_use(pause):
+    def work(space, keep):
+        leaves = [space.leaf(variable, 1) for variable in ORDERING]
+        kept = []
+        for first in range(len(leaves)):
+            for second in range(first):
+                made = leaves[first] & leaves[second], leaves[first] | leaves[second], leaves[first] ^ leaves[second]
+                if keep:
+                    kept.append(made)
+                space.check_room()
+            time.sleep(pause)
+        return space.diagram([leaves[0]])
+
+    assert attempt(partial(work, keep=False), ORDERING, CAPACITY) is None
+    assert attempt(partial(work, keep=False), ORDERING, CAPACITY, collects_garbage=True) is not None
+    assert attempt(partial(work, keep=True), ORDERING, CAPACITY, collects_garbage=True) is None
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("tree", "max_memory", "probability"),
+    [
+        ("baobab1", "0.85MiB", 0.000101708),  # it fits only once its garbage is collected
+        ("edfpa14r", "44MiB", 0.0209977),  # one gate stops all orderings, and the first of them is too large
+    ],
+)
+def test_a_tree_that_only_just_fits_in_memory_is_solved_exactly(tree, max_memory, probability):
+    result = wb.analyze(wb.load(DATA / f"open-psa/aralia/{tree}.xml"), at=[1], max_memory=max_memory)
+    assert result.method == "exact"
+    assert result.unreliability[0] == pytest.approx(probability, rel=1e-5)
 
 
 @needs_data

@@ -3,7 +3,8 @@
 A diagram's size depends on the ordering, and cannot be known beforehand. No one rule suits all trees: each of our three
 depth-first orderings is the best on some tree of the Aralia benchmark, and on edf9202 the worst is hopeless. So they
 race. In each round every ordering gets the same number of nodes, and the first to finish wins. If none has finished
-after the last round, the two that got farthest get the whole capacity and a quarter of it.
+after the last round, the two that got farthest get the whole capacity and a quarter of it. Only in this final is
+garbage collected, which takes time but lets a larger diagram fit.
 """
 
 import logging
@@ -14,11 +15,12 @@ from typing import NamedTuple
 from windbn.solvers.bdd.diagram import Diagram
 from windbn.solvers.bdd.formula import Leaf
 from windbn.solvers.bdd.modules import Structure
-from windbn.solvers.bdd.native import Function, Ordering, Workspace, attempt
+from windbn.solvers.bdd.native import Function, Ordering, OutOfRoom, Workspace, attempt
 
 _log = logging.getLogger("windbn")
 _ROUNDS = (2**12, 2**16, 2**19, 2**21)  # the nodes that each ordering gets
 _QUICK = 2**16  # an attempt with no more nodes than this is over too soon to be worth logging
+_TIE_BREAK_ROUND = _ROUNDS[1]  # before it a poor leader costs little, and after it counting nodes is slow
 _FINAL_DIVISORS = (1, 4)  # of the capacity, for the leader and the runner-up
 
 MakeRoots = Callable[[Sequence[Function]], Sequence[Function]]
@@ -45,10 +47,22 @@ def build(structure: Structure, capacity: int, make_roots: MakeRoots = list) -> 
             if built:
                 return built
     for variables, divisor in zip(race.standings(), _FINAL_DIVISORS, strict=False):
-        built = race.run(variables, capacity // divisor)
+        built = race.run(variables, capacity // divisor, collects_garbage=True)
         if built:
             return built
     return None
+
+
+class _Progress(NamedTuple):
+    """How far an ordering got before it ran out of room.
+
+    Attributes:
+        gate: The number of the node of the module at which it stopped.
+        input_size: The nodes in the diagrams of that gate's inputs, which break a tie. It is 0 in all rounds but one.
+    """
+
+    gate: int
+    input_size: int
 
 
 class _Race:
@@ -57,32 +71,42 @@ class _Race:
     def __init__(self, structure: Structure, make_roots: MakeRoots) -> None:
         self._structure = structure
         self._make_roots = make_roots
-        self._nodes_done = dict.fromkeys(_candidate_orderings(structure), 0)
+        self._progress = dict.fromkeys(_candidate_orderings(structure), _Progress(0, 0))
 
     def standings(self) -> list[tuple[int, ...]]:
-        """Return the orderings, led by the one that got farthest in its last attempt."""
-        return sorted(self._nodes_done, key=lambda variables: -self._nodes_done[variables])
+        """Return the orderings, led by the one that got farthest in its last attempt.
 
-    def run(self, variables: tuple[int, ...], room: int) -> OrderedDiagram | None:
+        One large gate often stops them all. After ``_TIE_BREAK_ROUND``, the one in which its inputs are smallest leads.
+        """
+        progress = self._progress
+        return sorted(progress, key=lambda variables: (-progress[variables].gate, progress[variables].input_size))
+
+    def run(self, variables: tuple[int, ...], room: int, *, collects_garbage: bool = False) -> OrderedDiagram | None:
         """Build the diagram with its variables in this order. Return None if it needs more than ``room`` nodes."""
         if room > _QUICK:
             _log.info("a decision diagram of %d variables, with room for %s nodes", len(variables), f"{room:,}")
         ordering = {variable: self._structure.states[variable] for variable in variables}
-        diagram = attempt(partial(self._build, variables), ordering, room)
+        diagram = attempt(partial(self._build, variables, room), ordering, room, collects_garbage=collects_garbage)
         return OrderedDiagram(diagram, ordering) if diagram else None
 
-    def _build(self, variables: tuple[int, ...], space: Workspace) -> Diagram:
+    def _build(self, variables: tuple[int, ...], room: int, space: Workspace) -> Diagram:
         functions: list[Function] = []
 
         def function_of(edge: int) -> Function:
             return ~functions[edge >> 1] if edge & 1 else functions[edge >> 1]
 
         for number, node in enumerate(self._structure.nodes):
-            self._nodes_done[variables] = number
             if isinstance(node, Leaf):
                 functions.append(space.leaf(node.variable, node.failed_states))
-            else:
-                functions.append(_vote(space, node.votes, [function_of(edge) for edge in node.edges]))
+                continue
+            inputs = [function_of(edge) for edge in node.edges]
+            try:
+                functions.append(_vote(space, node.votes, inputs))
+            except (OutOfRoom, MemoryError):  # the latter is what OxiDD raises when it is full
+                input_size = sum(function.node_count() for function in inputs) if room == _TIE_BREAK_ROUND else 0
+                self._progress[variables] = _Progress(number, input_size)
+                raise
+        self._progress[variables] = _Progress(len(functions), 0)  # making the roots may still run out of room
         return space.diagram(self._make_roots([function_of(root) for root in self._structure.roots]))
 
 

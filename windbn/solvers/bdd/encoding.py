@@ -22,7 +22,7 @@ times between two marks. With marks at 100 h and 500 h::
     time   before 100   100   between   500   after 500
     rank        0        1       2       3        4
 
-Of two probes in the same gap, the later has a half added to its rank.
+The second of two probes has a half added to its rank if it lies in a gap, so that two in the same gap stay apart.
 """
 
 import math

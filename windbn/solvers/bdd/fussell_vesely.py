@@ -15,7 +15,7 @@ A module's completions are exact if a decision diagram of each variable's union 
     at least   the variable's Birnbaum importance in the module
     at most    the sum over its sets of the chance of their other members, and P(module | variable has failed)
 
-These bounds are strict, and are narrowed by sampling the module's variables given that the module has failed.
+These bounds always hold, and are narrowed by sampling the module's variables given that the module has failed.
 """
 
 from collections.abc import Mapping, Sequence
@@ -287,7 +287,7 @@ def _sample_unions(
     samples_per_batch = words_per_batch * _SAMPLES_PER_WORD
 
     hits = np.zeros((len(family.layers), contexts, 1))
-    can_fail = probabilities[diagram.roots[0], :, 0]
+    can_fail = probabilities[diagram.roots[0], :, 0] > 0
     for context in np.flatnonzero(can_fail):
         chances = {variable: chance[context, 0] for variable, chance in failed.items()}
         for _ in range(batch_count):

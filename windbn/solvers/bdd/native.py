@@ -36,6 +36,8 @@ BYTES_PER_NODE = 128
 _SECONDS_PER_NODE = 2e-6
 _SPARE_SECONDS = 3.0
 _NODES_PER_STATE = 4  # what the variables and their leaves take, on top of the capacity that was asked for
+_MOST_OVERSHOOT = 2**16  # the extra nodes that one step may make, if garbage is collected after it
+_SPARE_NODES = 200  # OxiDD rounds its room down to hundreds, before it takes the 95% at which it collects
 _STACK_BYTES = 2**23
 _STACK_BYTES_PER_LEVEL = 2**10
 _STACK_SETTING = "OXIDD_STACK_SIZE"
@@ -69,12 +71,15 @@ class Workspace:
 
     Whether a diagram fits must not depend on timing, because that decides which ordering wins, and with it the order
     of equally probable cut sets. But OxiDD collects garbage in a thread of its own once it is 95% full, and might or
-    might not have freed nodes by the time we count them. So every node that was ever made counts, and OxiDD gets so
-    much more room than we allow that a collection proves our limits to be passed.
+    might not have freed nodes by the time we count them. So OxiDD gets so much more room than we allow that such a
+    collection proves our limits to be passed. Garbage counts until we collect it ourselves, between two steps.
+    Only the limit of time depends on the machine, and ordinary work stays well within it.
     """
 
-    def __init__(self, ordering: Ordering, capacity: int) -> None:
+    def __init__(self, ordering: Ordering, capacity: int, *, collects_garbage: bool) -> None:
         self._ordering = ordering
+        self._collects_garbage = collects_garbage
+        self._own_collections = 0  # as OxiDD counts them
         self._first_bit: dict[int, int] = {}
         bits = 0
         for variable, states in ordering.items():
@@ -83,18 +88,34 @@ class Workspace:
 
         self._capacity = capacity + _NODES_PER_STATE * sum(ordering.values())
         self._final_capacity = self._capacity * 9 // 8  # leaves a margin for making the roots
-        self._manager = _new_manager(nodes=self._capacity * 5 // 4, cache_entries=capacity // 4 + 1)
+        self._hard_limit = self._final_capacity  # beyond it, OxiDD's own thread may start to collect
+        if collects_garbage:  # one step can take a large share of a small workspace
+            self._hard_limit += min(capacity // 4, _MOST_OVERSHOOT)
+        nodes = self._hard_limit * 100 // 95 + _SPARE_NODES
+        self._manager = _new_manager(nodes, cache_entries=capacity // 4 + 1)
         self._manager.add_vars(bits)
         self._deadline = time.thread_time() + _SPARE_SECONDS + _SECONDS_PER_NODE * capacity
 
     def check_room(self) -> None:
         """Raise ``OutOfRoom`` if the nodes or the time are used up. Call this after each step of the work."""
-        if self._has_made_more_than(self._capacity) or time.thread_time() > self._deadline:
+        if time.thread_time() > self._deadline:
             raise OutOfRoom
+        if not self._holds_more_than(self._capacity):
+            return
+        if not self._collects_garbage or self._holds_more_than(self._hard_limit):
+            raise OutOfRoom
+        self._manager.gc()
+        self._own_collections = self._manager.gc_count()
+        if self._holds_more_than(self._capacity):
+            raise OutOfRoom
+        if self._holds_more_than(self._capacity * 7 // 8):  # collecting again and again would gain little
+            self._collects_garbage = False
 
-    def _has_made_more_than(self, nodes: int) -> bool:
+    def _holds_more_than(self, nodes: int) -> bool:
+        """Return whether there are more nodes than this, or were before OxiDD's own thread freed some."""
         # The nodes are counted first, so that a collection which lowers their count is always noticed.
-        return bool(self._manager.approx_num_inner_nodes() > nodes or self._manager.gc_count())
+        count = self._manager.approx_num_inner_nodes()
+        return bool(count > nodes or self._manager.gc_count() > self._own_collections)
 
     def true(self) -> Function:
         """Return the function that is always true."""
@@ -115,7 +136,7 @@ class Workspace:
 
     def diagram(self, roots: Sequence[Function]) -> Diagram:
         """Return these functions as one diagram, which has a layer for each variable that they depend on."""
-        if self._has_made_more_than(self._final_capacity):
+        if self._holds_more_than(self._final_capacity):
             raise OutOfRoom
         export = self._export(roots)
 
@@ -200,10 +221,18 @@ def _new_manager(nodes: int, cache_entries: int) -> Any:
                 del os.environ[_STACK_SETTING]
 
 
-def attempt(work: Callable[[Workspace], Diagram], ordering: Ordering, capacity: int) -> Diagram | None:
+def attempt(
+    work: Callable[[Workspace], Diagram], ordering: Ordering, capacity: int, *, collects_garbage: bool = False
+) -> Diagram | None:
     """Return the diagram that ``work`` builds in a new workspace, or None if that needs more than ``capacity`` nodes.
 
     OxiDD recurses once for each level, so the work runs in a thread whose stack is deep enough.
+
+    Args:
+        work: Builds the diagram.
+        ordering: The variable ordering.
+        capacity: The most nodes.
+        collects_garbage: Whether a full workspace frees the nodes that are no longer used, and goes on.
     """
     from oxidd.util import DDMemoryError
 
@@ -213,7 +242,7 @@ def attempt(work: Callable[[Workspace], Diagram], ordering: Ordering, capacity: 
     def run() -> None:
         nonlocal diagram, failure
         try:
-            diagram = work(Workspace(ordering, capacity))
+            diagram = work(Workspace(ordering, capacity, collects_garbage=collects_garbage))
         except (DDMemoryError, OutOfRoom):
             diagram = None
         except BaseException as error:  # it is raised again in the caller's thread

@@ -4,7 +4,7 @@ Such an observation only truncates the gate's distribution. With the rest of the
 
     P(T <= t | a < T <= b, e) = P(a < T <= t | e) / P(a < T <= b | e)
 
-So the diagram is built without it. Putting it into the formula would square the diagram's size.
+So the diagram is built without it. Putting it into the formula could square the diagram's size.
 """
 
 import math

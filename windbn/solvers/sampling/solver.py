@@ -130,9 +130,8 @@ def _life(query: Query, lives: Lives, targets: Array, level: float) -> tuple[Lif
     breakpoints = np.union1d([0, 1], quantiles[(quantiles > EARLIEST) & (quantiles < LATEST)])
     times = inferred_times(breakpoints)
     curve = Curve(times, proportion(lives.tallies(times), level).value)
-    return Life(
-        curve=curve, mttf=mttf, mttf_error=mttf_error, target_times=read_only(lives.quantile(1 - targets))
-    ), notes
+    target_times = read_only(lives.quantile(1 - targets))
+    return Life(curve=curve, mttf=mttf, mttf_error=mttf_error, target_times=target_times), notes
 
 
 def _mean_life(query: Query, lives: Lives, level: float) -> tuple[float, float, list[Note]]:
@@ -143,6 +142,7 @@ def _mean_life(query: Query, lives: Lives, level: float) -> tuple[float, float, 
     """
     longest = longest_life(query, lives.effective_size)
     has_cases = any(event.conditions for event in events_in(query.network).values())
+    # Evidence, cases and dynamic gates may keep a turbine from the longest life, which is then only a bound.
     is_longest_reached = not query.observations and not has_cases and not is_dynamic(query.network)
     if math.isinf(lives.times[-1]) or (math.isinf(longest) and is_longest_reached):
         text = "The mean life is infinite, because the node may never fail."
