@@ -20,7 +20,7 @@ from windbn.formats.files import model_as_json, model_as_yaml
 from windbn.formats.galileo import writer as galileo
 from windbn.formats.open_psa import writer as open_psa
 from windbn.model.evidence import Time
-from windbn.network.tables import Table
+from windbn.network.tables import ConditionalTable
 from windbn.solvers.options import DEFAULT_TOLERANCE
 from windbn.studies.compile.compile import compile, tables
 
@@ -79,7 +79,7 @@ class ExportFormat:
         return name in self.arguments or (bool(options.stage) and name in self.arguments_with_stage)
 
 
-def _network_format(name: str, write_tables: Callable[[str, list[Table]], Written]) -> ExportFormat:
+def _network_format(name: str, write_tables: Callable[[str, list[ConditionalTable]], Written]) -> ExportFormat:
     """Return the row of a format that holds a discrete Bayesian network, and whose suffix is its name."""
 
     def write(model: nx.DiGraph, options: ExportOptions) -> Written:

@@ -7,7 +7,7 @@ from itertools import product
 from urllib.parse import quote
 
 from windbn.base.units import number_text
-from windbn.network.tables import Table
+from windbn.network.tables import ConditionalTable
 
 _IN_A_NAME = "A-Za-z0-9_"
 _IN_A_STATE = "A-Za-z0-9_.-"
@@ -41,13 +41,13 @@ def _spelt(name: str, allowed: str) -> str:
     return word if re.match("_*[A-Za-z]", word) else f"n{word}"
 
 
-def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator[str]]:
+def write(title: str, tables: Sequence[ConditionalTable]) -> tuple[dict[str, str], Iterator[str]]:
     """Return the name that each variable has in the file, and the file's lines."""
     names = _identifiers(table.name for table in tables)
     return names, _lines(title, tables, names)
 
 
-def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterator[str]:
+def _lines(title: str, tables: Sequence[ConditionalTable], names: dict[str, str]) -> Iterator[str]:
     states = {}
     yield f"network {_identifiers([title])[title].upper()} {{\n}}\n"  # in lower case, pgmpy would find keywords in it
     for table in tables:

@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 
 from windbn.base.units import number_text
 from windbn.formats.names import legal_names
-from windbn.network.tables import Table
+from windbn.network.tables import ConditionalTable
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 """The characters that XML cannot hold, even as escapes."""
@@ -14,7 +14,7 @@ NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ESCAPES = {"\r": "&#13;"}  # a parser would read a bare carriage return as a line feed
 
 
-def write(title: str, tables: Sequence[Table]) -> tuple[dict[str, str], Iterator[str]]:
+def write(title: str, tables: Sequence[ConditionalTable]) -> tuple[dict[str, str], Iterator[str]]:
     """Return the name that each variable has in the file, and the file's lines."""
     names = _legal([table.name for table in tables])
     return names, _lines(title, tables, names)
@@ -28,7 +28,7 @@ def _elements(tag: str, texts: Iterable[str]) -> Iterator[str]:
     return (f"  <{tag}>{escape(text, _ESCAPES)}</{tag}>\n" for text in texts)
 
 
-def _lines(title: str, tables: Sequence[Table], names: dict[str, str]) -> Iterator[str]:
+def _lines(title: str, tables: Sequence[ConditionalTable], names: dict[str, str]) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<BIF VERSION="0.3">\n<NETWORK>\n'
     yield from _elements("NAME", _legal([title]).values())
     for table in tables:

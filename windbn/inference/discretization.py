@@ -164,7 +164,7 @@ def _first_partition(
     at_latest, may_never_fail = inferred.at(-2), inferred.sf[-1] > 0
     if may_never_fail:
         return breakpoints, PowerTail(float(breakpoints[-1]), math.inf, 0.0), at_latest
-    tail = power_tail(infer, breakpoints) if ranges.open_ended else None
+    tail = power_tail(infer, breakpoints) if ranges.may_have_a_heavy_tail else None
     if tail is None:
         return breakpoints, None, at_latest
     breakpoints = np.union1d(breakpoints[breakpoints < tail.start], [tail.start, *fixed])

@@ -30,7 +30,7 @@ _SMALLEST = 1e-200  # a relative error is taken against at least this
 
 
 @dataclass(frozen=True)
-class Watched:
+class MustSettle:
     """Which of the dearer outputs the caller will read. The quadrature is refined until those have settled too."""
 
     density: bool = True
@@ -70,21 +70,23 @@ class LevelAnswers:
     Attributes:
         level: The level of quadrature.
         times: The asked times.
-        watched: The outputs that the caller will read.
+        must_settle: The outputs that the caller will read.
         infer: Gives the node's unreliability and reliability at any times.
     """
 
-    def __init__(self, engine: Engine, level: int, times: Array, ranges: LifetimeRanges, watched: Watched) -> None:
+    def __init__(
+        self, engine: Engine, level: int, times: Array, ranges: LifetimeRanges, must_settle: MustSettle
+    ) -> None:
         self.level = level
         self.times = times
-        self.watched = watched
+        self.must_settle = must_settle
         self.infer: Infer = _CachedInference(partial(engine.cdf_sf, level=level))
         self._engine = engine
         self._ranges = ranges
 
     def from_engine(self, engine: Engine) -> "LevelAnswers":
         """Return another engine's answers to the same question, at the same level."""
-        return LevelAnswers(engine, self.level, self.times, self._ranges, self.watched)
+        return LevelAnswers(engine, self.level, self.times, self._ranges, self.must_settle)
 
     @cached_property
     def posteriors(self) -> dict[str, Array]:
@@ -131,7 +133,7 @@ def change_at_times(answers: LevelAnswers, coarser: LevelAnswers, query: Query) 
     return Change(
         curve=float(moved.max(initial=0)),
         relative=float(relative.max(initial=0)),
-        posteriors=_posteriors_change(answers, coarser, query) if answers.watched.posteriors else 0.0,
+        posteriors=_posteriors_change(answers, coarser, query) if answers.must_settle.posteriors else 0.0,
     )
 
 
@@ -142,7 +144,7 @@ def change_of_curve(
     moved = distances_on_curve(discretization, coarser)
     at_times = change_at_times(answers, coarser, query)
     relative = at_times.relative
-    if answers.watched.density:
+    if answers.must_settle.density:
         relative = max(relative, relative_change(answers.density.values, coarser.density.values))
     return Change(
         curve=float(moved.max()),

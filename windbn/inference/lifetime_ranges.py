@@ -47,14 +47,14 @@ class LifetimeRanges:
         medians: Its median, as a geometric mean over those states.
         ends: The time by which it has almost surely failed.
         spreads: The standard deviation of its logarithm, which says how sudden a fall it can give the reliability.
-        open_ended: Whether the reliability may fall as slowly as a power of time.
+        may_have_a_heavy_tail: Whether the reliability may fall as slowly as a power of time.
     """
 
     starts: Array
     medians: Array
     ends: Array
     spreads: Array
-    open_ended: bool
+    may_have_a_heavy_tail: bool
 
     @classmethod
     def of(cls, network: Variables) -> "LifetimeRanges":
@@ -70,7 +70,7 @@ class LifetimeRanges:
             medians=np.exp(logs.medians),
             ends=np.exp(logs.ends),
             spreads=np.sqrt(logs.variance_within + np.where(found.is_smoothed, logs.variance_between, 0)),
-            open_ended=is_scaled or found.may_have_a_heavy_tail,
+            may_have_a_heavy_tail=is_scaled or found.may_have_a_heavy_tail,
         )
 
     def first_breakpoints(self) -> Array:

@@ -26,7 +26,7 @@ from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.shapes import check_is_tabulable, check_network
-from windbn.network.tables import TABLE_SHAPES, Table, check_tables, make_tables, state_counts
+from windbn.network.tables import TABLE_SHAPES, ConditionalTable, check_tables, make_tables, state_counts
 from windbn.network.variables import Variables, ancestral, discrete_in, is_dynamic, unknowns_in
 
 _REMEDY = "The default engine needs far less."
@@ -119,10 +119,10 @@ class PgmpyEngine:
 
         return posterior
 
-    def _evidence_tables(self, network: Variables, partition: Partition) -> list[Table]:
+    def _evidence_tables(self, network: Variables, partition: Partition) -> list[ConditionalTable]:
         """Return a chain of variables. Each says "yes" if one observation holds, and the one before it says so too."""
         discrete, fresh = discrete_in(network), UniqueNames(network)
-        tables: list[Table] = []
+        tables: list[ConditionalTable] = []
         for seen in self.query.observations:
             if isinstance(seen, SeenBand):
                 holds = discrete[seen.name].likelihood(seen)
@@ -132,7 +132,7 @@ class PgmpyEngine:
             if tables:
                 parents = (seen.name, tables[-1].name)
                 holds = np.outer(holds, [1, 0])
-            tables.append(Table(fresh("seen"), ("yes", "no"), parents, np.stack([holds, 1 - holds])))
+            tables.append(ConditionalTable(fresh("seen"), ("yes", "no"), parents, np.stack([holds, 1 - holds])))
         return tables
 
     def _largest_batch(self, level: int) -> int:

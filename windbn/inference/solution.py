@@ -21,7 +21,7 @@ from windbn.inference.levels import (
     DIGITS,
     Change,
     LevelAnswers,
-    Watched,
+    MustSettle,
     change_at_times,
     change_of_curve,
     distances_on_curve,
@@ -35,7 +35,7 @@ from windbn.network.refinement import refine
 
 _log = logging.getLogger("windbn")
 
-_EVERYTHING = Watched()
+_EVERYTHING = MustSettle()
 _QUADRATURE_SHARE = 0.2  # of the tolerance
 _DIGITS_MARGIN = 5  # two levels must agree this many times better than the digits that are promised
 _MANY_INTERVALS = 256  # so many may be following the steps of too coarse a quadrature, which is then checked early
@@ -92,7 +92,7 @@ def solve_curve(
     max_iterations: int,
     first_level: int = FIRST_LEVEL,
     digits: float = DIGITS,
-    watched: Watched = _EVERYTHING,
+    must_settle: MustSettle = _EVERYTHING,
 ) -> Solution:
     """Find the node's whole curve. Refine the partition and the quadrature until the tolerance is met, or a limit is.
 
@@ -104,7 +104,7 @@ def solve_curve(
         max_iterations: The most passes of dynamic discretization, at all levels together.
         first_level: The first level of quadrature that may give the result.
         digits: The relative error that the values at the asked times should have.
-        watched: The other outputs that must settle.
+        must_settle: The other outputs that must settle.
     """
     quadratures = refinable(query.network)
     ranges = LifetimeRanges.of(query.network)
@@ -141,7 +141,9 @@ def solve_curve(
         )
         return solution, has_settled or len(history) == max_iterations
 
-    return refine(quadratures, lambda level: LevelAnswers(engine, level, times, ranges, watched), compare, first_level)
+    return refine(
+        quadratures, lambda level: LevelAnswers(engine, level, times, ranges, must_settle), compare, first_level
+    )
 
 
 def solve_at_times(
@@ -150,7 +152,7 @@ def solve_at_times(
     times: Array,
     first_level: int = FIRST_LEVEL,
     other_values: Callable[[int], Array] | None = None,
-    watched: Watched = _EVERYTHING,
+    must_settle: MustSettle = _EVERYTHING,
 ) -> tuple[LevelAnswers, Change]:
     """Find the node's state at the asked times alone. That needs no partition, so only the quadrature is refined.
 
@@ -160,7 +162,7 @@ def solve_at_times(
         times: The asked times.
         first_level: The first level of quadrature that may give the result.
         other_values: Gives, for a level, more values of the caller's that must get their digits.
-        watched: The other outputs that must settle.
+        must_settle: The other outputs that must settle.
 
     Returns:
         The answers at the final level, and their error.
@@ -179,7 +181,7 @@ def solve_at_times(
         return (answers, change), has_settled
 
     def at_level(level: int) -> LevelAnswers:
-        return LevelAnswers(engine, level, times, no_ranges, watched)
+        return LevelAnswers(engine, level, times, no_ranges, must_settle)
 
     return refine(quadratures, at_level, compare, first_level)
 

@@ -293,7 +293,7 @@ def _check_cases(name: str, cases: int) -> None:
 
 
 @dataclass(frozen=True)
-class Resolution:
+class FactorCost:
     """The cost of resolving a network's factors, as a ``Refinable``, so that refinement stops before it is too dear."""
 
     network: Variables
@@ -314,5 +314,5 @@ def refinable(network: Variables) -> list[Refinable]:
     """Return all that a finer level of quadrature refines: the uncertainty nodes, and the factors that scale."""
     found: list[Refinable] = list(uncertainties_in(network).values())
     if any(each.rule for each in open_factors(network).values()):
-        found.append(Resolution(network))
+        found.append(FactorCost(network))
     return found

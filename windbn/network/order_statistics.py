@@ -17,7 +17,7 @@ from windbn.base.arrays import Array
 _FEW_INTERVALS = 3  # up to this many are added in a loop, and more by numpy's running sum
 
 
-def sides(masses: Array) -> tuple[Array, Array]:
+def before_and_after(masses: Array) -> tuple[Array, Array]:
     """Return the mass before each interval, and the mass after it."""
     before, after = np.zeros_like(masses), np.zeros_like(masses)
     if len(masses) > _FEW_INTERVALS:
@@ -38,7 +38,7 @@ def vote(inputs: Sequence[Array], votes: int) -> Array:
     # For each interval, the chance of each pair of counts: the inputs so far that come before it, and by its end.
     chances = {(0, 0): np.ones(())}
     for during in inputs:
-        before, after = sides(during)
+        before, after = before_and_after(during)
         previous, chances = chances, {}
         for (early, by_end), chance in previous.items():
             one_more = min(by_end + 1, votes)  # more than enough is the same as enough

@@ -7,10 +7,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from windbn.network.tables import Table
+from windbn.network.tables import ConditionalTable
 
 
-def bayesian_network(tables: Sequence[Table]) -> Any:
+def bayesian_network(tables: Sequence[ConditionalTable]) -> Any:
     """Return a ``pgmpy.models.DiscreteBayesianNetwork`` with these tables, which list parents first."""
     with warnings.catch_warnings(action="ignore"):
         from pgmpy.factors.discrete import TabularCPD
@@ -37,7 +37,7 @@ def bayesian_network(tables: Sequence[Table]) -> Any:
     return network
 
 
-def variable_elimination(tables: Sequence[Table]) -> Any:
+def variable_elimination(tables: Sequence[ConditionalTable]) -> Any:
     """Return a ``pgmpy.inference.VariableElimination`` for these tables."""
     with warnings.catch_warnings(action="ignore"):
         from pgmpy.inference import VariableElimination

@@ -47,7 +47,7 @@ _MOST_LOST_MASS = 1e-6  # by which an event's probabilities may miss a sum of 1
 
 
 @dataclass(frozen=True)
-class Table:
+class ConditionalTable:
     """One variable's conditional probability table.
 
     Attributes:
@@ -106,7 +106,7 @@ def settled_level(network: Variables, partition: Partition, tolerance: float) ->
     return refine(uncertain.values(), unreliabilities, compare)
 
 
-def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[Table]:
+def make_tables(network: Variables, partition: Partition, level: int, max_memory: int) -> list[ConditionalTable]:
     """Return the table of every variable, with parents before their children.
 
     Args:
@@ -142,7 +142,7 @@ def make_tables(network: Variables, partition: Partition, level: int, max_memory
                 values = rule_table(variable, partition)
             case _:
                 assert_never(variable)
-        tables.append(Table(name, states, variable.parents, values))
+        tables.append(ConditionalTable(name, states, variable.parents, values))
     return tables
 
 

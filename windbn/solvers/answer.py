@@ -182,14 +182,14 @@ class MinimalCutSets:
         count: How many there are in all.
         most_probable: The events and the probability of each of the most probable.
         is_proved: Whether the search showed that no other set is more probable than these.
-        holding: For each event, the probability that some minimal cut set which holds it has failed: an estimate, a
-            lower bound and an upper bound. None if that needs too large a diagram.
+        union_probabilities: For each event, the probability that some minimal cut set which holds it has failed: an
+            estimate, a lower bound and an upper bound. None if that needs too large a diagram.
     """
 
     count: int
     most_probable: list[tuple[list[str], float]]
     is_proved: bool
-    holding: Mapping[str, Array] | None
+    union_probabilities: Mapping[str, Array] | None
 
 
 @dataclass(frozen=True, kw_only=True)

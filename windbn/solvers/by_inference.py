@@ -18,7 +18,7 @@ from windbn.base.arrays import Array, read_only
 from windbn.base.notes import Note, model_notes
 from windbn.inference.conflict import level_for_evidence
 from windbn.inference.engine import EvidenceEngine, Query, ZeroEvidence
-from windbn.inference.levels import DIGITS, Change, LevelAnswers, Watched, modules_change, relative_error, rounding
+from windbn.inference.levels import DIGITS, Change, LevelAnswers, MustSettle, modules_change, relative_error, rounding
 from windbn.inference.search import falling_times
 from windbn.inference.solution import Solution, solve_at_times, solve_curve
 from windbn.network.quadrature import FIRST_LEVEL, expectation
@@ -98,16 +98,16 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
             )
         return answer
 
-    def _watched(self) -> Watched:
+    def _must_settle(self) -> MustSettle:
         """Return the outputs that the quadrature must settle too."""
         wanted = self.task.wanted
-        return Watched(density=Output.DENSITY in wanted, posteriors=Output.POSTERIORS in wanted)
+        return MustSettle(density=Output.DENSITY in wanted, posteriors=Output.POSTERIORS in wanted)
 
     def _infer_states(self, tolerance: float) -> _Inferred:
         """Infer the node's state at the asked times, which is all that a node with no time to failure has."""
-        request, rougher, watched = self.task.request, self.pipeline.rougher(), self._watched()
+        request, rougher, must_settle = self.task.request, self.pipeline.rougher(), self._must_settle()
         answers, change = self.from_first_possible_level(
-            lambda level: solve_at_times(self.pipeline, request.query, request.times, level, watched=watched)
+            lambda level: solve_at_times(self.pipeline, request.query, request.times, level, must_settle=must_settle)
         )
         if rougher:
             change += modules_change(rougher, answers, request.query)
@@ -117,13 +117,13 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
 
     def _infer_life(self, tolerance: float) -> _Inferred:
         """Infer the node's whole curve, by dynamic discretization."""
-        request, rougher, watched = self.task.request, self.pipeline.rougher(), self._watched()
+        request, rougher, must_settle = self.task.request, self.pipeline.rougher(), self._must_settle()
         query, max_iterations = request.query, self.task.options.max_iterations
         own_tolerance = tolerance * (1 - MODULES_SHARE) if rougher else tolerance
         digits = _MODULES_DIGITS if rougher else DIGITS
         solution = self.from_first_possible_level(
             lambda level: solve_curve(
-                self.pipeline, query, request.times, own_tolerance, max_iterations, level, digits, watched
+                self.pipeline, query, request.times, own_tolerance, max_iterations, level, digits, must_settle
             )
         )
         if rougher:
@@ -225,7 +225,7 @@ def _life_notes(solution: Solution, tolerance: float, max_iterations: int) -> tu
         may_never_fail = answers.infer(np.array([math.inf])).sf > 0
         cause = "may never fail" if may_never_fail else "has too heavy a tail"
         notes.append(Note("infinite-mean-life", f"The mean life is infinite, because the node {cause}.", subject=cause))
-    if answers.watched.density and not answers.density.is_exact:
+    if answers.must_settle.density and not answers.density.is_exact:
         text = "The density and hazard are finite differences, because the model is too large for exact ones."
         notes.append(Note(DIFFERENCED_DENSITY, text))
     return tuple(notes)

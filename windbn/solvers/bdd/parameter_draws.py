@@ -27,7 +27,7 @@ _BATCH_ENTRIES = 2**23
 _ANY_LEVEL = 0  # every uncertain parameter is drawn, so the level of the quadrature makes no difference
 
 
-def curves(engine: DiagramEngine, times: Array, draws: int, seed: int) -> tuple[CdfSf, Array]:
+def curves_by_draw(engine: DiagramEngine, times: Array, draws: int, seed: int) -> tuple[CdfSf, Array]:
     """Draw the uncertain parameters, and return the node's distribution under each draw.
 
     Args:

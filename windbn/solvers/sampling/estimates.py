@@ -87,7 +87,7 @@ def _clopper_pearson(share: Array, complement: Array, size: Array, confidence: f
 
 
 @dataclass(frozen=True)
-class Lives:
+class WeightedSample:
     """The empirical distribution of weighted times to failure.
 
     Attributes:
@@ -101,7 +101,7 @@ class Lives:
     effective_size: float
 
     @classmethod
-    def of(cls, times: Array, weights: Array, effective_size: float) -> "Lives":
+    def of(cls, times: Array, weights: Array, effective_size: float) -> "WeightedSample":
         """Return the distribution of times that are in any order."""
         order = np.argsort(times)
         return cls(times[order], weights[order], effective_size)

@@ -19,7 +19,7 @@ from windbn.network.variables import events_in, is_dynamic
 from windbn.solvers.answer import Answer, Life, Sampling, band_probabilities, no_lifetime_note
 from windbn.solvers.interface import Cost, Output, Solver
 from windbn.solvers.options import CONFIDENCE
-from windbn.solvers.sampling.estimates import Lives, Proportion, proportion, tally
+from windbn.solvers.sampling.estimates import Proportion, WeightedSample, proportion, tally
 from windbn.solvers.sampling.turbines import Sample, simulate, usual_size
 from windbn.solvers.sampling.unseen import longest_life
 
@@ -53,7 +53,7 @@ class SamplingSolver(Solver):
             failed = self._proportions(sample, states)
             life, life_notes, target_intervals = None, [no_lifetime_note(request)], np.empty((0, 2))
         else:
-            lives = Lives.of(sample.lives, sample.weights, sample.effective_size)
+            lives = WeightedSample.of(sample.lives, sample.weights, sample.effective_size)
             failed = proportion(lives.tallies(request.times), level, sample.effective_size)
             life, life_notes = _life(query, lives, request.targets, level)
             target_intervals = lives.quantile_interval(1 - request.targets, level)
@@ -123,7 +123,7 @@ class SamplingSolver(Solver):
         return band_probabilities(request.model, posteriors), intervals
 
 
-def _life(query: Query, lives: Lives, targets: Array, level: float) -> tuple[Life, list[Note]]:
+def _life(query: Query, lives: WeightedSample, targets: Array, level: float) -> tuple[Life, list[Note]]:
     """Return the empirical curve, with breakpoints at even quantiles of the lives, and the mean life."""
     mttf, mttf_error, notes = _mean_life(query, lives, level)
     quantiles = lives.quantile(np.linspace(0, 1, _CURVE_INTERVALS + 1).clip(1e-12, 1 - 1e-12))
@@ -134,7 +134,7 @@ def _life(query: Query, lives: Lives, targets: Array, level: float) -> tuple[Lif
     return Life(curve=curve, mttf=mttf, mttf_error=mttf_error, target_times=target_times), notes
 
 
-def _mean_life(query: Query, lives: Lives, level: float) -> tuple[float, float, list[Note]]:
+def _mean_life(query: Query, lives: WeightedSample, level: float) -> tuple[float, float, list[Note]]:
     """Return the mean life and its error.
 
     Both are NaN where a few turbines that the sample missed could decide the true mean, since the sample's own mean is
@@ -152,7 +152,7 @@ def _mean_life(query: Query, lives: Lives, level: float) -> tuple[float, float, 
         cause = "every simulated turbine failed, but the node may be able to last for ever"
     elif math.isnan(mean):
         cause = "too few turbines count"
-    elif lives.has_heavy_tail() and LifetimeRanges.of(query.network).open_ended:
+    elif lives.has_heavy_tail() and LifetimeRanges.of(query.network).may_have_a_heavy_tail:
         cause = "its tail is too heavy"
     else:
         return mean, error, []

@@ -147,7 +147,7 @@ def simulate(query: Query, times: Array, size: int, seed: int) -> Sample:
     numbers_each = _NUMBERS_PER_TURBINE + len(simulator.factors_in_evidence)
     if not has_time:
         numbers_each += len(times) // _STATES_PER_NUMBER
-    check_memory(size * numbers_each, query.max_memory, f"Ask for fewer {argument('samples')}.", "the sample")
+    check_memory(size * numbers_each, query.max_memory, f"Give {argument('samples')} a smaller number.", "the sample")
 
     kept_log_weights, kept_lives, kept_states = [], [], []
     kept_bands = defaultdict(list)

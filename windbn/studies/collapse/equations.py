@@ -23,7 +23,7 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf
 from windbn.base.errors import ModelError, Problem
 from windbn.network.pgmpy_network import variable_elimination
-from windbn.network.tables import Table
+from windbn.network.tables import ConditionalTable
 from windbn.studies.collapse.model import FAILED_ON_DEMAND, SITUATIONS
 
 # Where each kind of term lies
@@ -138,5 +138,5 @@ def by_network(terms: Array) -> tuple[Array, float]:
     return with_collapse[::-1].ravel(), float(diagnosis)
 
 
-def _yes_or_no(name: str, parents: tuple[str, ...], yes: Array) -> Table:
-    return Table(name, ("yes", "no"), parents, np.stack([yes, 1 - yes]))
+def _yes_or_no(name: str, parents: tuple[str, ...], yes: Array) -> ConditionalTable:
+    return ConditionalTable(name, ("yes", "no"), parents, np.stack([yes, 1 - yes]))

@@ -25,7 +25,7 @@ from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import bayesian_network
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.stages import STAGES, check_times_to_failure, stage_graph
-from windbn.network.tables import Table, make_tables, settled_level
+from windbn.network.tables import ConditionalTable, make_tables, settled_level
 from windbn.network.variables import Variables, check_uncertainty, event_laws, is_dynamic, state_times
 from windbn.solvers.dynamic.decomposition.reduction import Reduction
 from windbn.solvers.dynamic.discretized.mesh import find_mesh
@@ -160,7 +160,7 @@ def compile(model: nx.DiGraph, *, uncertainty: bool = True) -> Network:
 
 def tables(
     network: Network, breakpoints: Time | Iterable[Time] | None, tolerance: float, max_memory: int | str
-) -> tuple[Partition, list[Table]]:
+) -> tuple[Partition, list[ConditionalTable]]:
     """Return the partition of time and the conditional probability tables that ``to_pgmpy`` and ``export`` hand on."""
     tree, variables, memory = network._tree, network._variables, parse_memory(max_memory)
     tolerance = check_fraction("tolerance", tolerance)

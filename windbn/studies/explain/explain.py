@@ -162,8 +162,8 @@ def _importance(name: str, causes: Causes) -> Importance:
     """Return one event's measures, by the formulas at the top of this module."""
     effect, probability = causes.effects[name], causes.probability
     holding = low = high = math.nan
-    if causes.cut_sets and causes.cut_sets.holding is not None:
-        holding, low, high = causes.cut_sets.holding.get(name, (0, 0, 0))
+    if causes.cut_sets and causes.cut_sets.union_probabilities is not None:
+        holding, low, high = causes.cut_sets.union_probabilities.get(name, (0, 0, 0))
     return Importance(
         probability=effect.probability,
         birnbaum=effect.birnbaum,
@@ -234,7 +234,7 @@ def _cut_set_notes(causes: Causes, importance: Mapping[str, Importance], wanted:
         text = "The listed cut sets are the most probable that were found. The search stopped before a proof."
         yield Note("cut-sets-not-proved", text)
     largest_error = max((each.fussell_vesely_error for each in importance.values()), default=0)
-    if found.holding is None:
+    if found.union_probabilities is None:
         yield Note("no-fussell-vesely", "Fussell-Vesely needs too large a diagram, and is left out.")
     elif largest_error > 0:
         yield Note(

@@ -24,7 +24,7 @@ from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.quadrature import Quadrature
-from windbn.network.tables import Table, make_tables, settled_level
+from windbn.network.tables import ConditionalTable, make_tables, settled_level
 from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, events_in, state_times
 from windbn.studies.risk import recursion
 from windbn.studies.risk.distribution import Solution, TotalDistribution
@@ -118,7 +118,7 @@ class _Chain:
         entries: The size of all the links' tables.
     """
 
-    def __init__(self, tables: list[Table], fresh_name: UniqueNames, increments: Increments) -> None:
+    def __init__(self, tables: list[ConditionalTable], fresh_name: UniqueNames, increments: Increments) -> None:
         self.fresh_name = fresh_name
         self.increments = increments
         self.tables = tables
@@ -153,7 +153,7 @@ class _Chain:
     def _add_node(self, wanted_name: str, parents: tuple[str, ...], table: Array) -> str:
         """Add a node with numbered states, and return the name that it got."""
         name = self.fresh_name(wanted_name)
-        self.tables.append(Table(name, [str(state) for state in range(len(table))], parents, table))
+        self.tables.append(ConditionalTable(name, [str(state) for state in range(len(table))], parents, table))
         return name
 
 

@@ -21,7 +21,7 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.limits import BYTES_PER_NUMBER, check_memory
-from windbn.network.exposure import Resolution, open_factors, resolve
+from windbn.network.exposure import FactorCost, open_factors, resolve
 from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.refinement import refine
 from windbn.network.variables import Variables, unknowns_in
@@ -82,7 +82,7 @@ class System:
 
         if not any(factor.rule for factor in open_factors(network).values()):
             return at_level(FIRST_LEVEL)
-        return refine([Resolution(network)], at_level, compare)
+        return refine([FactorCost(network)], at_level, compare)
 
     @cached_property
     def parts(self) -> dict[str, EventOutcomes]:

@@ -14,10 +14,10 @@ from windbn.network.quadrature import FIRST_LEVEL
 from windbn.network.variables import is_dynamic, quadratures
 from windbn.solvers.answer import Answer
 from windbn.solvers.bdd.engine import DiagramEngine
-from windbn.solvers.bdd.parameter_draws import curves
+from windbn.solvers.bdd.parameter_draws import curves_by_draw
 from windbn.solvers.options import CONFIDENCE
 from windbn.solvers.request import Request
-from windbn.solvers.sampling.estimates import Lives, effective_size
+from windbn.solvers.sampling.estimates import WeightedSample, effective_size
 from windbn.studies.sensitivity.result import CredibleBand
 from windbn.studies.sweep.varying import plotting_times
 
@@ -44,7 +44,7 @@ def credible_band(request: Request, answer: Answer, level: float, seed: int) -> 
     if draws < _FEWEST_DRAWS:
         raise LimitError(f"the model is too large to be solved for {_FEWEST_DRAWS} draws of its parameters.")
 
-    probabilities, weights = curves(engine, times, draws, seed)
+    probabilities, weights = curves_by_draw(engine, times, draws, seed)
     effective_draws = effective_size(weights / weights.max()) if weights.any() else 0.0
     if effective_draws < _FEWEST_DRAWS / 4:
         raise LimitError("too few draws of the parameters fit the evidence.")
@@ -52,7 +52,7 @@ def credible_band(request: Request, answer: Answer, level: float, seed: int) -> 
     tails = np.array([1 - level, 1 + level]) / 2
     edges, errors = [], []
     for reliabilities in probabilities.sf.T:
-        drawn = Lives.of(reliabilities, weights, effective_draws)
+        drawn = WeightedSample.of(reliabilities, weights, effective_draws)
         quantiles = drawn.quantile(tails)
         intervals = drawn.quantile_interval(tails, CONFIDENCE).clip(0, 1)
         edges.append(quantiles)

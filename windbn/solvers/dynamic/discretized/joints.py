@@ -16,7 +16,7 @@ import numpy as np
 
 from windbn.base.arrays import Array, Indices, distinct_rows
 from windbn.model.rules import Order
-from windbn.network.order_statistics import sides, vote
+from windbn.network.order_statistics import before_and_after, vote
 from windbn.network.partition import Outcomes, Partition, ties
 from windbn.network.variables import GateVariable
 from windbn.solvers.dynamic.discretized.network import Step
@@ -135,10 +135,10 @@ def independent_result(step: Step, partition: Partition, inputs: list[Array]) ->
     assert isinstance(step.rule, Order)
     if step.rule.kept == 0:
         kept, other = inputs
-        out_of_order, in_order = sides(other)
+        out_of_order, in_order = before_and_after(other)
     else:
         other, kept = inputs
-        in_order, out_of_order = sides(other)
+        in_order, out_of_order = before_and_after(other)
     holds_in_tie = np.expand_dims(ties(step, partition), tuple(range(1, kept.ndim)))
     masses = kept * (in_order + holds_in_tie * other)
     masses[-1] += (kept * (out_of_order + (1 - holds_in_tie) * other)).sum(axis=0)

@@ -114,7 +114,7 @@ def _time_range(module: Module, times: Array) -> tuple[float, float]:
     paces = _paces(module)
     first = min(ranges.starts.min(initial=1), times.min(initial=1) * _EARLY_MARGIN) / max(paces)
     last = max(float(ranges.ends.sum()) / min(paces), float(times.max(initial=1)))
-    last *= _HEAVY_TAIL_MARGIN if ranges.open_ended else _LATE_MARGIN
+    last *= _HEAVY_TAIL_MARGIN if ranges.may_have_a_heavy_tail else _LATE_MARGIN
     return max(first, EARLIEST), min(last, LATEST)
 
 

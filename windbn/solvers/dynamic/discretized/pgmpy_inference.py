@@ -18,7 +18,7 @@ from windbn.base.limits import check_memory
 from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
-from windbn.network.tables import Table, rule_table
+from windbn.network.tables import ConditionalTable, rule_table
 from windbn.network.variables import steps_in
 from windbn.solvers.dynamic.discretized.network import Step, event_masses, window_masks
 from windbn.solvers.dynamic.module import Module
@@ -38,9 +38,13 @@ def infer_with_pgmpy(module: Module, partition: Partition, max_memory: int, pati
     time_states = _numbered(state_count)
 
     situation = new_name("situation")
-    tables = [Table(situation, _numbered(situation_count), (), np.full(situation_count, 1 / situation_count))]
+    tables = [
+        ConditionalTable(situation, _numbered(situation_count), (), np.full(situation_count, 1 / situation_count))
+    ]
     for name, masses in event_masses(module, partition).items():
-        tables.append(Table(name, time_states, (situation,), np.broadcast_to(masses, (state_count, situation_count))))
+        tables.append(
+            ConditionalTable(name, time_states, (situation,), np.broadcast_to(masses, (state_count, situation_count)))
+        )
     window_tables = _window_tables(window_masks(module, partition), situation, new_name)
 
     asked = [module.output, situation] if module.output else [situation]
@@ -49,7 +53,9 @@ def infer_with_pgmpy(module: Module, partition: Partition, max_memory: int, pati
 
     # The tables of the gates and rules are the large ones, so they are made only once they are known to fit.
     _check_size([*tables, *window_tables], steps, state_count, asked, max_memory)
-    tables += [Table(name, time_states, step.parents, rule_table(step, partition)) for name, step in steps.items()]
+    tables += [
+        ConditionalTable(name, time_states, step.parents, rule_table(step, partition)) for name, step in steps.items()
+    ]
 
     joint = variable_elimination([*tables, *window_tables]).query(asked, show_progress=False).values * situation_count
     if window_tables:
@@ -61,21 +67,21 @@ def _numbered(count: int) -> list[str]:
     return [str(state) for state in range(count)]
 
 
-def _window_tables(masks: Mapping[str, Array], situation: str, new_name: UniqueNames) -> list[Table]:
+def _window_tables(masks: Mapping[str, Array], situation: str, new_name: UniqueNames) -> list[ConditionalTable]:
     """Return a variable for each window, which is "yes" if that window and all before it hold."""
-    tables: list[Table] = []
+    tables: list[ConditionalTable] = []
     for name, mask in masks.items():
         parents = [name, situation]
         holds = mask
         if tables:
             parents.append(tables[-1].name)
             holds = np.stack([mask, np.zeros_like(mask)], axis=-1)
-        tables.append(Table(new_name("seen"), _WINDOW_STATES, tuple(parents), np.stack([holds, 1 - holds])))
+        tables.append(ConditionalTable(new_name("seen"), _WINDOW_STATES, tuple(parents), np.stack([holds, 1 - holds])))
     return tables
 
 
 def _check_size(
-    tables: Sequence[Table], steps: Mapping[str, Step], state_count: int, asked: list[str], max_memory: int
+    tables: Sequence[ConditionalTable], steps: Mapping[str, Step], state_count: int, asked: list[str], max_memory: int
 ) -> None:
     """Raise ``LimitError`` if these tables, those of the steps, or what pgmpy makes of them would be too large."""
     state_counts = {table.name: len(table.states) for table in tables} | dict.fromkeys(steps, state_count)
