@@ -22,10 +22,11 @@ from windbn.present.text import heading
 from windbn.solvers.options import SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
+from windbn.solvers.selection import solve_request
 from windbn.studies.collapse.model import CollapseModel
 from windbn.studies.collapse.page import collapse_page
 from windbn.studies.model_kinds import check_arguments_suit
-from windbn.studies.reliability.analyze import analysis_of
+from windbn.studies.reliability.analyze import as_analysis
 from windbn.studies.reliability.context import ReportContext
 from windbn.tables.options import TableOptions
 from windbn.tables.roles import Chosen
@@ -155,7 +156,8 @@ def _tree_page(question: Question, options: SolverOptions) -> Page:
     """Analyze a fault tree, and let each study in the table add its sections."""
     if question.at == ():
         raise ArgumentError("a report needs at least one time.")
-    context = ReportContext(question, options, Request.of(question, options), analysis_of(question, options))
+    request = Request.of(question, options)
+    context = ReportContext(question, options, request, as_analysis(request, solve_request(request, options)))
 
     sections = []
     for study, row in report_sections():

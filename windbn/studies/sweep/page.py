@@ -19,7 +19,7 @@ def section(context: ReportContext) -> Section | None:
     if not context.request.model.environment:
         return None
     context.refuse_if_sampled()
-    data = sliders(context.question, context.options, context.analysis)
+    data = sliders(context)
     if data is None:
         raise ArgumentError("no factor with a Weibull distribution bears on the node.")
 

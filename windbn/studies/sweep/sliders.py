@@ -15,9 +15,8 @@ from windbn.model.families import Weibull
 from windbn.model.paths import Paths
 from windbn.model.scipy_distributions import as_distribution
 from windbn.solvers.answer import Answer
-from windbn.solvers.options import SolverOptions
-from windbn.solvers.question import Question
 from windbn.solvers.request import Request
+from windbn.studies.reliability.context import ReportContext
 from windbn.studies.reliability.result import Analysis
 from windbn.studies.sweep.by_band import ByBand, can_reweight, scales_a_lifetime
 from windbn.studies.sweep.varying import plotting_times, solve_with
@@ -92,9 +91,9 @@ class GridSliders(Sliders):
     curves: list[SliderCurve]
 
 
-def sliders(question: Question, options: SolverOptions, result: Analysis) -> Sliders | None:
-    """Return the sliders for an analysis, or None if no factor with a Weibull distribution bears on its node."""
-    request = Request.of(question, options)
+def sliders(context: ReportContext) -> Sliders | None:
+    """Return the sliders for a report, or None if no factor with a Weibull distribution bears on its node."""
+    question, options, request, result = context.question, context.options, context.request, context.analysis
     found = _weibull_factor(request)
     if found is None:
         return None
