@@ -15,16 +15,24 @@ class Note:
         code: The kind of remark, such as ``"tolerance-not-met"``.
         text: The remark as the user reads it.
         subject: What the remark is about, where a result may have several of one kind: a node or a column, say.
+        is_warning: Whether the result may be wrong for the user's purpose, because an input may have been misread.
+            The report of a fit prints its warnings above its numbers.
     """
 
     code: str
     text: str
     subject: str = ""
+    is_warning: bool = False
 
 
 def note_texts(notes: Iterable[Note]) -> tuple[str, ...]:
     """Return the notes as a public result holds them."""
     return tuple(note.text for note in notes)
+
+
+def warning_texts(notes: Iterable[Note]) -> tuple[str, ...]:
+    """Return those of the notes that are warnings, as a public result holds them."""
+    return tuple(note.text for note in notes if note.is_warning)
 
 
 def model_notes(texts: Iterable[str]) -> tuple[Note, ...]:

@@ -23,7 +23,7 @@ moves the estimate. The intervals use Student's t with B - 1 degrees of freedom.
 the mean and of the observed shares, and the p-value of Kolmogorov's distance.
 
 Calms have no Weibull likelihood. They count in the mean, and a fitted share is ``P(V > v)`` times the share of the
-rows that are not calm. ``docs/methods/fitting.md`` gives the measured coverage of the intervals.
+rows that are not calm. ``docs/methods/fit-wind.md`` gives the measured coverage of the intervals.
 """
 
 import math
