@@ -26,6 +26,7 @@ from windbn.fitting.life.records.outcomes import (
     read_outcomes,
     with_status_column,
 )
+from windbn.fitting.life.records.values import Records, Selection
 from windbn.tables.records.calendar import refuse_dates
 from windbn.tables.records.log import HOUR, SYSTEM, Log, as_date, choose_component, names_in, read_dated_log
 from windbn.tables.records.times import DurationUnits, time_unit_of
@@ -38,37 +39,6 @@ AGE_ROLES = frozenset({"time", "lower", "upper"})
 _DAY = HOURS["day"]  # a date tells no more than the day, so a part that failed as it was installed lived up to this
 _MOST_PARTS = 1e15
 _ALL_FAILED = Note("no-status", "No column tells failures from survivors, so every row counts as a failure.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Selection:
-    """The arguments of ``fit_life`` that say what the rows mean, and which are wanted. Each is None if not given."""
-
-    component: str | None = None
-    time_unit: str | None = None
-    since: object = None
-    until: object = None
-    turbines: int | None = None
-    past_age: float | str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Records:
-    """The lives in a table, and how they were read.
-
-    Attributes:
-        lives: Each component's lives. If the table names no components there is one, whose name is empty.
-        time_unit: The unit of their ages, if it is known.
-        columns: The column that served in each role.
-        rows_used: The number of rows that went into the lives.
-        notes: What was assumed.
-    """
-
-    lives: dict[str, Lives]
-    time_unit: str | None
-    columns: dict[str, Column]
-    rows_used: int
-    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,9 @@ import numpy as np
 
 from windbn.base.arguments import argument, on_command_line
 from windbn.base.errors import ArgumentError
-from windbn.fitting.life.records.layouts import AGE_ROLES, Records, Selection, from_ages, from_dates, from_log
+from windbn.fitting.life.records.layouts import AGE_ROLES, from_ages, from_dates, from_log
 from windbn.fitting.life.records.outcomes import CENSORED, STATUS, holds_only_outcomes, is_uniform, outcome_roles
+from windbn.fitting.life.records.values import Records, Selection
 from windbn.tables.names import words
 from windbn.tables.records.calendar import names_periods
 from windbn.tables.records.log import COMPONENT, DATE, SYSTEM
