@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from windbn.base.arguments import argument
+from windbn.base.errors import shown
 from windbn.present import numbers, text
 from windbn.tables.dropped import Dropped
+
+_MOST_UNUSED_NAMED = 6
 
 
 class Fit(Protocol):
@@ -41,6 +44,26 @@ def source(result: Fit, record: str = "row") -> list[str]:
     if result.columns:
         used += ", from " + ", ".join(f"{name!r} ({role})" for role, name in result.columns.items())
     return [used, *(_dropped_line(dropped, record) for dropped in result.dropped)]
+
+
+def not_used(unused_columns: Sequence[str]) -> list[str]:
+    """Return the line that names the columns that a fit did not use, or the first few of many."""
+    if not unused_columns:
+        return []
+    line = "Not used: " + ", ".join(map(shown, unused_columns[:_MOST_UNUSED_NAMED]))
+    if len(unused_columns) > _MOST_UNUSED_NAMED:
+        return [text.left_out(f"{line} and {len(unused_columns) - _MOST_UNUSED_NAMED} more")]
+    return [line]
+
+
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    """Return a line for each warning. They are a paragraph of their own, above the estimates."""
+    return [f"Warning: {warning}" for warning in warnings]
+
+
+def note_lines(notes: Sequence[str], warnings: Sequence[str]) -> list[str]:
+    """Return a line for each note that has not been printed as a warning."""
+    return text.notes(note for note in notes if note not in warnings)
 
 
 def interval(ends: Sequence[float]) -> str:

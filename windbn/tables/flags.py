@@ -13,6 +13,11 @@ def reading_option(metavar: str, help: str) -> typer.models.OptionInfo:
 Column = Annotated[
     list[str] | None, reading_option("[ROLE=]NAME", "A column to use, by its name or its number. May be repeated.")
 ]
+Where = Annotated[
+    list[str] | None,
+    reading_option("COLUMN=VALUES", "Use only the rows with one of these values, or with != none. May be repeated."),
+]
+Ignore = Annotated[list[str] | None, reading_option("NAME", "A column that does not matter. May be repeated.")]
 Sheet = Annotated[str | None, reading_option("NAME", "The sheet of a workbook, if several hold tables.")]
 Encoding = Annotated[str | None, reading_option("NAME", "The file's encoding, if it cannot be told.")]
 Decimal = Annotated[str | None, reading_option(".|,", "The decimal mark, if it cannot be told.")]

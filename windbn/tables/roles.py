@@ -8,7 +8,7 @@ equally well, the user is asked to choose.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from windbn.base.arguments import argument
+from windbn.base.arguments import argument, as_list
 from windbn.base.errors import ArgumentError, DataError, nearest, shown
 from windbn.tables.names import contains, folded, key, split_unit
 
@@ -39,11 +39,15 @@ class Column:
         name: The heading, made unique within its table. A column without one is called "column 3", say.
         unit: The unit as it is written in the heading or in a row of units.
         alias: The column's entry in a second row of names, if the table has one.
+        description: What a legend or the file's metadata says that the column is.
+        unit_place: Where ``unit`` was found, such as "line 4", if not in the heading or in a row of units.
     """
 
     name: str
     unit: str | None = None
     alias: str = field(default="", compare=False, repr=False)
+    description: str = field(default="", compare=False, repr=False)
+    unit_place: str = field(default="", compare=False, repr=False)
 
 
 def table_error(table: str, message: str, place: str = "") -> DataError:
@@ -167,9 +171,8 @@ def _roles_and_names(chosen: Chosen, columns: Sequence[Column], roles: Sequence[
         return []
     if isinstance(chosen, Mapping):
         return list(chosen.items())
-    choices = chosen if isinstance(chosen, list | tuple) else [chosen]
     pairs = []
-    for choice in map(str, choices):
+    for choice in map(str, as_list(chosen)):
         role, equals_sign, name = choice.partition("=")
         is_heading = any(column.name == choice for column in columns)  # a heading may itself contain "="
         if equals_sign and not is_heading:

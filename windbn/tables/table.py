@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,20 +11,42 @@ from numpy.typing import ArrayLike
 
 from windbn.base.arguments import argument
 from windbn.base.arrays import Array, Indices, Mask
-from windbn.base.errors import DataError, shown
+from windbn.base.errors import ArgumentError, DataError, shown
+from windbn.base.notes import Note
 from windbn.tables import kinds, numbers
 from windbn.tables.cells import Cells
 from windbn.tables.dates import EXAMPLE, SERIAL_HINT, SERIALS, DateOrderError, Times, read_dates
 from windbn.tables.dropped import Dropped
+from windbn.tables.grid import Row
 from windbn.tables.options import TableOptions
 from windbn.tables.roles import Chosen, Column, Role, assign, choose, column_argument, listed, table_error
-from windbn.tables.shapes import groups
+from windbn.tables.shapes import Packed, groups
 
 __all__ = ["Column", "Role", "Table"]
 
 _LINES_SHOWN = 5
 _SAMPLE_ROWS = 500
 _FIVE_DIGIT_NUMBER = re.compile(r"\d{5}([.,]\d+)?")
+
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class _SomeCells:
+    """Some rows of a column."""
+
+    cells: Cells
+    rows: Indices
+
+    def typed(self) -> np.ndarray | None:
+        typed = self.cells.typed()
+        return None if typed is None else typed[self.rows]
+
+    def packed(self, rows: slice | Indices = _ALL) -> Packed:
+        return self.cells.packed(self.rows[rows])
+
+    def texts(self, rows: slice | Indices = _ALL) -> list[str]:
+        return self.cells.texts(self.rows[rows])
 
 
 class Table:
@@ -36,11 +58,17 @@ class Table:
     Attributes:
         name: What messages call the table: its file, or "the data".
         cells: Each column's cells.
-        columns: The columns, from left to right.
+        columns: The columns, from left to right, without those that the user ignores.
+        all_columns: The columns with the ignored ones. A column's number is its place among these.
         lines: Each row's line in the file. The rows of a data frame are counted from 1.
         separator: What parts the cells in the file, or None if the table came from no file.
         options: What the user said about how to read the table.
+        above: The lines above the table, such as a title or a legend.
+        below: The lines below it.
         dropped: The rows that have been left out so far, by reason.
+        notes: What the reader has to say about the table so far. ``unused.account_for`` passes them on to the fit.
+        tested: The columns by which the user chose the rows.
+        unchosen: The table as it was before the user's choice of rows, or None if there is no such choice.
     """
 
     def __init__(
@@ -49,10 +77,16 @@ class Table:
         self.name = name
         self.cells = cells
         self.columns = tuple(cells)
+        self.all_columns = self.columns
         self.lines = lines
         self.separator = separator
         self.options = options
+        self.above: tuple[Row, ...] = ()
+        self.below: tuple[Row, ...] = ()
         self.dropped: list[Dropped] = []
+        self.notes: list[Note] = []
+        self.tested: tuple[Column, ...] = ()
+        self.unchosen: Table | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -63,13 +97,21 @@ class Table:
         other.options = replace(self.options, date_order=order)
         return other
 
+    def with_rows(self, rows: Indices) -> Self:
+        """Return a table of only these rows. They keep their lines, and the two tables share ``dropped``."""
+        other = copy(self)
+        other.cells = {column: _SomeCells(cells, rows) for column, cells in self.cells.items()}
+        other.lines = self.lines[rows]
+        return other
+
     def chosen_columns(self, roles: Sequence[Role]) -> dict[str, Column]:
         """Return the columns that the user chose for these roles. A name without a role is for the first."""
-        return choose(self.name, self.columns, roles, self.options.column)
+        return self._choose(roles, self.options.column)
 
     def assign(self, roles: Sequence[Role], chosen: Chosen) -> dict[str, Column]:
         """Return the column of each role that has one: as it is settled in ``chosen``, or else by its heading."""
-        return assign(self.name, self.columns, roles, chosen)
+        names = {role: column.name for role, column in self._choose(roles, chosen).items()}
+        return assign(self.name, self.columns, roles, names)
 
     def numbers(self, column: Column) -> Array:
         """Return a column's numbers, with NaN where a cell is missing. Any other text is an error."""
@@ -105,6 +147,9 @@ class Table:
 
     def holds_dates(self, column: Column) -> bool:
         """Return whether at least half of a column's filled cells are dates."""
+        typed = self.cells[column].typed()
+        if typed is not None and typed.dtype.kind == "M":
+            return True
         # A sample decides, unless it is all empty, as it may be in a column of rare removal dates.
         for rows in (self._sampled_rows(), slice(None)):
             found = read_dates(self.cells[column].packed(rows), None)
@@ -171,6 +216,16 @@ class Table:
         text = self.text(row, column)
         message = f"{shown(text)} is not a number.{kinds.unit_hint(text)}"
         return self.error(row, column, f"{message} {remark}" if remark else message)
+
+    def _choose(self, roles: Sequence[Role], chosen: Chosen) -> dict[str, Column]:
+        found = choose(self.name, self.all_columns, roles, chosen)
+        for column in found.values():
+            if column not in self.columns:
+                raise ArgumentError(
+                    f"the column {column.name!r} is given with both {argument('column')} and {argument('ignore')}. "
+                    "Leave out one of them."
+                )
+        return found
 
     def _unsure_number(self, row: int, column: Column) -> DataError:
         """Return the error that asks whether the mark in a cell such as 1,234 is a decimal one."""

@@ -1,0 +1,190 @@
+"""What a column may hold, as far as its cells and its heading show.
+
+The cells decide what a column could be, in any language: whole numbers could be counts, and a few words that recur
+could be a status. The heading only ever rules things out, as "cost" or "remarks" does. So a heading that is not
+understood leads to a warning, and never to silence.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import Enum, auto
+
+import numpy as np
+
+from windbn.base.arrays import Array, Indices
+from windbn.tables import kinds
+from windbn.tables.dates import clock_spelling
+from windbn.tables.headings import Topic, is_time_unit, topic_of
+from windbn.tables.shapes import shape_of
+from windbn.tables.table import Column, Table
+from windbn.tables.where import value_key
+
+_SAMPLE_ROWS = 400
+_CLEAR_SHARE = 0.8  # of the filled cells, so that a few stray ones do not change what a column is
+_MOST_CODES = 3  # different small numbers in a column of flags, such as -1, 0 and 1
+_MOST_WORDS = 40  # different values in a column of kinds
+_MOST_WORDS_IN_VALUE = 4  # more make a sentence
+_FEW_ROWS = 5  # in which kinds need not recur
+_LEAST_SERIAL = 10_000
+_LEADING_NUMBER = re.compile(r"[-+]?\d[\d.,' ]*")
+_LABEL = re.compile(r"[^\d]{0,12}\d[\w./ -]{0,12}")  # T01, WEA 7 or SN-20417
+
+
+class Content(Enum):
+    """One thing that a column may hold."""
+
+    COUNTS = auto()
+    """Whole numbers from 0 up."""
+    FLAGS = auto()
+    """Two or three small codes, such as 0 and 1, or a mark that only some rows have."""
+    TIMES = auto()
+    """Numbers from 0 up, with no unit or with one of time."""
+    DATES = auto()
+    """Dates, with or without a time of day."""
+    WORDS = auto()
+    """A few words that recur, such as a status, a kind of job or a component."""
+    MODES = auto()
+    """Words under a heading that calls them the mode, the cause or the severity of a failure."""
+    NAMES = auto()
+    """Labels that recur, such as T01 or a turbine's number."""
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """What a sample of a column shows.
+
+    Attributes:
+        column: The column.
+        may_hold: All that it may hold. It is empty if the column plainly cannot matter to a fit.
+        topic: What its heading speaks of, or None if that is not understood.
+        values: Its different values as they were first spelt, the commonest first, without empty cells.
+        numbers: The numbers in the sample, in the order of the rows.
+        has_gaps: Whether some cells are empty.
+    """
+
+    column: Column
+    may_hold: frozenset[Content]
+    topic: Topic | None
+    values: tuple[str, ...]
+    numbers: Array
+    has_gaps: bool
+
+
+def profile(table: Table, column: Column) -> Profile:
+    """Return what a column may hold. Of a long table, only a few hundred rows are looked at."""
+    rows = _sampled_rows(len(table))
+    texts = table.cells[column].texts(rows)
+    kind_of = {text: kinds.kind(text) for text in set(texts)}
+    filled = [text for text in texts if kind_of[text] != kinds.EMPTY]
+    values = tuple(count_values(filled))
+    has_gaps = len(filled) < len(texts)
+    topic = topic_of(column)
+    number_of = {text: _number_in(text) for text in kind_of}
+    numbers = np.array([number_of[text] for text in filled if number_of[text] is not None], dtype=float)
+
+    may_hold: set[Content]
+    if not values or (len(values) == 1 and not has_gaps) or topic in (Topic.MEASURE, Topic.REMARK):
+        may_hold = set()
+    elif len(numbers) >= _CLEAR_SHARE * len(filled):
+        is_row_number = not has_gaps and topic is not Topic.COUNT and _numbers_the_rows(table, column)
+        may_hold = set() if is_row_number else _number_contents(numbers, topic, has_gaps)
+    elif sum(kind_of[text] == kinds.DATE for text in filled) >= _CLEAR_SHARE * len(filled):
+        may_hold = set() if clock_spelling(shape_of(values[0])) else {Content.DATES}
+    else:
+        may_hold = _text_contents(values, len(filled), topic, has_gaps)
+    return Profile(column, frozenset(may_hold), topic, values, numbers, has_gaps)
+
+
+def count_values(texts: Sequence[str]) -> dict[str, int]:
+    """Return how often each value occurs, the commonest first. A value is spelt as it was the first time."""
+    first_spellings: dict[str | Decimal, str] = {}
+    counts: Counter[str] = Counter()
+    for text, count in Counter(texts).items():
+        counts[first_spellings.setdefault(value_key(text), text)] += count
+    return dict(counts.most_common())
+
+
+def _sampled_rows(length: int) -> Indices:
+    """Return all rows of a short table, or a fixed random sample. Even steps could fall in step with a fleet."""
+    if length <= _SAMPLE_ROWS:
+        return np.arange(length)
+    return np.sort(np.random.default_rng(0).choice(length, _SAMPLE_ROWS, replace=False))
+
+
+def _number_in(text: str) -> float | None:
+    """Return a cell's number, also before a unit of time, or None. A mark before three digits may part thousands."""
+    unit = kinds.unit_in(text)
+    if kinds.kind(text) != kinds.NUMBER and not (unit and is_time_unit(unit)):
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        match = _LEADING_NUMBER.match(text)
+    if match is None:
+        return None
+    digits = re.sub(r"[' ]|[.,](?=\d{3}(\D|$))", "", match[0]).replace(",", ".")
+    return float(digits) if digits.count(".") <= 1 else None
+
+
+def _numbers_the_rows(table: Table, column: Column) -> bool:
+    """Return whether a column counts the rows of the file, as 1, 2, 3 does, in any order if the table is short."""
+    whole = table.unchosen or table
+    numbers = [_number_in(text) for text in whole.cells[column].texts(slice(_SAMPLE_ROWS))]
+    steps = np.diff(np.sort(np.array(numbers, dtype=float)))
+    return len(numbers) > 2 and bool((steps == 1).all())
+
+
+def _number_contents(numbers: Array, topic: Topic | None, has_gaps: bool) -> set[Content]:
+    different = np.unique(numbers)
+    are_whole = bool((different == different.round()).all())
+    recur = len(different) < len(numbers)
+    if topic in (Topic.PLACE, Topic.CALENDAR):
+        return set()
+    if topic is Topic.IDENTIFIER:
+        return {Content.NAMES} if recur else set()
+    if topic is Topic.MODE:
+        return {Content.MODES}
+    if topic is Topic.KIND and are_whole and len(different) <= _MOST_WORDS:
+        return {Content.WORDS, Content.FLAGS} if len(different) <= _MOST_CODES else {Content.WORDS}
+
+    contents = set()
+    are_codes = are_whole and len(different) <= _MOST_CODES and np.abs(different).max() < _MOST_CODES
+    if are_codes and topic not in (Topic.TIME, Topic.STOP):
+        contents.add(Content.FLAGS)
+    if different[0] < 0 or (are_whole and not has_gaps and topic is None and _are_serials(numbers)):
+        return contents
+    if are_whole and topic not in (Topic.TIME, Topic.STOP):
+        contents.add(Content.COUNTS)
+    if topic not in (Topic.COUNT, Topic.STOP) and Content.FLAGS not in contents:
+        contents.add(Content.TIMES)
+    return contents
+
+
+def _are_serials(numbers: Array) -> bool:
+    """Return whether whole numbers are all different, large and close together, as those of work orders are."""
+    are_different = len(np.unique(numbers)) == len(numbers) > 2
+    return are_different and numbers.min() >= _LEAST_SERIAL and np.ptp(numbers) < 0.05 * numbers.min()
+
+
+def _text_contents(values: Sequence[str], filled: int, topic: Topic | None, has_gaps: bool) -> set[Content]:
+    recur = len(values) < filled
+    if topic in (Topic.PLACE, Topic.CALENDAR):
+        return set()
+    if topic is Topic.MODE:
+        return {Content.MODES}
+    if topic is Topic.KIND and len(values) <= _MOST_WORDS:
+        return {Content.WORDS}
+    if topic is Topic.IDENTIFIER or all(map(_LABEL.fullmatch, values)):
+        return {Content.NAMES} if recur else set()
+
+    length = np.mean([len(value.split()) for value in values])
+    if length > _MOST_WORDS_IN_VALUE or len(values) > _MOST_WORDS:
+        return set()
+    if len(values) == 1 and has_gaps:
+        return {Content.WORDS, Content.FLAGS} if length == 1 else set()
+    if len(values) <= _CLEAR_SHARE * filled or (filled <= _FEW_ROWS and length == 1):
+        return {Content.WORDS}
+    return set()
