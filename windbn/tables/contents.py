@@ -76,7 +76,7 @@ class Profile:
 def profile(table: Table, column: Column) -> Profile:
     """Return what a column may hold. Of a long table, only a few hundred rows are looked at."""
     rows = _sampled_rows(len(table))
-    texts = table.cells[column].texts(rows)
+    texts = table.with_rows(rows).texts(column)
     kind_of = {text: kinds.kind(text) for text in set(texts)}
     filled = [text for text in texts if kind_of[text] != kinds.EMPTY]
     values = tuple(count_values(filled))
