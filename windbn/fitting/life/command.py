@@ -9,7 +9,7 @@ from windbn.fitting.life.component import DISTRIBUTIONS
 from windbn.present.charts.panels import lay_out
 from windbn.present.flags import Csv, Json, Plot, option
 from windbn.present.terminal import progress
-from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Sheet
+from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Ignore, Sheet, Where, reading_option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,6 +46,12 @@ def fit_life_command(
         bool, writing_option("", "Replace an event's lifetime even if it has a prior to update.", "--no-prior")
     ] = False,
     column: Column = None,
+    where: Where = None,
+    ignore: Ignore = None,
+    failed: Annotated[
+        str | None,
+        reading_option("VALUE,VALUE", "The status values that mark a failure. Any other marks a survivor."),
+    ] = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -83,6 +89,9 @@ def fit_life_command(
             encoding=encoding,
             decimal=decimal,
             date_order=date_order,
+            where=where,
+            ignore=ignore,
+            failed=failed,
         )
     outputs.finish(result, life_fit, _figure)
 

@@ -7,15 +7,15 @@ import networkx as nx
 from windbn.base.arguments import argument, check_choice, check_fraction
 from windbn.base.errors import ArgumentError, DataError
 from windbn.base.files import FilePath
-from windbn.base.notes import note_texts
+from windbn.base.notes import note_texts, warning_texts
 from windbn.fitting.copies.text_copy import SavedCopy
 from windbn.fitting.copies.tree_copy import TreeCopy
 from windbn.fitting.life.component import DISTRIBUTIONS, fit_component
 from windbn.fitting.life.into_model import EventChoice, write_fits
-from windbn.fitting.life.records.layouts import Records, Selection
 from windbn.fitting.life.records.reading import read_lives
+from windbn.fitting.life.records.values import Records, Selection
 from windbn.fitting.life.result import ComponentLife, LifeFit
-from windbn.tables.options import TableOptions
+from windbn.tables.options import Conditions, Ignored, TableOptions
 from windbn.tables.reading import read_table
 from windbn.tables.roles import Chosen, table_error
 
@@ -40,6 +40,9 @@ def fit_life(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    where: Conditions = None,
+    ignore: Ignored = None,
+    failed: object = None,
 ) -> LifeFit:
     """Fit a lifetime distribution to each component's failures and survivors, by maximum likelihood.
 
@@ -76,11 +79,17 @@ def fit_life(
         prior: Whether an event's regulation factor or uncertainty is a prior, which the data update by Bayes' rule.
             If it is False, or the event has neither, the fitted lifetime replaces the event's own.
         column: The columns to use, as ``{ROLE: NAME}`` or one or more ``"ROLE=NAME"``. The roles are time, status,
-            censored, entry, lower, upper, start, end, count, component, system and date. By default the headings tell.
+            censored, entry, lower, upper, start, end, count, component, system, date, mode, failures, survivors,
+            inspected, at_risk and survivor_time. By default the headings tell.
         sheet: The sheet of a workbook.
         encoding: The encoding of a text file, if it is not detected.
         decimal: The decimal mark, ``"."`` or ``","``, if the numbers leave it open.
         date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, if the dates leave it open.
+        where: The rows to use, as ``"COLUMN=VALUE,VALUE"``, ``"COLUMN!=VALUE,VALUE"``, a list of those, or
+            ``{COLUMN: VALUES}``. All must hold.
+        ignore: One or more columns that do not matter, so that they get no role and no warning.
+        failed: The values of the status column that mark a failure: one, a list, or ``"A,B"``. Any other marks a
+            survivor.
 
     Returns:
         Each component's lifetime with its intervals, the comparison of the families, and the changes to the model.
@@ -114,11 +123,25 @@ def fit_life(
     if copy is None and (event or not prior):
         raise ArgumentError(
             f"{argument('event')} and {argument('prior', False)} are for writing into a model. "
-            f"Name it with {argument('model')}."
+            f"Name it with {argument('model')}. To say which status marks a failure, give {argument('failed')}."
         )
-    options = TableOptions(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order, column=column)
+    options = TableOptions(
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        column=column,
+        where=where,
+        ignore=ignore,
+    )
     selection = Selection(
-        component=component, time_unit=time_unit, since=since, until=until, turbines=turbines, past_age=past_age
+        component=component,
+        time_unit=time_unit,
+        since=since,
+        until=until,
+        turbines=turbines,
+        past_age=past_age,
+        failed=failed,
     )
 
     table = read_table(data, options)
@@ -132,6 +155,7 @@ def fit_life(
     if copy is not None:
         fits = write_fits(copy, fits, records, event, level=level, use_priors=prior)
         unit, saved = unit or copy.time_unit, copy.save()
+    notes = [*records.notes, *saved.notes]
     return LifeFit(
         data=table.name,
         time_unit=unit,
@@ -142,7 +166,9 @@ def fit_life(
         dropped=tuple(table.dropped),
         changes=saved.changes,
         output=saved.output,
-        notes=note_texts([*records.notes, *saved.notes]),
+        notes=note_texts(notes),
+        unused_columns=records.unused_columns,
+        warnings=warning_texts(notes),
     )
 
 

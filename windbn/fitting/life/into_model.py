@@ -12,14 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from windbn.base.arguments import argument
+from windbn.base.arguments import argument, argument_name, as_list
 from windbn.base.errors import ArgumentError, DataError, Place, choices, shown
 from windbn.base.notes import Note
 from windbn.fitting.copies.tree_copy import TreeCopy
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, LARGEST_COST
 from windbn.fitting.life.posterior import Posterior, update_prior
-from windbn.fitting.life.records.layouts import Records
+from windbn.fitting.life.records.values import Records
 from windbn.fitting.life.result import ComponentLife, Update
 from windbn.model.distributions import ClosedForm, Distribution, Family
 from windbn.model.events import Event
@@ -100,10 +100,8 @@ def _named_events(copy: TreeCopy, components: Sequence[str], choice: EventChoice
     """Return the events that the user named, by component, with both spelt as the data and the model have them."""
     if isinstance(choice, Mapping):
         pairs = list(choice.items())
-    elif isinstance(choice, str):
-        pairs = [_component_and_event(choice, components)]
     else:
-        pairs = [_component_and_event(text, components) for text in choice or ()]
+        pairs = [_component_and_event(text, components) for text in _event_texts(choice)]
     spellings = {name_key(component): component for component in components}
     named = {}
     for given, event in pairs:
@@ -112,6 +110,17 @@ def _named_events(copy: TreeCopy, components: Sequence[str], choice: EventChoice
             raise ArgumentError(f"the data have no component {shown(given)}.{choices(given, components)}")
         named[component] = copy.event(event)
     return named
+
+
+def _event_texts(choice: object) -> list[str]:
+    """Return the texts that were given as ``event``, and refuse anything else."""
+    given = [] if choice is None else as_list(choice)
+    if not all(isinstance(each, str) for each in given):
+        raise ArgumentError(
+            f"{argument_name('event')} must be an event's name as text, 'COMPONENT=EVENT', a list of those or a "
+            f"mapping, not {shown(choice)}. To say which status marks a failure, give {argument('failed')}."
+        )
+    return given
 
 
 def _component_and_event(text: str, components: Sequence[str]) -> tuple[str, str]:

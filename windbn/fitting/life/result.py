@@ -149,6 +149,8 @@ class LifeFit(Displayed):
         changes: What the fits change in the model, if one was given.
         output: The file to which the changed model was written, or None.
         notes: What was assumed of the data and the model. Each component has its own notes too.
+        unused_columns: The names of the table's columns that the fit did not use.
+        warnings: Those of the notes that say why the result may be wrong.
 
     Examples:
         >>> import windbn as wb
@@ -167,6 +169,8 @@ class LifeFit(Displayed):
     changes: tuple[str, ...]
     output: str | None
     notes: tuple[str, ...]
+    unused_columns: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def _only(self) -> ComponentLife | None:

@@ -4,7 +4,7 @@ import math
 
 from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, Dimension
 from windbn.fitting.life.result import ComponentLife, LifeFit, Update
-from windbn.fitting.text import changes, estimates, interval, source
+from windbn.fitting.text import changes, estimates, interval, not_used, note_lines, source, warning_lines
 from windbn.present import numbers, text
 
 _LEAST_STATED_ERROR = 1e-6  # a model file holds the draws to seven digits
@@ -12,7 +12,10 @@ _LEAST_STATED_ERROR = 1e-6  # a model file holds the draws to seven digits
 
 def life_fit(result: LifeFit) -> text.Paragraphs:
     """Return the report: the data, each component's estimates and families, and the changes to a model."""
-    sections = [[f"Lifetimes: {result.data}", *source(result)]]
+    sections = [
+        [f"Lifetimes: {result.data}", *source(result), *not_used(result.unused_columns)],
+        warning_lines(result.warnings),
+    ]
     for component in result.components.values():
         sections.append(_estimates(component, result.time_unit, result.level))
         sections.append(_families(component))
@@ -20,7 +23,7 @@ def life_fit(result: LifeFit) -> text.Paragraphs:
             sections.append(_posterior(component.posterior, result.level))
         sections.append(text.notes(component.notes))
     methods = dict.fromkeys(component.method for component in result.components.values())
-    ending = [f"Method: {'; '.join(methods)}", *text.notes(result.notes)]
+    ending = [f"Method: {'; '.join(methods)}", *note_lines(result.notes, result.warnings)]
     return text.paragraphs(*sections, changes(result), ending)
 
 
