@@ -73,7 +73,6 @@ EXPRESSIONS = [
     call("lognormal-deviate", -6, 0.5),
     call("exponential", call("gamma-deviate", 3, 1e-5), TIME),
     call("beta-deviate", 2, 60),
-    call("histogram", 0.1, call("bin", 0.2, 3), call("bin", 0.5, 1)),
 ]
 
 
@@ -225,9 +224,9 @@ DOUBLING = [
         (model(A, gate("top", refer("x")), gate("x", call("or", refer("a", "y"))), gate("y", refer("x"))), 5, "cycle"),
         (model(TOP, A, call("define-parameter", '<parameter name="p"/>', name="p")), 5, "cycle: 'p' -> 'p'"),
         (model(TOP, A, A), 5, "defined twice: it is on line 4"),
-        (model(TOP, A, outside='<define-event-tree name="t"/>'), 6, "<define-event-tree name='t'>.*not event trees"),
+        (model(A, outside='<define-event-tree name="t"/>'), 5, "<define-event-tree name='t'>.*not event trees"),
         (model(TOP, A, outside="<define-substitution/>"), 6, "not substitutions"),
-        (model(TOP, A, outside='<define-extern-library name="x" path="y"/>'), 6, "not external code"),
+        (model(TOP, events(a='<extern-function name="f"/>')), 4, "not external code"),
         (model(TOP, events(a='<test-initiating-event name="x"/>')), 4, "not event trees"),
         (model(A, gate("top", call("pand", refer("a")))), 4, "<pand> is not supported"),
         (model(TOP, A.replace("name", "nmae")), 4, "unknown attribute 'nmae'"),

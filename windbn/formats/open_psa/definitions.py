@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from windbn.base.checks import Problems, normalized_name
 from windbn.base.errors import ModelError, nearest
-from windbn.formats.open_psa.document import Element
+from windbn.formats.open_psa.document import BESIDE_THE_TREES, Element
 
 EVENTS = ("gate", "basic-event", "house-event")
 """The kinds of definition that the format calls events. Each becomes a node."""
@@ -63,6 +63,7 @@ class Definitions:
         by_kind: The definitions of each kind, in the files' order.
         titles: The names of the model and of its fault trees.
         descriptions: Their labels.
+        passed_over: The event trees and the other definitions that are not read, since no fault tree needs them.
     """
 
     def __init__(self, roots: list[Element], problems: Problems) -> None:
@@ -70,6 +71,7 @@ class Definitions:
         self.by_kind: dict[str, list[Definition]] = defaultdict(list)
         self.titles: list[str] = []
         self.descriptions: list[str] = []
+        self.passed_over: list[Element] = []
         self._roots = roots
         self._by_name: dict[tuple[str, str], Definition] = {}
         self._by_path: dict[tuple[str, str], Definition] = {}
@@ -82,6 +84,9 @@ class Definitions:
 
     def _read(self, element: Element, container: _Container) -> list[tuple[Element, _Container]]:
         """Take in a definition, or return a container's children, which are still to be read."""
+        if element.tag in BESIDE_THE_TREES:
+            self.passed_over.append(element)
+            return []
         if element.tag not in container.accepted:
             element.refuse(container.accepted)
         is_root = element in self._roots

@@ -5,7 +5,7 @@ Entities and addresses are refused, so nothing is fetched or expanded.
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
@@ -27,20 +27,26 @@ _ADDRESS = re.compile(r"[A-Za-z][-+.\w]+:|[/\\]{2}")  # a URL's scheme, which is
 _LOCAL_DTD = re.compile(r"""(<!DOCTYPE\s+[-\w]+\s+)SYSTEM(\s*)["'][-\w./ ]*\.dtd["']""")
 _XML_OWN_ATTRIBUTES = ("xmlns", "xsi:", "xml:")
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+_EVENT_TREES = (
+    "define-event-tree",
+    "define-initiating-event",
+    "define-initiating-event-group",
+    "define-consequence",
+    "define-consequence-group",
+    "define-rule",
+)
+_EXTERNAL_CODE = ("define-extern-library", "define-extern-function")
+
+BESIDE_THE_TREES = (*_EVENT_TREES, *_EXTERNAL_CODE)
+"""Definitions that are passed over, since they change no gate's probability unless an expression refers to them."""
+FOREIGN_EXPRESSIONS = ("test-initiating-event", "test-functional-event", "extern-function")
+"""The expressions that refer to those."""
+
 _NOT_SUPPORTED = {
-    "event trees": (
-        "define-event-tree",
-        "define-initiating-event",
-        "define-initiating-event-group",
-        "define-consequence",
-        "define-consequence-group",
-        "define-rule",
-        "test-initiating-event",
-        "test-functional-event",
-    ),
+    "event trees": (*_EVENT_TREES, "test-initiating-event", "test-functional-event"),
     "mission phases": ("define-alignment",),
     "substitutions": ("define-substitution",),
-    "external code": ("define-extern-library", "define-extern-function", "extern-function"),
+    "external code": (*_EXTERNAL_CODE, "extern-function"),
 }
 
 
@@ -54,6 +60,14 @@ class Element:
     line: int
     children: list["Element"] = field(default_factory=list)
     text: str = ""
+
+    def descendants(self) -> Iterator["Element"]:
+        """Yield every element within this one, at any depth."""
+        pending = list(self.children)
+        while pending:
+            element = pending.pop()
+            pending += element.children
+            yield element
 
     def problem(self, message: str) -> Problem:
         """Return a problem of which this element is the subject."""

@@ -10,11 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from statistics import fmean
 from typing import Any
 
 from windbn.base.errors import ModelError, shown
+from windbn.base.units import HOURS
 from windbn.formats.open_psa.definitions import Definition, Definitions
-from windbn.formats.open_psa.document import Element
+from windbn.formats.open_psa.document import FOREIGN_EXPRESSIONS, Element
 from windbn.model.expressions import DEEPEST, OPERATIONS, TIME, Call, Expression, as_text, call
 from windbn.model.families import Exponential, Weibull
 
@@ -23,8 +25,9 @@ TAGS = {name: name for name in OPERATIONS} | {"glm": "GLM", "weibull": "Weibull"
 
 _OPERATIONS = {tag: name for name, tag in TAGS.items()}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
-_NOT_IN_HOURS = ("years", "years-1", "fit")
-_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", *_NOT_IN_HOURS)
+IN_HOURS = {"years": HOURS["year"], "years-1": 1 / HOURS["year"], "fit": 1e-9}
+"""The factor that would turn a number in each other unit into hours, or into a rate per hour."""
+_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", *IN_HOURS)
 _DEEPEST_XML = 2 * DEEPEST
 _MOST_LISTED = 12
 
@@ -69,23 +72,49 @@ _LEAVES = ("float", "int", "bool", "parameter", "system-mission-time")
 _ALL_TAGS = (*_LEAVES, "switch", "histogram", *_OPERATIONS, *(tag for tag, _ in _DEVIATES))
 
 
+@dataclass(frozen=True)
+class Histogram:
+    """A histogram that was read, with its mean by the standard. SCRAM's is None if it is no plain number."""
+
+    element: Element
+    mean: Expression
+    mean_in_scram: float | None
+
+
 class Quantities:
     """Reads expressions, having first read all of the model's parameters.
 
     Attributes:
         has_deviates: Whether a random deviate has been replaced by its mean.
-        unconverted_units: The units other than hours that have been met. Numbers in them are used as they stand.
+        histograms: The histograms that have been met.
+        unconverted_units: The unit of each parameter that is not in hours. Its number is used as it stands.
+        values: The value of each parameter that has one.
     """
 
     def __init__(self, definitions: Definitions) -> None:
         self.definitions = definitions
         self.has_deviates = False
-        self.unconverted_units: list[str] = []
-        self._values: dict[Definition, Expression] = {}
+        self.histograms: list[Histogram] = []
+        self.unconverted_units: dict[Definition, str] = {}
+        self.values: dict[Definition, Expression] = {}
+        self._why_no_value: dict[Definition, Definition] = {}
         for parameter in self._parameters_in_order():
+            if culprit := self.lacking_value(parameter):  # which is a fault only if a used event needs it
+                self._why_no_value[parameter] = culprit
+                continue
             with definitions.problems.within(()):
-                self._unit(parameter.element)
-                self._values[parameter] = self.of(parameter.element, parameter.body, parameter.scope)
+                self._unit(parameter.element, parameter)
+                self.values[parameter] = self.of(parameter.element, parameter.body, parameter.scope)
+
+    def lacking_value(self, definition: Definition) -> Definition | None:
+        """Return the event or parameter for want of which this one has no value, or None if it has a value.
+
+        That is one with no expression, or one whose expression needs an event tree or external code.
+        """
+        if not definition.body or any(each.tag in FOREIGN_EXPRESSIONS for each in definition.element.descendants()):
+            return definition
+        culprits = (self._why_no_value.get(parameter) for parameter in self._used_by(definition))
+        return next(filter(None, culprits), None)
 
     def of(self, holder: Element, body: list[Element], scope: str) -> Expression:
         """Return the one expression in the ``body`` of an element, whose names are looked up from ``scope``."""
@@ -106,23 +135,22 @@ class Quantities:
             self.definitions.problems.found.append(cycle[0].element.problem(f"is in a cycle: {' -> '.join(steps)}."))
             return []
 
-    def _used_by(self, parameter: Definition) -> list[Definition]:
-        used, pending = [], list(parameter.body)
-        while pending:
-            element = pending.pop()
-            pending += element.children
+    def _used_by(self, definition: Definition) -> list[Definition]:
+        """Return the parameters that a definition's expression names."""
+        used = []
+        for element in definition.element.descendants():
             if element.tag == "parameter" and element.attributes.get("name"):
                 with self.definitions.problems.within(()):
-                    used.append(self.definitions.find(element, parameter.scope, ["parameter"]))
+                    used.append(self.definitions.find(element, definition.scope, ["parameter"]))
         return used
 
-    def _unit(self, element: Element) -> str | None:
-        """Check and return an element's unit, if it names one."""
+    def _unit(self, element: Element, parameter: Definition) -> str | None:
+        """Check and return the unit in a parameter's definition or in a reference to it, if there is one."""
         unit = element.attributes.get("unit")
         if unit is not None and unit not in _UNITS:
             element.fail(f"has the unknown unit {shown(unit)}. Accepted: {', '.join(_UNITS)}.")
-        if unit in _NOT_IN_HOURS and unit not in self.unconverted_units:
-            self.unconverted_units.append(str(unit))
+        if unit is not None and unit in IN_HOURS:
+            self.unconverted_units[parameter] = unit
         return unit
 
     def _read(self, element: Element, scope: str, depth: int) -> Expression:
@@ -141,7 +169,8 @@ class Quantities:
                 return _switch(values)
             self.has_deviates = True
             if element.tag == "histogram":
-                return _histogram_mean(element, values)
+                self.histograms.append(_histogram(element, values))
+                return self.histograms[-1].mean
             return _deviate_mean(element, values)
         except ModelError as error:
             if error.problems[0].file:  # it knows its element already
@@ -169,12 +198,14 @@ class Quantities:
     def _read_parameter(self, reference: Element, scope: str) -> Expression:
         reference.expect("name", optional=["unit"], children=[0])
         parameter = self.definitions.find(reference, scope, ["parameter"])
-        asked, own = self._unit(reference), parameter.element.attributes.get("unit")
+        asked, own = self._unit(reference, parameter), parameter.element.attributes.get("unit")
         if asked and own is not None and asked != own:
             reference.fail(f"asks for the unit {asked!r}, but the parameter is in {own!r}. Units are not converted.")
-        if parameter not in self._values:
+        if culprit := self._why_no_value.get(parameter):
+            self.of(culprit.element, culprit.body, culprit.scope)  # raises the error, at the place that needs mending
+        if parameter not in self.values:
             raise ModelError([])  # its own problem has been reported
-        return self._values[parameter]
+        return self.values[parameter]
 
 
 def _arguments(element: Element) -> list[Element]:
@@ -216,16 +247,28 @@ def _switch(values: list[Expression]) -> Expression:
     return call("ite", [is_in_first_half, first_half, _switch(values[middle:])])
 
 
-def _histogram_mean(element: Element, values: list[Expression]) -> Expression:
-    """Return the weighted mean of the bins' middles. ``values`` has the lowest end, then each bin's end and weight."""
-    numbers = [value for value in values if isinstance(value, float)]
-    ends, weights = numbers[:1] + numbers[1::2], numbers[2::2]
-    has_weights = any(weights) and min(weights) >= 0
-    if len(numbers) < len(values) or sorted(ends) != ends or not has_weights:
-        element.fail("needs bins with rising ends and weights from 0 up, none of which depends on the time.")
-    middles = [call("mean", both_ends) for both_ends in pairwise(ends)]
-    terms = [call("mul", [middle, weight]) for middle, weight in zip(middles, weights, strict=True)]
-    return call("div", [call("add", terms), call("add", weights)])
+def _histogram(element: Element, arguments: list[Expression]) -> Histogram:
+    """Return a histogram's mean. ``arguments`` has the lowest end, and then each bin's upper end and expression.
+
+    In the standard, a point is drawn evenly between the ends, and its bin's expression is the value. So the mean is::
+
+        Σ (x_i - x_(i-1)) E_i / (x_n - x_0)
+
+    SCRAM takes the point itself as the value, and each bin's expression as its weight.
+    """
+    values = arguments[2::2]
+    ends = [end for end in (arguments[0], *arguments[1::2]) if isinstance(end, float)]
+    if len(ends) != len(values) + 1 or sorted(ends) != ends or ends[0] == ends[-1]:
+        element.fail("needs bins with rising ends, none of which depends on the time.")
+    shares = [(high - low) / (ends[-1] - ends[0]) for low, high in pairwise(ends)]
+    terms = [call("mul", [share, value]) for share, value in zip(shares, values, strict=True)]
+    mean = call("add", terms) if len(terms) > 1 else terms[0]
+
+    weights = [value for value in values if isinstance(value, float) and value >= 0]
+    if len(weights) < len(values) or not any(weights):
+        return Histogram(element, mean, None)
+    middles = [(low + high) / 2 for low, high in pairwise(ends)]
+    return Histogram(element, mean, fmean(middles, weights))
 
 
 def _deviate_mean(element: Element, values: list[Expression]) -> Expression:

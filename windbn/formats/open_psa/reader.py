@@ -1,5 +1,6 @@
 """Reads Open-PSA files as one fault tree, or reports all of their problems with their lines."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,12 +9,13 @@ from typing import Any
 import networkx as nx
 
 from windbn.base.checks import Problems
-from windbn.base.errors import LimitError, ModelError, Problem, choices, first_few, shown
+from windbn.base.errors import LimitError, ModelError, Problem, choices, shown
 from windbn.base.limits import check_nodes
 from windbn.formats.model_file import ModelFile
 from windbn.formats.open_psa.definitions import EVENTS, Definition, Definitions
 from windbn.formats.open_psa.document import Element, read_documents
 from windbn.formats.open_psa.formulas import Formulas
+from windbn.formats.open_psa.notes import HISTOGRAM_RULE, Liberties, reading_notes
 from windbn.formats.open_psa.quantities import Quantities, as_law
 from windbn.model.common_cause import CommonCause
 from windbn.model.tree import TreeGraph
@@ -23,7 +25,7 @@ GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "p
 """The format's name for each common-cause model, and windbn's."""
 
 _IN_A_GROUP = ("members", "distribution", "factors", "factor")
-_MOST_LISTED = 5
+_ROUNDING = 0.01  # by how much published alpha factors may miss a sum of 1
 
 
 def read(files: Sequence[ModelFile]) -> nx.DiGraph:
@@ -38,6 +40,8 @@ def read(files: Sequence[ModelFile]) -> nx.DiGraph:
     sources: dict[str, Element] = {}
     try:
         graph = _graph(definitions, sources)
+        if definitions.passed_over and not definitions.by_kind["gate"]:
+            definitions.passed_over[0].refuse([])  # there is no fault tree beside it
         if not graph and not problems.found:
             roots[0].fail("defines no gate and no event.")
         problems.raise_any()
@@ -85,7 +89,9 @@ def _graph(definitions: Definitions, sources: dict[str, Element]) -> nx.DiGraph:
 
     formulas = Formulas(definitions, graph, sources)
     members: dict[Definition, list[str]] = defaultdict(list)
-    for node in nodes:
+    liberties = Liberties()
+    has_gates = bool(definitions.by_kind["gate"])
+    for node in nodes:  # the gates are first, so it is known by then which events they use
         with problems.within(("nodes", node.name)):
             if node.kind == "gate":
                 formulas.read(node)
@@ -93,11 +99,14 @@ def _graph(definitions: Definitions, sources: dict[str, Element]) -> nx.DiGraph:
                 graph.add_node(node.name, house=_is_house_set(node))
             elif node.group:
                 members[node.group].append(node.name)
+            elif has_gates and not graph.succ[node.name] and quantities.lacking_value(node):
+                graph.remove_node(node.name)
+                liberties.events_left_out.append(node.name)
             else:
-                graph.add_node(node.name, **as_law(quantities.of(node.element, node.body, node.scope)))
+                graph.add_node(node.name, **_law(node, quantities))
     for group in definitions.by_kind["CCF-group"]:
         with problems.within(("common_cause", group.name)):
-            _add_group(graph, group, members[group], quantities)
+            _add_group(graph, group, members[group], quantities, liberties)
 
     # The format names no top. It is a gate that no other uses, or in a model with no gates, an event.
     candidates = [node.name for node in definitions.by_kind["gate"] or nodes]
@@ -105,11 +114,22 @@ def _graph(definitions: Definitions, sources: dict[str, Element]) -> nx.DiGraph:
     settings = {
         "name": next(iter(definitions.titles), None),
         "description": " ".join(definitions.descriptions),
-        "notes": _notes(tops, quantities),
+        "notes": reading_notes(tops, quantities, liberties),
         "top": next(iter(tops), None),
     }
     graph.graph.update({key: value for key, value in settings.items() if value})
     return graph
+
+
+def _law(event: Definition, quantities: Quantities) -> dict[str, Any]:
+    """Return the attribute that gives a basic event its expression."""
+    law = as_law(quantities.of(event.element, event.body, event.scope))
+    probability = law.get("probability", 0.0)
+    if probability > 1 and any(each.mean == probability for each in quantities.histograms):
+        event.element.fail(
+            f"has a histogram with the mean {probability:.6g}, which is no probability. {HISTOGRAM_RULE}"
+        )
+    return law
 
 
 def _is_house_set(event: Definition) -> bool:
@@ -124,7 +144,9 @@ def _is_house_set(event: Definition) -> bool:
     return constant.truth()
 
 
-def _add_group(graph: nx.DiGraph, group: Definition, members: list[str], quantities: Quantities) -> None:
+def _add_group(
+    graph: nx.DiGraph, group: Definition, members: list[str], quantities: Quantities, liberties: Liberties
+) -> None:
     """Add a common-cause group to the graph, and give its members their distribution."""
     element = group.element
     given_model = element.attributes["model"]
@@ -149,6 +171,10 @@ def _add_group(graph: nx.DiGraph, group: Definition, members: list[str], quantit
     # A level is a number of members that fail together. Beta is for all of them, and the Greek letters start at two.
     first_level = {"beta": len(members), "mgl": 2}.get(model, 1)
     values = _factor_values(group, factors, range(first_level, len(members) + 1), quantities)
+    total = math.fsum(values)
+    if model == "alpha" and total > 0 and min(values) >= 0 and abs(total - 1) > _ROUNDING:
+        values = [value / total for value in values]  # the model's formula uses only their ratios
+        liberties.alpha_sums[group.name] = total
     model_field: dict[str, Any] = {model: values[0] if model == "beta" else values}
     split = "probability" if "lifetime" in law else None  # the format shares out the probability, and not the hazard
     common_cause = CommonCause(members=members, split=split, description=group.description, **model_field)
@@ -175,24 +201,3 @@ def _factor_values(group: Definition, factors: list[Element], levels: range, qua
         if lower_level not in by_level:
             group.element.fail(f"has no factor for the level {lower_level}.")
     return [by_level[level] for level in sorted(by_level)]
-
-
-def _notes(tops: list[str], quantities: Quantities) -> list[str]:
-    """Return what every result should say about how the model was read.
-
-    These notes are stored in the model and saved with it, so they name neither an argument nor a flag.
-    """
-    notes = []
-    if len(tops) > 1:
-        notes.append(
-            f"The Open-PSA model has {len(tops)} top gates ({first_few(tops, _MOST_LISTED)}). "
-            "The first is the top, unless you ask for another node."
-        )
-    if quantities.has_deviates:
-        notes.append("Each random deviate in the Open-PSA model counts as its mean, so its uncertainty is left out.")
-    if quantities.unconverted_units:
-        notes.append(
-            f"The Open-PSA model has parameters in {' and '.join(quantities.unconverted_units)}. They are used as they "
-            "stand, with no conversion, and the time is in hours."
-        )
-    return notes
