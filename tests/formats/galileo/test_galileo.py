@@ -198,16 +198,16 @@ def test_random_trees_come_back(seed):
 
 
 def test_what_is_written():
-    gates = {"top": (2, 'a "b"', "a _b_", "g"), "g": ("spare", "p", "s", {"dormancy": 0.5})}
-    events = {'a "b"': {"house": True, "triggers": ["p"]}, "a _b_": {"probability": 0.25}, "p": 8760, "s": 876}
-    assert wb.export(tree(gates, events, time_unit="year"), "out.txt", format="galileo") == {'a "b"': "a _b__"}
+    gates = {"top": (2, 'a "b"', "a_b", "g"), "g": ("spare", "p", "s", {"dormancy": 0.5})}
+    events = {'a "b"': {"house": True, "triggers": ["p"]}, "a_b": {"probability": 0.25}, "p": 8760, "s": 876}
+    assert wb.export(tree(gates, events, time_unit="year"), "out.txt", format="galileo") == {'a "b"': "a_b_"}
     assert Path("out.txt").read_text().splitlines() == [
         'toplevel "top";',
-        '"top" 2of3 "a _b__" "a _b_" "g";',
+        '"top" 2of3 "a_b_" "a_b" "g";',
         '"g" wsp "p" "s";',
-        '"a _b___fdep" fdep "a _b__" "p";',
-        '"a _b__" prob=1 dorm=1;',
-        '"a _b_" prob=0.25 dorm=1;',
+        '"a_b__fdep" fdep "a_b_" "p";',
+        '"a_b_" prob=1 dorm=1;',
+        '"a_b" prob=0.25 dorm=1;',
         '"p" lambda=1 dorm=1;',
         '"s" lambda=0.1 dorm=0.5;',
     ]

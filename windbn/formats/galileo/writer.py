@@ -20,7 +20,9 @@ from windbn.model.validation import read_tree
 
 _KEYWORDS = {"and": "and", "or": "or", "pand": "pand", "spare": "wsp"}
 """Each kind of gate's keyword. Any other kind that only counts its failed inputs is written as a vote, like 2of3."""
-_NOT_IN_QUOTES = re.compile('["\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+')
+# No reader takes quotes or control characters in a name. Storm, besides, splits a line at every space, finds comments
+# within quotes, and uses an event's name as a regular expression.
+_NOT_IN_A_NAME = re.compile(r"""(?:["\x00-\x1f\x7f-\x9f\ud800-\udfff\s$()*+?\[\]\\^{}|]|//)+""")
 _MOST_LISTED = 5
 
 
@@ -38,7 +40,7 @@ def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[st
     # The user's order is kept, since of two spare gates that want a spare at once, the first gets it.
     nodes = {name: tree.nodes[name] for name in (*declared, *tree.nodes)}
     _check_writable(nodes, uncertainty)
-    names = legal_names(nodes, lambda name: _NOT_IN_QUOTES.sub("_", name))
+    names = legal_names(nodes, _spelt)
 
     def quoted(*listed: str) -> str:
         return " ".join(f'"{names[name]}"' for name in listed)
@@ -56,6 +58,16 @@ def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[st
         fdep = fresh(f"{names[trigger]}_fdep")
         gates.append(f'"{fdep}" fdep {quoted(trigger, *dependents)};\n')
     return {name: names[name] for name in declared}, [f"toplevel {quoted(tree.top)};\n", *gates, *events]
+
+
+def _spelt(name: str) -> str:
+    """Return a name in a form that every reader of the format takes.
+
+    >>> _spelt("pump a"), _spelt("pumps[a+b]")
+    ('pump_a', 'pumps_a_b')
+    """
+    pieces = [piece for piece in _NOT_IN_A_NAME.split(name) if piece]
+    return "_".join(pieces) or "_"
 
 
 def _attribute(lifetime: Distribution, hours: float) -> str | None:
