@@ -70,11 +70,17 @@ def _in_processes(work: Callable[[Item], Result], items: Sequence[Item], jobs: i
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, cpu_count, delayed
+    from joblib.parallel import get_active_backend
 
+    workers = min(len(items), cpu_count() if jobs < 0 else jobs)
+    calls = (delayed(work)(item) for item in items)
+    backend, _ = get_active_backend()  # the user may have chosen one with joblib.parallel_config
     try:
-        with Parallel(min(len(items), cpu_count() if jobs < 0 else jobs), return_as="generator") as parallel:
+        if not backend.supports_return_generator:  # such as "multiprocessing", which gives all results at the end
+            return _counted(Parallel(workers)(calls), len(items))
+        with Parallel(workers, return_as="generator") as parallel:
             with _deaf_children():
-                results = parallel(delayed(work)(item) for item in items)
+                results = parallel(calls)
             return _counted(results, len(items))
     except BrokenExecutor as error:
         raise LimitError("a worker process died, most likely for lack of memory. Use fewer jobs.") from error
