@@ -1,7 +1,7 @@
 """The one place where text is read from files, and files are written.
 
 A file is read in whichever encoding an editor or a spreadsheet is likely to have given it. It is written whole or not
-at all.
+at all, and never in place of a file that the same command reads.
 """
 
 import codecs
@@ -9,9 +9,13 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, FileError, shown
 
 FilePath = str | os.PathLike[str]
@@ -30,6 +34,78 @@ _MOST_KINDS_IN_A_RULE = 3  # a run of so few different characters is a drawn lin
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")  # as the error handler "surrogateescape" leaves one
 _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
+
+
+@dataclass(frozen=True)
+class _Output:
+    """A file that is going to be written, and the argument that named it, if that is known."""
+
+    path: Path
+    argument: str | None
+
+
+@dataclass
+class _FilesInUse:
+    """The files that one command reads, and those that it writes."""
+
+    inputs: set[Path] = field(default_factory=set)
+    outputs: list[_Output] = field(default_factory=list)
+
+
+_in_use: ContextVar[_FilesInUse | None] = ContextVar("files_in_use", default=None)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Refuse, within this block, to write a file that the block also reads, whichever of the two it declares first.
+
+    Every command runs in such a block, and so does each public function that both reads and writes. An inner block
+    joins the outer one. Separate calls from Python are not linked, so a program may load a model and save it again.
+    """
+    token = _in_use.set(_in_use.get() or _FilesInUse())
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
+
+
+def declare_input(path: Path) -> None:
+    """Record that a file is read, or is named by a model. Raise ``ArgumentError`` if it is an output too."""
+    in_use = _in_use.get()
+    if in_use is None:
+        return
+    in_use.inputs.add(path)
+    for output in in_use.outputs:
+        _refuse_replacing(path, output)
+
+
+def _declare_output(output: _Output) -> None:
+    """Record that a file is written. Raise ``ArgumentError`` if it is an input, or the output of another argument."""
+    in_use = _in_use.get()
+    if in_use is None:
+        return
+    for path in in_use.inputs:
+        _refuse_replacing(path, output)
+    for other in in_use.outputs:
+        are_two_arguments = output.argument and other.argument and output.argument != other.argument
+        if are_two_arguments and _is_same_file(output.path, other.path):
+            both = f"{argument(str(other.argument))} and {argument(str(output.argument))}"
+            raise ArgumentError(f"{output.path}: is given for two outputs, {both}.")
+    in_use.outputs.append(output)
+
+
+def _refuse_replacing(input_path: Path, output: _Output) -> None:
+    if os.path.exists(input_path) and _is_same_file(input_path, output.path):
+        use = f" for {argument(output.argument)}" if output.argument else ""
+        raise ArgumentError(f"{output.path}: is one of the inputs. Choose another file{use}.")
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    """Return whether two paths lead to one file, through whatever links. The file need not be there yet."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
 
 
 def as_path(given: object) -> Path:
@@ -53,6 +129,7 @@ def read_text(path: Path) -> str:
     Raises:
         FileError: If the file cannot be read, or is not text in one of those encodings.
     """
+    declare_input(path)
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -117,8 +194,18 @@ def _declared_code_page(data: bytes) -> str | None:
     return "windows-1252" if name in ("iso8859-1", "cp1252") else name
 
 
-def check_writable(path: Path) -> None:
-    """Raise ``FileError`` for a file that plainly cannot be written, before any work is spent on what goes into it."""
+def check_writable(path: Path, argument_name: str | None = None) -> None:
+    """Refuse a file that cannot or may not be written, before any work is spent on what goes into it.
+
+    Args:
+        path: The file.
+        argument_name: The argument that named it, for messages.
+
+    Raises:
+        ArgumentError: If the command also reads the file, or writes it for another argument.
+        FileError: If it plainly cannot be written.
+    """
+    _declare_output(_Output(path, argument_name))
     if os.path.exists(path) and not os.path.isfile(path):
         raise FileError(f"{path}: cannot be written, because it is a folder or a device, not a file.")
     if not os.path.isdir(os.path.dirname(os.path.realpath(path))):
@@ -134,6 +221,7 @@ def write_bytes(path: Path, parts: Iterable[bytes]) -> None:
     """Write a file whole or not at all. An older file stays as it is until the new one is complete.
 
     Raises:
+        ArgumentError: If the command also reads the file.
         FileError: If the file cannot be written.
     """
     check_writable(path)

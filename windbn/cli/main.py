@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from windbn.base.arguments import named_as_flags
 from windbn.base.errors import WindbnError
+from windbn.base.files import protecting_inputs
 from windbn.cli.commands import make_app
 
 
@@ -15,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name may be in a script that the console lacks
     try:
-        with named_as_flags():
+        with named_as_flags(), protecting_inputs():
             app = make_app(sys.argv[1:] if arguments is None else arguments)
             app(arguments, prog_name="windbn")
     except WindbnError as error:

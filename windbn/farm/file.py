@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 
 from windbn.base.errors import DataError, FileError, ModelError, Place
-from windbn.base.files import as_path, relative
+from windbn.base.files import as_path, declare_input, relative
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.intensities import as_written
 from windbn.farm.model.plan import farm_record, read_farm
@@ -54,7 +54,9 @@ def _read_value(place: Place, value: Any, shape: Shape, reading: Reading) -> Any
         case shapes.FileName() if is_file_name and place == ("power_curve",):
             return _read_named_file(place, lambda name: _power_curve(reading.folder / as_path(name)), value, reading)
         case shapes.FileName() if is_file_name:
-            return os.path.abspath(reading.folder / as_path(value))
+            path = reading.folder / as_path(value)
+            declare_input(path)  # it is the farm's own, even if this command uses other weather or none
+            return os.path.abspath(path)
         case shapes.AnyDistribution() | shapes.Truth() | shapes.Text() | shapes.Name() | shapes.Choice():
             return read_value(place, value, shape, reading.problems)
         case shapes.MappingOf(value=shapes.Name()) if isinstance(value, Map):

@@ -1,6 +1,5 @@
 """What a command does with its result: print it, and write the files that were asked for."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import typer
 
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError
-from windbn.base.files import as_path, check_writable, write_bytes
+from windbn.base.files import as_path, check_writable, declare_input, write_bytes
 from windbn.present.charts.files import as_bytes, picture_format
 from windbn.present.csv_files import to_csv, write_csv
 from windbn.present.terminal import print_json
@@ -58,8 +57,6 @@ class Outputs:
         csv_file = None if csv is None or prints_csv else output_file("csv", csv, inputs)
         if plot_file:
             picture_format(plot_file)  # refuses an unknown suffix
-        if plot_file and plot_file == csv_file:
-            raise ArgumentError(f"{plot_file}: is given for both {argument('plot')} and {argument('csv')}.")
         if json and prints_csv:
             both = f"{argument('json')} and {argument('csv', _STANDARD_OUTPUT)}"
             raise ArgumentError(f"{both} would both print. Give {argument('csv')} a file.")
@@ -67,10 +64,7 @@ class Outputs:
 
     def another_file(self, name: str, file: str) -> Path:
         """Check a further file that the command writes, which the user gave for the argument ``name``."""
-        path = output_file(name, file, self.inputs)
-        if path in (self.plot, self.csv):
-            raise ArgumentError(f"{file}: is given for two outputs.")
-        return path
+        return output_file(name, file, self.inputs)
 
     def finish(
         self,
@@ -105,8 +99,7 @@ class Outputs:
 def output_file(name: str, file: str, inputs: Sequence[str]) -> Path:
     """Check that the file given for the argument ``name`` can be written, and is none of the command's inputs."""
     for each in inputs:
-        if os.path.exists(file) and os.path.exists(each) and os.path.samefile(each, file):
-            raise ArgumentError(f"{file}: is one of the inputs. Choose another file for {argument(name)}.")
+        declare_input(as_path(each))
     path = as_path(file)
-    check_writable(path)
+    check_writable(path, name)
     return path

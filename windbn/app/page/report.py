@@ -11,7 +11,7 @@ from windbn import __version__
 from windbn.app.studies import report_sections
 from windbn.base.arguments import argument_name
 from windbn.base.errors import ArgumentError, LimitError
-from windbn.base.files import FilePath, as_path, check_writable, write_text
+from windbn.base.files import FilePath, as_path, check_writable, protecting_inputs, write_text
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.farm.model.farm import Farm
 from windbn.farm.options import SimulationOptions, WeatherSource
@@ -35,6 +35,7 @@ _log = logging.getLogger("windbn")
 _TEMPLATE = Path(__file__).with_name("page.html")
 
 
+@protecting_inputs()
 def report(
     model: nx.DiGraph | CollapseModel | Farm,
     output: FilePath,
@@ -129,7 +130,7 @@ def report(
     check_arguments_suit(question, options, simulation)
 
     target = as_path(output)
-    check_writable(target)
+    check_writable(target, "output")
     if target.suffix.lower() not in (".html", ".htm"):
         raise ArgumentError(f"{target}: a report is a web page, so its name must end in .html.")
 
