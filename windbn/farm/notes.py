@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from windbn.base.errors import first_few
 from windbn.base.notes import Note, model_notes
+from windbn.farm.model.meaning import notes_on_turbine
 from windbn.farm.model.plan import YEAR, Plan, part_year
 from windbn.farm.model.sections import Turbine, Vessel
 from windbn.farm.model.tasks import Task
@@ -23,7 +24,7 @@ def notes_of(setting: Setting, summary: Summary) -> list[Note]:
     plan = setting.plan
     notes = [*model_notes(plan.notes), *_on_weather(setting), *_on_energy(setting), *_on_last_year(plan)]
     if plan.turbine:
-        notes += _on_tree(plan.turbine)
+        notes += [*_on_tree(plan.turbine), *notes_on_turbine(plan)]
     return [*notes, *_on_logistics(setting), *_on_intervals(summary)]
 
 

@@ -10,6 +10,7 @@ the rest of windbn reads. The modules, in an order that suits a first reading:
 - Parts that are tested or repaired: ``unavailability``, ``expressions`` and ``repair``.
 - Order, spares and triggers: ``rules`` and ``dynamic_gates``.
 - Checking a graph: ``keys`` (declared in the words of ``shapes``), ``nodes``, ``ordering`` and ``validation``.
+- Notes on a valid model that is probably not what was meant: ``meaning``.
 - Asking about a model, and changing its numbers: ``evidence``, ``paths``, ``axes`` and ``editing``.
 - Showing a model's values: ``words``.
 """

@@ -20,6 +20,9 @@ from windbn.model.ordering import needed
 class TreeGraph(Displayed, nx.DiGraph):
     """What ``load`` returns for a fault tree: an ordinary NetworkX graph, which a notebook shows as a picture."""
 
+    is_unitless: bool = False
+    """Whether it was read from a format that has no unit of time, as Galileo has none."""
+
 
 @dataclass(frozen=True)
 class FaultTree:
@@ -42,6 +45,7 @@ class FaultTree:
         wiring: The tree with its dynamic gates and triggers rewritten (see ``model.dynamic_gates``). It is empty for a
             static tree, and may have loops. Solvers read ``expanded_nodes``.
         owners: For each lifetime that has another name in ``wiring``, the event that it belongs to.
+        is_unitless: Whether its file's format has no unit of time, so that ``time_unit`` is only a label.
     """
 
     name: str
@@ -58,6 +62,7 @@ class FaultTree:
     dormancy: Mapping[str, float] = field(default_factory=dict)
     wiring: Wiring = field(default_factory=dict)
     owners: Mapping[str, str] = field(default_factory=dict)
+    is_unitless: bool = False
 
     @cached_property
     def expanded_nodes(self) -> Wiring:

@@ -17,7 +17,7 @@ from windbn.model.gates import ORDER, Gate
 from windbn.model.keys import GRAPH
 from windbn.model.nodes import Dynamics, EventReader, check_dynamics, read_dynamics, read_names, read_nodes
 from windbn.model.ordering import causal_order, causes
-from windbn.model.tree import FaultTree, without_times
+from windbn.model.tree import FaultTree, TreeGraph, without_times
 
 _DEFAULT_UNIT = "h"
 _MOST_GATES_NAMED = 4  # in a note
@@ -80,6 +80,7 @@ def read_tree(graph: nx.DiGraph) -> FaultTree:
         time_shared=frozenset(time_shared),
         notes=(*own_notes, *_remarks(time_shared, uncertain_groups)),
         consequences={name: node.consequences for name, node in nodes.items() if isinstance(node, Event)},
+        is_unitless=isinstance(graph, TreeGraph) and graph.is_unitless,
     )
     return _with_dynamics(tree, graph, names, dynamics)
 

@@ -17,6 +17,7 @@ from windbn.farm.model.farm import Farm
 from windbn.farm.options import SimulationOptions, WeatherSource
 from windbn.farm.page import farm_page
 from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.model.meaning.table import each_kind_once
 from windbn.present.page import Page, Section, fill_template
 from windbn.present.text import heading
 from windbn.solvers.options import SolverOptions
@@ -140,7 +141,8 @@ def report(
         _check_nothing_is_asked(question)
         page = collapse_page(model)
     else:
-        page = _tree_page(question, options)
+        with each_kind_once():
+            page = _tree_page(question, options)
     write_text(target, [fill_template(_TEMPLATE, page=page, version=__version__)])
     return page.agree
 

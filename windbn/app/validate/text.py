@@ -7,9 +7,9 @@ from windbn.present.text import MOST_ROWS, counted, notes, visible
 def validation(result: Validation, source: str) -> str:
     """Return the text that ``windbn validate`` prints for the model in the file ``source``."""
     summary = f"{source} is valid: {', '.join(_counts(result))}."
-    if result.top is None:
-        return visible(summary)
-    lines = [f"{summary} The top is {result.top}.", *notes(result.notes)]
+    if result.top is not None:
+        summary += f" The top is {result.top}."
+    lines = [summary, *notes(result.notes)]
     if result.unused:
         listed = ", ".join(result.unused[:MOST_ROWS])
         if len(result.unused) > MOST_ROWS:

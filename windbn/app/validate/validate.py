@@ -9,10 +9,14 @@ import networkx as nx
 from windbn.app.kinds import KINDS
 from windbn.app.validate.result import Validation
 from windbn.base.errors import ModelError, Problem
+from windbn.base.notes import note_texts
 from windbn.farm.model.farm import Farm
+from windbn.farm.model.meaning import notes_on_turbine
 from windbn.farm.model.plan import read_farm
 from windbn.model.events import Event
 from windbn.model.evidence import asked_times
+from windbn.model.meaning.scope import Scope
+from windbn.model.meaning.table import meaning_notes
 from windbn.model.ordering import needed
 from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
@@ -47,6 +51,7 @@ def validate(model: nx.DiGraph | CollapseModel | Farm) -> Validation:
 
 def _validate_tree(graph: nx.DiGraph) -> Validation:
     tree = read_tree(graph)
+    scope = Scope(tree, asked=[tree.top], times=asked_times(tree, None).tolist())
     gates = sum("gate" in attributes for _, attributes in graph.nodes(data=True))
     return Validation(
         model=tree.name,
@@ -57,7 +62,7 @@ def _validate_tree(graph: nx.DiGraph) -> Validation:
         factors=len(tree.environment),
         common_cause_groups=len(tree.common_cause),
         unused=_unused(graph, tree),
-        notes=(*tree.notes, *_formula_notes(tree)),
+        notes=(*tree.notes, *_formula_notes(tree), *note_texts(meaning_notes(scope))),
     )
 
 
@@ -104,7 +109,7 @@ def _validate_farm(farm: Farm) -> Validation:
     return Validation(
         model=plan.name,
         kind=farm.kind,
-        notes=plan.notes,
+        notes=(*plan.notes, *note_texts(notes_on_turbine(plan))),
         turbines=plan.turbines,
         failures=len(plan.tasks) - services,
         services=services,

@@ -22,13 +22,14 @@ from windbn.base.units import number_text, parse_time
 from windbn.inference.levels import DIGITS
 from windbn.model.evidence import Evidence
 from windbn.model.scipy_distributions import as_distribution
-from windbn.model.validation import read_tree
 from windbn.solvers.by_inference import accuracy_notes
 from windbn.solvers.options import SolverOptions
 from windbn.solvers.question import Question
-from windbn.solvers.selection import solve
+from windbn.solvers.request import Request
+from windbn.solvers.selection import solve_request
 from windbn.studies.collapse import equations
 from windbn.studies.collapse.model import CONDITIONS, SITUATIONS, CollapseModel, Exceedance, NodeFailure
+from windbn.studies.meaning import notes_on_request
 
 _ROUNDING_A_TERM = 1e-15  # relative
 
@@ -141,17 +142,18 @@ def _safety(given: float | NodeFailure) -> _Input:
     if not isinstance(given, NodeFailure):
         return _Input(float(given))
     evidence = Evidence.of(given=given.given)
-    answer = solve(Question.of(given.model, given.at, node=given.node, evidence=evidence), SolverOptions())
-    tree = read_tree(given.model)
-    node = tree.node(given.node)
+    request = Request.of(Question.of(given.model, given.at, node=given.node, evidence=evidence), SolverOptions())
+    answer = solve_request(request, SolverOptions())
+    tree, node = request.model, request.query.node
     if answer.sampling:
         raise LimitError(
             f"the safety system's tree is too large to solve exactly, and a sampled {node!r} is too rough here."
         )
 
     subject = f"{node} by {number_text(parse_time(given.at, tree.time_unit))} {tree.time_unit}"
-    for seen in evidence.on(tree).observations:
+    for seen in request.evidence.observations:
         subject += f", given that {seen.words}"
     source = "Bayesian network" if answer.method == "bn" else "decision diagram"
     origin = Note("safety-from-tree", f"The safety system's failure is that of {subject}, from its {source}.", subject)
-    return _Input(float(answer.unreliability[0]), (origin, *model_notes(tree.notes)), answer.relative_error)
+    notes = (origin, *model_notes(tree.notes), *notes_on_request(request))
+    return _Input(float(answer.unreliability[0]), notes, answer.relative_error)

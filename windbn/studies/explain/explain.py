@@ -34,6 +34,7 @@ from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.solvers.selection import by_cheapest, candidates
 from windbn.studies.explain.result import DEFAULT_CUT_SETS, CutSet, Diagnosis, Explanation, Importance
+from windbn.studies.meaning import notes_on_request
 
 _MOST_ADDED_CONTEXTS = 64
 
@@ -117,6 +118,7 @@ def explanation_of(question: Question, options: SolverOptions, cut_sets: int = D
     ranked = sorted(importance, key=lambda name: (-_rounded(importance[name].criticality), position[name]))
     notes = (
         *model_notes(request.model.notes),
+        *notes_on_request(request),
         *causes.method_notes,
         *_notes(causes),
         *_cut_set_notes(causes, importance, cut_sets),

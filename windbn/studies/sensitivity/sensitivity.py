@@ -26,6 +26,7 @@ from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.solvers.selection import solve_request
 from windbn.studies.explain.explain import explanation_of
+from windbn.studies.meaning import notes_on_request
 from windbn.studies.sensitivity.credible import credible_band
 from windbn.studies.sensitivity.result import Influence, Sensitivity
 from windbn.studies.sweep.varying import find_number, has_effect, merged_notes, reported_method, solve_with
@@ -192,7 +193,7 @@ def sensitivity_of(
         method=reported_method(all_answers),
         error=max(each.error if each.sampling else min(each.error, each.relative_error) for each in all_answers),
         mttf_error=max(_or_zero(each.mttf_error) for each in all_answers),
-        notes=note_texts([*merged_notes(all_answers), *notes]),
+        notes=note_texts([*merged_notes(all_answers), *notes_on_request(request), *notes]),
     )
 
 

@@ -30,6 +30,7 @@ from windbn.solvers.answer import Answer
 from windbn.solvers.options import SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
+from windbn.studies.meaning import notes_on_request
 from windbn.studies.sweep.by_band import ByBand, Rows, can_reweight, climates
 from windbn.studies.sweep.result import Sweep
 from windbn.studies.sweep.varying import find_number, merged_notes, reported_method, solve_with
@@ -85,7 +86,7 @@ def sweep_tree(question: Question, options: SolverOptions, vary: object, jobs: i
         method=reported_method(answers),
         analyses=len(answers),
         error=float(rows.errors.max()),
-        notes=note_texts(merged_notes(answers)),
+        notes=note_texts([*merged_notes(answers), *notes_on_request(request)]),
     )
 
 

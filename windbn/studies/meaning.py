@@ -1,0 +1,43 @@
+"""The notes on a model's meaning, for the questions that the studies ask."""
+
+from collections.abc import Iterable
+
+from windbn.base.notes import Note
+from windbn.model.events import Event
+from windbn.model.evidence import Observation, SeenBand, SeenTime
+from windbn.model.meaning.scope import Scope
+from windbn.model.meaning.table import meaning_notes
+from windbn.model.tree import FaultTree
+from windbn.network.variables import discrete_in
+from windbn.solvers.request import Request
+
+
+def notes_on_request(request: Request) -> tuple[Note, ...]:
+    """Return the notes for a question about one node. A study that solves many versions of a model asks only once."""
+    observations = request.evidence.observations
+    scope = Scope(
+        tree=request.model,
+        asked=[request.query.node, *(seen.name for seen in observations if isinstance(seen, SeenTime))],
+        times=request.times.tolist(),
+        uncertainty=any(variable.quadrature for variable in discrete_in(request.query.network).values()),
+        known_bands=_known_bands(observations),
+    )
+    return meaning_notes(scope)
+
+
+def notes_on_counts(tree: FaultTree, period: float, bands: Iterable[Observation], *, repeat: bool) -> tuple[Note, ...]:
+    """Return the notes for a count of every event's failures in a period, with minimal repair if ``repeat`` is set."""
+    events = [name for name, node in tree.nodes.items() if isinstance(node, Event)]
+    scope = Scope(
+        tree=tree,
+        asked=events,
+        times=[period],
+        uncertainty=False,  # a count adds the parts up, so none backs up another
+        known_bands=_known_bands(bands),
+        minimal_repair=dict.fromkeys(events, period) if repeat else {},
+    )
+    return meaning_notes(scope)
+
+
+def _known_bands(observations: Iterable[Observation]) -> dict[str, str]:
+    return {seen.name: seen.band for seen in observations if isinstance(seen, SeenBand)}
