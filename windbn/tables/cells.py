@@ -1,9 +1,9 @@
 """One column's cells, from a grid of text or from a data frame. A new source of tables implements ``Cells``."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 
@@ -29,6 +29,9 @@ class Cells(Protocol):
 
     def texts(self, rows: slice = ...) -> list[str]:
         """Return some rows, by default all, as stripped text."""
+
+    def chosen(self, rows: Indices) -> "Cells":
+        """Return the same column with only these rows."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,9 @@ class GridCells:
         # A cell that runs on may span the zero bytes with which a grid parts cells.
         return [text.replace("\0", " ").strip() for text in self.grid.texts(*self._spans(rows))]
 
+    def chosen(self, rows: Indices) -> Self:
+        return replace(self, rows=self.rows[rows])
+
     def is_empty(self) -> bool:
         return not np.strings.strip(self.packed(), b' \t"').any()
 
@@ -84,6 +90,9 @@ class SeriesCells:
 
     def texts(self, rows: slice = _ALL) -> list[str]:
         return [text.strip() for text in self._as_texts(rows)]
+
+    def chosen(self, rows: Indices) -> Self:
+        return replace(self, series=self.series.iloc[rows])
 
     def _as_texts(self, rows: slice) -> list[str]:
         part = self.series.iloc[rows]
