@@ -74,8 +74,9 @@ def importance(
         result: What ``explain`` or ``risk`` returned.
         ax: The matplotlib axes to draw on. By default a new figure is made.
         of: The measure. For an explanation it is ``"criticality"`` (the default), ``"birnbaum"``,
-            ``"fussell_vesely"``, ``"raw"``, ``"rrw"`` or ``"probability"``. For a risk it is the metric or the quantity
-            of one of its ``rankings``, such as ``"CIM"`` or ``"cost"``, and by default the one that was asked.
+            ``"fussell_vesely"``, ``"raw"``, ``"rrw"``, ``"risk_removed"`` or ``"probability"``. For a risk it is the
+            metric or the quantity of one of its ``rankings``, such as ``"CIM"`` or ``"cost"``, and by default the one
+            that was asked.
         most: The most events to show.
 
     Returns:

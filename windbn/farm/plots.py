@@ -33,6 +33,7 @@ _QUANTITIES = {
     "time_availability": _Quantity("time availability", "%"),
     "energy_availability": _Quantity("energy availability", "%"),
     "failures_per_turbine": _Quantity("failures of a turbine"),
+    "stops_per_turbine": _Quantity("stops of a turbine"),
     "reliability": _Quantity("turbines never stopped by a failure", "%"),
     "lost_energy_mwh": _Quantity("lost energy", "MWh a year"),
     "lost_revenue": _Quantity("lost revenue", "a year", is_money=True),
@@ -51,6 +52,7 @@ _YEARLY = (
     "reliability",
     "lost_energy_mwh",
     "lost_revenue",
+    "stops_per_turbine",
 )
 _BREAKDOWN_TITLES = {
     "downtime_h": "downtime by cause",
@@ -75,7 +77,7 @@ def by_year(
         result: A simulation, or several under their labels, which are drawn together.
         ax: The matplotlib axes to draw on. By default new ones are made.
         of: The figure: ``"time_availability"``, ``"energy_availability"``, ``"failures_per_turbine"``,
-            ``"annual_cost"``, ``"reliability"``, ``"lost_energy_mwh"`` or ``"lost_revenue"``.
+            ``"annual_cost"``, ``"reliability"``, ``"lost_energy_mwh"``, ``"lost_revenue"`` or ``"stops_per_turbine"``.
 
     Returns:
         The axes.

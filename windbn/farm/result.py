@@ -1,5 +1,6 @@
 """The results of simulating a farm: its whole life, each year, and a sweep over some of its numbers."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
@@ -41,6 +42,9 @@ class Estimate:
     high: float
 
 
+_UNKNOWN = Estimate(math.nan, math.nan, math.nan)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Period:
     """The figures of some part of a farm's life, each as an ``Estimate``.
@@ -58,6 +62,7 @@ class Period:
         downtime_h: One turbine's downtime a year, by cause: ``repair``, ``service``, ``travel``, waiting for the
             ``shift``, the ``weather``, a ``vessel`` or a ``crew``, and ``unrepaired``.
         costs: ``annual_cost``, by kind: ``repairs``, ``services``, ``technicians``, ``vessels`` and ``mobilisation``.
+        stops_per_turbine: How often a failure takes one turbine from running to stopped, in the whole period.
     """
 
     time_availability: Estimate
@@ -71,14 +76,16 @@ class Period:
     stopped_h: Mapping[str, Estimate]
     downtime_h: Mapping[str, Estimate]
     costs: Mapping[str, Estimate]
+    stops_per_turbine: Estimate = _UNKNOWN
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Year(Period):
     """The figures of one year of a simulation.
 
-    It has the fields of a ``Simulation`` from ``time_availability`` to ``costs``, for this year alone. If the last
-    year is short, its money, energy and hours are still rates for a whole year, and its failures are those of the part.
+    It has the fields of a ``Simulation`` from ``time_availability`` to ``stops_per_turbine``, for this year alone.
+    If the last year is short, its money, energy and hours are still rates for a whole year, and its failures and stops
+    are those of the part.
 
     Attributes:
         year: The year's number, from 1.
@@ -113,6 +120,8 @@ class Simulation(Period, Displayed):
         downtime_h: One turbine's downtime a year, by cause: ``repair``, ``service``, ``travel``, waiting for the
             ``shift``, the ``weather``, a ``vessel`` or a ``crew``, and ``unrepaired``.
         costs: ``annual_cost``, by kind: ``repairs``, ``services``, ``technicians``, ``vessels`` and ``mobilisation``.
+        stops_per_turbine: How often a failure takes one turbine from running to stopped, in the whole life. The failure
+            of a redundant part is no stop, and nor is a service.
         life_cycle_cost: The discounted sum of all costs, and of the lost revenue if that is known.
         open_jobs: The number of jobs that are not done when the life ends.
         by_year: The figures of each year.

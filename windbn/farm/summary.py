@@ -76,8 +76,8 @@ class Summary:
         def rates(amounts: Mapping[str, Array], per: float) -> dict[str, Estimate]:
             return {name: estimate(_sum(each, years) / per) for name, each in amounts.items()}
 
-        def count(failures: Array) -> Estimate:
-            return self._count_estimate(_sum(failures, years) / turbines)
+        def count(events: Array) -> Estimate:
+            return self._count_estimate(_sum(events, years) / turbines)
 
         lost_mwh = _sum(totals.lost_mwh, years) / length if self._has_energy else np.full(self.runs, math.nan)
         never_stopped = 1 - _sum(totals.first_stops, slice(years.stop)) / turbines
@@ -93,6 +93,7 @@ class Summary:
             stopped_h=rates(totals.stopped_h_by_task, per=turbines * length),
             downtime_h=rates(totals.downtime_h_by_cause, per=turbines * length),
             costs=rates(totals.cost_by_kind, per=length),
+            stops_per_turbine=count(totals.stops),
         )
 
     def life_cycle_cost(self) -> Estimate:

@@ -94,6 +94,7 @@ def _whole_life(result: Simulation) -> list[str]:
         life_cycle_cost += f", discounted at {100 * result.discount_rate:g}%"
     amounts = {
         "failures of a turbine, in all": result.failures_per_turbine,
+        "stops of a turbine, in all": result.stops_per_turbine,
         _in_money("cost a year", result): result.annual_cost,
         "lost energy a year (MWh)": result.lost_energy_mwh,
         _in_money("lost revenue a year", result): result.lost_revenue,

@@ -14,6 +14,8 @@ Where we depart from the paper, or decide what it leaves open:
 
 - θ must be below 1. The paper allows 1, which would mean a life of 0.
 - A plain factor moves one parameter, as in the paper's case study. Each family names its own as ``regulated``.
+- A power law's is ``rho``, and not the Weibull scale that stands for it. The two triangles have the same ends in the
+  mean life, but differ between them, as do those of an exponential's rate and of its mean.
 - A normal's mean is multiplied by 1 ± θ as it stands, before the truncation at 0.
 - An event's own lifetime and its cases' each get a triangle, and all are at the same quantile. So a part that is worse
   than expected is so in every wind.

@@ -165,6 +165,7 @@ class EventEffect:
         if_failed: That the node has failed, when the event is forced failed.
         if_working: That the node has failed, when the event is forced working.
         birnbaum: ``if_failed - if_working``, computed without that subtraction where it would lose digits.
+        removed: The node's probability less ``if_working``, computed in the same way.
     """
 
     probability: float
@@ -172,6 +173,7 @@ class EventEffect:
     if_failed: float
     if_working: float
     birnbaum: float
+    removed: float
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from windbn.base.notes import Note
 from windbn.model.events import Event
-from windbn.model.evidence import Observation, SeenBand, SeenTime
-from windbn.model.meaning.scope import Scope
+from windbn.model.evidence import Observation, SeenTime
+from windbn.model.meaning.scope import Scope, known_bands
 from windbn.model.meaning.table import meaning_notes
 from windbn.model.tree import FaultTree
 from windbn.network.variables import discrete_in
@@ -20,7 +20,7 @@ def notes_on_request(request: Request) -> tuple[Note, ...]:
         asked=[request.query.node, *(seen.name for seen in observations if isinstance(seen, SeenTime))],
         times=request.times.tolist(),
         uncertainty=any(variable.quadrature for variable in discrete_in(request.query.network).values()),
-        known_bands=_known_bands(observations),
+        known_bands=known_bands(observations),
     )
     return meaning_notes(scope)
 
@@ -33,11 +33,7 @@ def notes_on_counts(tree: FaultTree, period: float, bands: Iterable[Observation]
         asked=events,
         times=[period],
         uncertainty=False,  # a count adds the parts up, so none backs up another
-        known_bands=_known_bands(bands),
+        known_bands=known_bands(bands),
         minimal_repair=dict.fromkeys(events, period) if repeat else {},
     )
     return meaning_notes(scope)
-
-
-def _known_bands(observations: Iterable[Observation]) -> dict[str, str]:
-    return {seen.name: seen.band for seen in observations if isinstance(seen, SeenBand)}

@@ -51,6 +51,7 @@ def compare(model, node, time, evidence, truth, noise):
             high, low = (each.unreliability(node, [time]).item() for each in forced)
             assert measures.birnbaum == near(high - low)
             assert measures.criticality == near((high - low) * (weights @ failed[event]) / top, top)
+            assert measures.risk_removed == near(1 - low / top, top)
             assert (measures.raw, 1 / measures.rrw) == near((high / top, low / top), top)
 
 

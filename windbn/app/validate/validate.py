@@ -1,7 +1,7 @@
 """Checks a model without solving it."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -14,13 +14,13 @@ from windbn.farm.model.farm import Farm
 from windbn.farm.model.meaning import notes_on_turbine
 from windbn.farm.model.plan import read_farm
 from windbn.model.events import Event
-from windbn.model.evidence import asked_times
-from windbn.model.meaning.scope import Scope
+from windbn.model.evidence import Evidence, asked_times
+from windbn.model.meaning.scope import Scope, known_bands
 from windbn.model.meaning.table import meaning_notes
 from windbn.model.ordering import needed
 from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
-from windbn.studies.collapse.model import CollapseModel
+from windbn.studies.collapse.model import CollapseModel, NodeFailure
 
 
 def validate(model: nx.DiGraph | CollapseModel | Farm) -> Validation:
@@ -97,8 +97,25 @@ def _formula_notes(tree: FaultTree) -> list[str]:
 def _validate_collapse(model: CollapseModel) -> Validation:
     model.check()
     return Validation(
-        model=model.name or "", kind=model.kind, demands=len(model.demands), measures=len(model.measures or ())
+        model=model.name or "",
+        kind=model.kind,
+        notes=_notes_on_safety_trees(model),
+        demands=len(model.demands),
+        measures=len(model.measures or ()),
     )
+
+
+def _notes_on_safety_trees(model: CollapseModel) -> tuple[str, ...]:
+    """Return the notes on the meaning of the trees from which a collapse model takes its safety system's failure."""
+    given = model.safety_fails
+    texts: list[str] = []
+    for failure in given.values() if isinstance(given, Mapping) else [given]:
+        if isinstance(failure, NodeFailure):
+            tree = read_tree(failure.model)
+            bands = known_bands(Evidence.of(given=failure.given).on(tree).observations)
+            times = asked_times(tree, failure.at).tolist()
+            texts += note_texts(meaning_notes(Scope(tree, [tree.node(failure.node)], times, known_bands=bands)))
+    return tuple(dict.fromkeys(texts))
 
 
 def _validate_farm(farm: Farm) -> Validation:

@@ -4,17 +4,19 @@ Each node gets a number for its *form*, so that nodes of one form fail together.
 made from its logic and the forms of its inputs, in a way that ignores their names, order and grouping.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 
 from windbn.model.gates import Gate
 from windbn.model.meaning.scope import Scope, listed
+from windbn.model.ordering import reachable
 
+_LARGEST_TRAIN = 25  # nodes; a larger train is likely generated, and its copies meant
 _MOST_MERGED = 64  # inputs of a nested gate that count as its user's own; the limit keeps a long chain quick
 
 
 def same_parts(scope: Scope) -> str | None:
-    """Return a note if inputs of a redundant gate are the same parts under different names."""
+    """Return a note if inputs of a redundant gate, or gates within them, are the same parts under different names."""
     if not _has_shared_node(scope):
         return None
     forms = _forms(scope)
@@ -22,13 +24,46 @@ def same_parts(scope: Scope) -> str | None:
     for name, gate in scope.redundant_gates.items():
         if groups := _of_one_form(gate.inputs, forms):
             copies[name] = groups[0]
+    for group in _of_one_form(forms, forms):
+        meeting_gate = _gate_of_copied_trains(scope, group)
+        if meeting_gate:
+            copies.setdefault(meeting_gate, group)
     if not copies:
         return None
     first, *others = copies
-    text = f"{listed(copies[first])} are the same parts, so they give {first} no redundancy."
+    text = f"{listed(copies[first])} are the same parts, so they do not back each other up in {first}."
     if others:
         text += f" The same holds under {listed(others)}."
     return f"{text} A copy of a gate does not copy its inputs: give each copy events of its own."
+
+
+def _gate_of_copied_trains(scope: Scope, copies: list[str]) -> str | None:
+    """Return the redundant gate whose like trains each hold one of these copies, and share its parts in no other way.
+
+    Trains that share a support system on purpose name one gate, so they have no copies. Large, generated trees do
+    repeat gates, but seldom once in each of some small trains that are otherwise alike.
+    """
+    if not all(name in scope.gates and len(scope.users.get(name, ())) == 1 for name in copies):
+        return None
+    if not any(set(scope.users[cause]) <= set(copies) for name in copies for cause in scope.gates[name].inputs):
+        return None
+    gate = scope.meeting_gate(copies)
+    if gate is None:
+        return None
+    trains = scope.gates[gate].inputs
+    if len(trains) != len(copies):
+        return None
+    outlines = {_outline(scope, train) for train in trains}
+    node_count, _ = outlines.pop()
+    return gate if not outlines and node_count <= _LARGEST_TRAIN else None
+
+
+def _outline(scope: Scope, train: str) -> tuple[int, Hashable]:
+    """Return what like trains share: the number of their nodes, and of their gates of each kind and size."""
+    gates = scope.gates
+    beneath = reachable([train], lambda name: gates[name].inputs if name in gates else ())
+    sizes = Counter((gates[name].votes, len(gates[name].inputs)) for name in beneath if name in gates)
+    return len(beneath), frozenset(sizes.items())
 
 
 def _has_shared_node(scope: Scope) -> bool:

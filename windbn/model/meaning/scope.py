@@ -7,6 +7,7 @@ from functools import cached_property
 
 from windbn.model.distributions import Distribution
 from windbn.model.events import Condition, Event
+from windbn.model.evidence import Observation, SeenBand
 from windbn.model.gates import Gate
 from windbn.model.ordering import causes, needed, reachable
 from windbn.model.tree import FaultTree
@@ -64,7 +65,7 @@ class Scope:
         return reachable(self.redundant_gates, lambda name: gates[name].inputs if name in gates else ())
 
     @cached_property
-    def _users(self) -> Mapping[str, list[str]]:
+    def users(self) -> Mapping[str, list[str]]:
         """For each node, the gates in ``under_redundancy`` of which it is an input."""
         users = defaultdict(list)
         for name, gate in self.gates.items():
@@ -79,7 +80,7 @@ class Scope:
         for name in names:
             waiting = [name]
             while waiting:
-                for gate in self._users.get(waiting.pop(), ()):
+                for gate in self.users.get(waiting.pop(), ()):
                     if gate not in first_to_reach:
                         first_to_reach[gate] = name
                         waiting.append(gate)
@@ -103,6 +104,11 @@ class Scope:
 
     def _may_hold(self, condition: Condition) -> bool:
         return all(band in condition.bands.get(factor, [band]) for factor, band in self.known_bands.items())
+
+
+def known_bands(observations: Iterable[Observation]) -> dict[str, str]:
+    """Return the band of each factor that was observed."""
+    return {seen.name: seen.band for seen in observations if isinstance(seen, SeenBand)}
 
 
 def listed(names: Sequence[str]) -> str:

@@ -115,18 +115,27 @@ class Snapshot:
 
         if self._query.looks_at_gates:
             # Forcing changes the probability of the evidence too, so only the plain difference is right.
-            birnbaum = float(signed_difference(if_failed, if_working))
-            if abs(birnbaum) <= rounding(self._query) * min(if_failed):
-                birnbaum = 0.0
+            birnbaum = self._difference(if_failed, if_working)
+            removed = self._difference(CdfSf(*with_state.sum(axis=(0, 2))), if_working)
         else:
-            birnbaum = float((conditionals.birnbaum[:, 0] * self._weights).sum())
+            # In each context the events are independent, so P - P0 is there p (P1 - P0).
+            birnbaum_by_context = conditionals.birnbaum[:, 0] * self._weights
+            failed_by_context = self._masses[name][: self._failed_states[name], :, 0].sum(axis=0)
+            birnbaum = float(birnbaum_by_context.sum())
+            removed = float((birnbaum_by_context * failed_by_context).sum())
         return EventEffect(
             probability=float(min(with_node_failed + with_node_working, 1)),
             given_failure=float(given_failure),
             if_failed=float(if_failed.cdf),
             if_working=float(if_working.cdf),
             birnbaum=birnbaum,
+            removed=removed,
         )
+
+    def _difference(self, first: CdfSf, second: CdfSf) -> float:
+        """Return the first probability less the second, or 0 if they differ only by rounding."""
+        difference = float(signed_difference(first, second))
+        return 0.0 if abs(difference) <= rounding(self._query) * min(first) else difference
 
     def minimal_cut_sets(self, wanted: int, seed: int, *, is_coherent: bool) -> MinimalCutSets | None:
         """Return the node's minimal cut sets, or None if they need too large a diagram.

@@ -7,9 +7,13 @@ node's probability when the event is forced failed and forced working. Then the 
     criticality             (P1 - P0) p / P
     risk achievement worth  P1 / P
     risk reduction worth    P / P0
+    risk removed            1 - P0 / P
     Fussell-Vesely          P(some minimal cut set that holds the event has failed) / P
 
 Every probability is given the evidence, and averaged over the environment and the uncertain parameters.
+
+For independent events P = p P1 + (1 - p) P0, and so criticality equals the risk removed. Events that share a factor or
+a state break that equation. Only the risk removed then says what a perfect part would gain.
 """
 
 import math
@@ -25,6 +29,7 @@ from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.notes import Note, model_notes, note_texts
 from windbn.inference.engine import Query
 from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.model.meaning.scope import listed
 from windbn.network.exposure import exposures
 from windbn.network.variables import ancestral, events_in, rules_in, tabulated_in
 from windbn.solvers.answer import Causes
@@ -37,6 +42,8 @@ from windbn.studies.explain.result import DEFAULT_CUT_SETS, CutSet, Diagnosis, E
 from windbn.studies.meaning import notes_on_request
 
 _MOST_ADDED_CONTEXTS = 64
+# Criticality misleads if it misses the risk removed by this share of the risk, and by this share of the larger of them.
+_LEAST_GAP, _LEAST_RELATIVE_GAP = 0.02, 0.2
 
 
 def explain(
@@ -121,6 +128,7 @@ def explanation_of(question: Question, options: SolverOptions, cut_sets: int = D
         *notes_on_request(request),
         *causes.method_notes,
         *_notes(causes),
+        *_criticality_notes(importance),
         *_cut_set_notes(causes, importance, cut_sets),
         *causes.accuracy_notes,
     )
@@ -174,6 +182,7 @@ def _importance(name: str, causes: Causes) -> Importance:
         fussell_vesely_error=_ratio(max(high - holding, holding - low), probability),
         raw=_ratio(effect.if_failed, probability),
         rrw=_ratio(probability, effect.if_working),
+        risk_removed=_ratio(effect.removed, probability),
     )
 
 
@@ -217,6 +226,25 @@ def _notes(causes: Causes) -> Iterator[Note]:
         yield Note(
             "undefined-measures", "An event's measures are undefined where forcing it would contradict the evidence."
         )
+
+
+def _criticality_notes(importance: Mapping[str, Importance]) -> Iterator[Note]:
+    """Yield a note on the events whose criticality is far from the share of the risk that they cause."""
+    gaps = {}
+    for name, each in importance.items():
+        gap = abs(each.risk_removed - each.criticality)
+        if gap > max(_LEAST_GAP, _LEAST_RELATIVE_GAP * max(abs(each.risk_removed), abs(each.criticality))):
+            gaps[name] = _rounded(gap)
+    if not gaps:
+        return
+    names = sorted(gaps, key=lambda name: -gaps[name])
+    worst = importance[names[0]]
+    yield Note(
+        "misleading-criticality",
+        f"Criticality takes the events as independent, and so misleads for {listed(names)}: it is "
+        f"{worst.criticality:.3g} for {names[0]}, whose perfection would remove {worst.risk_removed:.1%} of the risk. "
+        "Rank by the risk removed.",
+    )
 
 
 def _cut_set_notes(causes: Causes, importance: Mapping[str, Importance], wanted: int) -> Iterator[Note]:

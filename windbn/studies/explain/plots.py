@@ -17,6 +17,7 @@ _MEASURES = {
     "fussell_vesely": "Fussell-Vesely importance",
     "raw": "risk achievement worth",
     "rrw": "risk reduction worth",
+    "risk_removed": "share of the risk that a perfect part removes",
     "probability": "probability of having failed",
 }
 """The fields of ``Importance`` that can be drawn, with the label of their axis."""

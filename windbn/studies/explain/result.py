@@ -1,5 +1,6 @@
 """Why a node fails: its cut sets, and the importance of each event."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -43,11 +44,12 @@ class Importance:
     Attributes:
         probability: p, the probability that the event has failed.
         birnbaum: P1 - P0, the probability that the event decides the node's state.
-        criticality: (P1 - P0) p / P, the share of P that the event causes.
+        criticality: (P1 - P0) p / P. If the events are independent, it is the share of P that the event causes.
         fussell_vesely: The probability that some minimal cut set which holds the event has failed, divided by P.
         fussell_vesely_error: The largest error of ``fussell_vesely`` if it had to be sampled, and otherwise 0.
         raw: The risk achievement worth, P1 / P.
         rrw: The risk reduction worth, P / P0.
+        risk_removed: 1 - P0 / P, the share of P that a perfect part would remove. It holds under dependence too.
 
     Examples:
         >>> import windbn as wb
@@ -63,6 +65,7 @@ class Importance:
     fussell_vesely_error: float
     raw: float
     rrw: float
+    risk_removed: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -141,7 +144,9 @@ class Explanation(Displayed):
         """Return a data frame with one row for each event: its measures and its diagnosis."""
         import pandas as pd
 
-        return pd.DataFrame(
-            {"event": name, **vars(each), "diagnosis": self.diagnosis.events[name]}
-            for name, each in self.importance.items()
-        )
+        rows = []
+        for name, each in self.importance.items():
+            row = {"event": name, **vars(each), "diagnosis": self.diagnosis.events[name]}
+            row["risk_removed"] = row.pop("risk_removed")  # it goes last, so that the other columns keep their places
+            rows.append(row)
+        return pd.DataFrame(rows)

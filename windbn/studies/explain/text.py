@@ -63,8 +63,8 @@ def _importance(result: Explanation) -> list[str]:
         if has_cut_sets:
             mark = "~" if each.fussell_vesely_error > 0 else ""
             row.append(mark + _short(each.fussell_vesely))
-        rows.append([*row, numbers.ratio(each.raw), numbers.ratio(each.rrw)])
-    return text.shortened([*header, "RAW", "RRW"], rows, 2 * text.MOST_ROWS, names=1)
+        rows.append([*row, numbers.ratio(each.raw), numbers.ratio(each.rrw), _short(each.risk_removed)])
+    return text.shortened([*header, "RAW", "RRW", "risk removed"], rows, 2 * text.MOST_ROWS, names=1)
 
 
 def _short(value: float) -> str:
