@@ -13,6 +13,8 @@ FILES = {
     "turbine.yaml": TREE,
     "farm.yaml": """{windbn: 1, kind: farm, turbines: 1, years: 1, turbine: {model: turbine.yaml, repair_h: 9},
         weather: site.csv, power_curve: curve.csv}""",
+    "windy.yaml": """{windbn: 1, kind: farm, turbines: 1, years: 1, turbine: {model: turbine.yaml, repair_h: 9},
+        weather: {wind: {distribution: {weibull: {scale: 9, shape: 2}}}}}""",
     "site.csv": "wind\n" + "5\n9\n7\n12\n" * 30,
     "curve.csv": "wind,power_kw\n3,0\n12,3000\n25,3000\n",
     "speeds.csv": "wind\n" + "5\n9\n7\n12\n" * 30,
@@ -42,7 +44,7 @@ def files(folder):
         "export farm.yaml --output turbine.yaml",
         "analyze tree.xml --csv data.xml",
         "explain tree.xml --csv data.xml",
-        "fit wind speeds.csv --model farm.yaml --output turbine.yaml",
+        "fit wind speeds.csv --model windy.yaml --output turbine.yaml",
         "fit life lives.csv --model tree.xml --csv data.xml",
     ],
 )
@@ -70,7 +72,7 @@ def test_two_outputs_in_one_file(folder, capsys):
 
 def test_a_function_that_reads_and_writes():
     with pytest.raises(wb.ArgumentError, match="is one of the inputs"):
-        wb.fit_wind("speeds.csv", model="farm.yaml", output="turbine.yaml")
+        wb.fit_wind("speeds.csv", model="windy.yaml", output="turbine.yaml")
 
 
 def test_a_program_may_save_what_it_loaded(folder):

@@ -126,9 +126,8 @@ def _law(event: Definition, quantities: Quantities) -> dict[str, Any]:
     law = as_law(quantities.of(event.element, event.body, event.scope))
     probability = law.get("probability", 0.0)
     if probability > 1 and any(each.mean == probability for each in quantities.histograms):
-        event.element.fail(
-            f"has a histogram with the mean {probability:.6g}, which is no probability. {HISTOGRAM_RULE}"
-        )
+        fault = f"has a histogram with the mean {probability:.6g}, which is no probability."
+        event.element.fail(f"{fault} {HISTOGRAM_RULE}")
     return law
 
 
