@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 import windbn as wb
@@ -102,6 +104,18 @@ def test_a_density_or_hazard_is_right_wherever_it_is_drawn(lifetime, truth, scal
         start, end = truth.cdf(ax.get_xlim())
         assert end - start > 0.9
         assert tolerance > 1e-4 or truth.cdf(times[-1]) - truth.cdf(times[0]) > 0.85
+
+
+@settings(max_examples=15)
+@given(shape=st.floats(0.25, 3), log_hazard=st.floats(1.5, 6))
+def test_a_far_tail_is_not_drawn_as_noise(shape, log_hazard):
+    truth = stats.weibull_min(shape, scale=1e4)
+    result = alone(wb.Weibull(scale=1e4, shape=shape), at=[1e4, 1e4 * math.exp(log_hazard / shape)])
+    ax = plot.density(result, bare())
+    times, values = drawn(ax.lines[0])
+    times, values = times[times > 0], values[times > 0]
+    unseen = 0 if ax.get_yscale() == "log" else 0.01 * ax.get_ylim()[1]
+    assert values == pytest.approx(truth.pdf(times), rel=0.1, abs=unseen)
 
 
 def test_the_hazard_stops_where_the_curve_is_too_inexact():

@@ -136,6 +136,21 @@ def is_asked_early(outlines: Sequence[Outline]) -> bool:
 
 
 @dataclass(frozen=True)
+class RateLine:
+    """A density or a hazard over time, with NaN wherever the curve's error could be seen.
+
+    Attributes:
+        times: Rising times.
+        precise: The values whose error is small beside themselves. A logarithmic axis may show only these.
+        on_linear_axis: Those, and the values near 0 whose error is too small to see beside the line's height.
+    """
+
+    times: Array
+    precise: Array
+    on_linear_axis: Array
+
+
+@dataclass(frozen=True)
 class Scenario:
     """One of the analyses in a chart. Its methods take and give times and rates in the chart's unit.
 
@@ -196,8 +211,9 @@ class Scenario:
             is_exact = (self._step_errors[self._steps_at(times)] <= _LARGEST_ERROR * failed) & (failed > 0)
         return np.where(is_exact, failed, np.nan)
 
-    def rate(self, name: Rate, times: Array) -> Array:
-        """Return the density or the hazard, and NaN where the curve's error could change it visibly."""
+    def rate(self, name: Rate, span: Span) -> RateLine:
+        """Return the density or the hazard over a span of time."""
+        times = self.times(span)
         known, _ = self.inferred
         steps = self._steps_at(times)
         widths = np.diff(known)[steps]
@@ -214,11 +230,11 @@ class Scenario:
             # cubic in the logarithm of time, so the length is measured there.
             lengths = np.where(steps < STEPS, widths, times * np.log1p(widths / known[steps]))
             errors = self._step_errors[steps] / lengths / divisor
-            is_exact: Mask = is_defined & (errors <= _LARGEST_ERROR * values)
-            # A value near 0 may have a large relative error that is still too small to see.
-            height = values[is_exact & (times >= times[-1] / 100)].max(initial=0)
-            is_near_enough = is_defined & (errors <= _UNSEEN * height)
-            return np.where(is_exact | is_near_enough, values, np.nan)
+            is_precise: Mask = is_defined & (errors <= _LARGEST_ERROR * values)
+            # The height leaves out the first hundredth of the axis, since a peak there may be cut off.
+            height = values[is_precise & (times >= span.grid(100)[1])].max(initial=0)
+            is_unseen = is_defined & (errors <= _UNSEEN * height)
+        return RateLine(times, np.where(is_precise, values, np.nan), np.where(is_precise | is_unseen, values, np.nan))
 
     def jumps(self) -> list[tuple[float, float]]:
         """Return each time at which the node fails with a probability above 0, with that probability."""

@@ -89,38 +89,47 @@ def _draw_rate(name: Rate, result: Lives, ax: "Axes | None", until: float | str 
     span = Span.around(outlines, zoom=True) if until is None else Span.until(until, unit)
     ax = chart.start(ax)
 
+    # A solver keeps the index, and so the colour, that it has beside the sampled one.
+    drawn = {index: each for index, each in enumerate(given) if has_rates(each.result)}
+    lines = {index: each.rate(name, span) for index, each in drawn.items()}
+    marks = {index: _marks(name, each, span) for index, each in drawn.items()}
+    all_marks = np.concatenate(list(marks.values()), axis=1)
+    precise = np.concatenate([(line.times, line.precise) for line in lines.values()], axis=1)
+    title = heading("failure density" if name == "density" else name, scenarios)
+    title += _fit_heights(ax, name, span, np.concatenate([precise, all_marks], axis=1), all_marks)
+
     key: chart.Key = {}
-    on_lines, on_marks = [], []  # pairs of times and values
     has_gaps = False
-    for index, each in enumerate(given):  # a solver keeps the colour that it has beside the sampled one
-        if not has_rates(each.result):
-            continue
-        times = each.times(span)
-        values = each.rate(name, times)
+    for index, each in drawn.items():
+        times = lines[index].times
+        values = lines[index].precise if ax.get_yscale() == "log" else lines[index].on_linear_axis
         line = ax.plot(times, values, **chart.line(index))[0]
-        on_lines.append((times, values))
         is_gap = np.isnan(values) & (each.reliability(times) > 0)
         has_gaps |= is_gap[np.searchsorted(times, span.grid())].mean() > _NOTICEABLE_GAP
 
-        exact = (each.result.density if name == "density" else each.result.hazard) / each.factor
-        is_marked = span.holds(each.asked) & np.isfinite(exact)
-        marks = ax.plot(each.asked[is_marked], exact[is_marked], **chart.point(index), zorder=3)[0]
-        on_marks.append((each.asked[is_marked], exact[is_marked]))
-
+        marked_times, marked_values = marks[index]
+        points = ax.plot(marked_times, marked_values, **chart.point(index), zorder=3)[0]
         if each.label or len(given) > 1:
-            chart.enter(key, each.label, (line, marks))
-        elif is_marked.any():
-            label = f"{exact[0]:.4g} at {chart.when(each.asked[0], unit)}" if len(exact) == 1 else "asked times"
-            key[label] = marks
+            chart.enter(key, each.label, (line, points))
+        elif len(each.asked) == len(marked_times) == 1:
+            key[f"{marked_values[0]:.4g} at {chart.when(marked_times[0], unit)}"] = points
+        elif len(marked_times):
+            key["asked times"] = points
 
     span.apply(ax, unit)
     ax.set_ylabel(f"{name} (1/{unit})")
-    title = heading("failure density" if name == "density" else name, scenarios)
-    title += _fit_heights(ax, name, span, np.concatenate(on_lines + on_marks, axis=1), np.concatenate(on_marks, axis=1))
     title += _jumps(scenarios, unit)
     if has_gaps:
         title.append("Not drawn where the curve is too inexact")
     return chart.finish(ax, title, key)
+
+
+def _marks(name: Rate, scenario: Scenario, span: Span) -> Array:
+    """Return a row of the asked times that are on the axis, and a row of the exact values at those times."""
+    result = scenario.result
+    exact = (result.density if name == "density" else result.hazard) / scenario.factor
+    is_marked = span.holds(scenario.asked) & np.isfinite(exact)
+    return np.array([scenario.asked[is_marked], exact[is_marked]])
 
 
 def _no_rate_error(name: Rate, scenario: Scenario) -> ArgumentError:
