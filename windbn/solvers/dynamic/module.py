@@ -62,6 +62,8 @@ class Module:
         weights: How much the error in each situation counts. It is 1, except where a situation is only a point of a
             factor's quadrature, about which no one asks alone.
         level: The level of quadrature for the events' uncertain parameters.
+        outer_times: The finite ends of the windows of the output, and of the nodes above it. The module is not given
+            that evidence, but its answer must be accurate enough for the rest of the tree to take it.
     """
 
     network: Variables
@@ -72,6 +74,7 @@ class Module:
     windows: Mapping[str, Window]
     weights: Array
     level: int
+    outer_times: Sequence[float] = ()
 
     @property
     def name(self) -> str:
@@ -82,6 +85,11 @@ class Module:
     def laws(self) -> dict[str, list[Law]]:
         """Each event's time to failure in each of its cases."""
         return event_laws(self.network, self.level)
+
+    @property
+    def is_observed(self) -> bool:
+        """Whether anything is known about the time of a member, or of a node above the output."""
+        return bool(self.windows or self.outer_times)
 
     @cached_property
     def evidence_times(self) -> Array:

@@ -32,6 +32,7 @@ from windbn.network.partition import Partition, outcomes
 from windbn.network.variables import GateVariable, RuleVariable
 from windbn.solvers.dynamic.discretized.joints import Conditional, Joint, independent_result
 from windbn.solvers.dynamic.discretized.network import Step, event_masses, steps_for_elimination, wait_of, window_masks
+from windbn.solvers.dynamic.discretized.spares import spare_table, spares_from_laws
 from windbn.solvers.dynamic.module import Module
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ class _Network:
         self.events = event_masses(module, partition)
         self.masks = window_masks(module, partition)
         self.steps = steps_for_elimination(module)
+        self.from_laws = spares_from_laws(module)
         self.wait_table = lru_cache(maxsize=_WAIT_TABLES_KEPT)(partial(_wait_table, partition))
 
 
@@ -218,12 +220,16 @@ class _Elimination:
     def _make_spare(self, name: str, wait: Wait) -> None:
         """Make a spare's failure, conditional on its start, from a life that nothing else reads."""
         start, life = wait.inputs
-        size = self._state_count
+        network, size = self._network, self._state_count
         life_masses = self._take(life)
         self._move_into_joint(start)
         self._spend(rows=size**2, variables=1, columns=life_masses.shape[1])
-        table = self._network.wait_table(wait.dormancy) @ life_masses
-        self._keep_conditional(name, Conditional(start, table.reshape(size, size, -1)))
+        if name in network.from_laws:
+            cases = self._select(network.module.cases[life][None])[0]
+            table = spare_table(network.module, wait, network.partition, cases, self._joints[start].states[start])
+        else:
+            table = (network.wait_table(wait.dormancy) @ life_masses).reshape(size, size, -1)
+        self._keep_conditional(name, Conditional(start, table))
 
     def _make_directly(self, name: str, step: Step) -> None:
         """Make a gate or an order from inputs that are independent, or are so once one start is given."""

@@ -84,9 +84,7 @@ def find_mesh(module: Module, times: Array, max_memory: int, passes: int = _PASS
     """
     times = np.union1d(times, module.evidence_times)[1:]  # without time 0
     log_times = np.log(np.geomspace(*_time_range(module, times), _FIRST_POINTS))
-    # If a spare is started by an observed failure, its age at that moment decides whether it has failed already.
-    ages_at_failures = np.outer(module.observed_failure_times, _paces(module))
-    fixed_times = np.union1d(module.evidence_times, ages_at_failures)
+    fixed_times = np.union1d(module.evidence_times, module.outer_times)
     mesh = Mesh(log_times, np.linspace(0, 1, _FIRST_POINTS), fixed_times)
 
     partition = Partition(np.union1d(np.exp(log_times), [*fixed_times, math.inf]))

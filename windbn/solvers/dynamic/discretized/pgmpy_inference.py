@@ -20,7 +20,8 @@ from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
 from windbn.network.tables import ConditionalTable, rule_table
 from windbn.network.variables import steps_in
-from windbn.solvers.dynamic.discretized.network import Step, event_masses, window_masks
+from windbn.solvers.dynamic.discretized.network import event_masses, window_masks
+from windbn.solvers.dynamic.discretized.spares import spare_table, spares_from_laws
 from windbn.solvers.dynamic.module import Module
 
 _MOST_ENTRIES = 25_000_000  # in one table
@@ -32,7 +33,8 @@ _YES = 0
 def infer_with_pgmpy(module: Module, partition: Partition, max_memory: int, patience: float) -> Array:
     """Return P(the output's state, the windows) in each situation. It is an ``Infer`` that ignores ``patience``."""
     network = split_wide_gates(module.network)
-    steps = steps_in(network)
+    spares = spares_from_laws(module)
+    steps = {name: step for name, step in steps_in(network).items() if name not in spares}
     new_name = UniqueNames(network)
     state_count, situation_count = len(partition), module.situation_count
     time_states = _numbered(state_count)
@@ -52,10 +54,16 @@ def infer_with_pgmpy(module: Module, partition: Partition, max_memory: int, pati
         asked.append(window_tables[-1].name)
 
     # The tables of the gates and rules are the large ones, so they are made only once they are known to fit.
-    _check_size([*tables, *window_tables], steps, state_count, asked, max_memory)
+    parents = {name: step.parents for name, step in steps.items()}
+    parents |= {name: (wait.inputs[0], situation) for name, wait in spares.items()}
+    _check_size([*tables, *window_tables], parents, state_count, asked, max_memory)
     tables += [
         ConditionalTable(name, time_states, step.parents, rule_table(step, partition)) for name, step in steps.items()
     ]
+    for name, wait in spares.items():
+        table = spare_table(module, wait, partition, module.cases[wait.inputs[1]], np.arange(state_count))
+        table = np.broadcast_to(table, (state_count, state_count, situation_count))
+        tables.append(ConditionalTable(name, time_states, parents[name], table))
 
     joint = variable_elimination([*tables, *window_tables]).query(asked, show_progress=False).values * situation_count
     if window_tables:
@@ -81,12 +89,16 @@ def _window_tables(masks: Mapping[str, Array], situation: str, new_name: UniqueN
 
 
 def _check_size(
-    tables: Sequence[ConditionalTable], steps: Mapping[str, Step], state_count: int, asked: list[str], max_memory: int
+    tables: Sequence[ConditionalTable],
+    parents: Mapping[str, Sequence[str]],
+    state_count: int,
+    asked: list[str],
+    max_memory: int,
 ) -> None:
-    """Raise ``LimitError`` if these tables, those of the steps, or what pgmpy makes of them would be too large."""
-    state_counts = {table.name: len(table.states) for table in tables} | dict.fromkeys(steps, state_count)
+    """Raise ``LimitError`` if these tables, those of the times with these parents, or their products are too large."""
+    state_counts = {table.name: len(table.states) for table in tables} | dict.fromkeys(parents, state_count)
     scopes = [(table.name, *table.parents) for table in tables]
-    scopes += [(name, *step.parents) for name, step in steps.items()]
+    scopes += [(name, *inputs) for name, inputs in parents.items()]
     sizes = [math.prod(state_counts[name] for name in scope) for scope in scopes]
     largest = max(*sizes, largest_intermediate(scopes, state_counts, asked))
     if largest > _MOST_ENTRIES:

@@ -21,6 +21,7 @@ from windbn.base.arrays import Array
 from windbn.base.errors import LimitError
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant
+from windbn.network.laws import Law
 from windbn.network.partition import Partition
 from windbn.solvers.dynamic.discretized.mesh import Mesh, find_mesh
 from windbn.solvers.dynamic.discretized.network import Infer, wait_of
@@ -178,15 +179,15 @@ def _best_extrapolation(
 ) -> tuple[_Extrapolation, float]:
     """Return the extrapolation with the better power, and its answers' change as a multiple of the tolerance."""
     tried = {power: _Extrapolation.of(module, inferred, power) for power in _POWERS}
-    excess = {power: _change(each, module.weights, times, tolerance) / tolerance for power, each in tried.items()}
+    excess = {power: _change(each, module, times, tolerance) / tolerance for power, each in tried.items()}
     # The power 2 is the usual one, so the power 1 must do four times as well, which it seldom does by chance.
     best = min(_POWERS, key=lambda power: excess[power] / power**2)
     return tried[best], excess[best]
 
 
-def _change(extrapolation: _Extrapolation, weights: Array, times: Array, tolerance: float) -> float:
+def _change(extrapolation: _Extrapolation, module: Module, times: Array, tolerance: float) -> float:
     """Return the change between the two answers: its mean over the situations, or more if one of them stands out."""
-    finer, rougher = extrapolation.finer, extrapolation.rougher
+    finer, rougher, weights = extrapolation.finer, extrapolation.rougher, module.weights
     changes = np.empty(len(weights))
     for situation, (new, old) in enumerate(zip(finer.lifetimes, rougher.lifetimes, strict=True)):
         change = _relative_change(finer.likelihoods[situation], rougher.likelihoods[situation])
@@ -194,8 +195,14 @@ def _change(extrapolation: _Extrapolation, weights: Array, times: Array, toleran
             # The asked times have a tolerance of their own, so their change is put on the scale of the others.
             at_asked_times = _relative_change(np.array(new.cdf_sf(times)), np.array(old.cdf_sf(times)))
             change = max(change, at_asked_times * tolerance / _RELATIVE_TOLERANCE, *_curve_changes(new, old))
+            change = max(change, _relative_change(*(_outer_masses(module, each) for each in (new, old))))
         changes[situation] = change
     return max(weights @ changes / weights.sum(), (weights * changes).max())
+
+
+def _outer_masses(module: Module, lifetime: TabulatedLifetime) -> Array:
+    """Return the output's masses between the times of the evidence above it, whose likelihood is made of them."""
+    return Law(module.name, lifetime, np.ones(1)).masses(np.array(module.outer_times))
 
 
 def _relative_change(new: Array | float, old: Array | float) -> float:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, Indices, Mask, monotone_cubic
+from windbn.network.order_statistics import before_and_after
 from windbn.network.partition import Partition
 from windbn.solvers.dynamic.module import OutputLifetime
 
@@ -60,6 +61,33 @@ class TabulatedLifetime(OutputLifetime):
         sf = self.sf[interval + 1] + self._masses[interval] * (1 - share)
         return CdfSf(cdf.clip(0, 1), sf.clip(0, 1))
 
+    def with_areas(self, x: Array) -> tuple[CdfSf, CdfSf]:
+        """Return the distribution at these times, and the areas under F before each and under 1 - F after it.
+
+        The second area ends at the last breakpoint. Each is summed from its own tail, and so keeps its digits.
+        """
+        interval = (np.searchsorted(self.times, x, side="right") - 1).clip(0, len(self._masses) - 1)
+        first, last = self._slopes
+        mean_share = 1 / 2 + (first - last) / 12
+        cdf_areas = self._widths * (self._cdf[:-1] + self._masses * mean_share)
+        sf_areas = self._widths * (self.sf[1:] + self._masses * (1 - mean_share))
+        earlier, _ = before_and_after(cdf_areas)
+        _, later = before_and_after(sf_areas)
+
+        width, mass, first, last = self._widths[interval], self._masses[interval], first[interval], last[interval]
+        position = ((x - self.times[interval]) / width).clip(0, 1)
+        cdf_at_start, sf_at_end = self._cdf[interval], self.sf[1:][interval]
+        # Seen from the interval's end, 1 - H is the same kind of cubic, with its two slopes exchanged.
+        share, area = _cubic_and_area(position, first, last)
+        share_left, area_left = _cubic_and_area(1 - position, last, first)
+        return (
+            CdfSf(cdf_at_start + mass * share, sf_at_end + mass * share_left),
+            CdfSf(
+                earlier[interval] + width * (cdf_at_start * position + mass * area),
+                later[interval] + width * (sf_at_end * (1 - position) + mass * area_left),
+            ),
+        )
+
     def instants(self, starts: Array, ends: Array) -> Array:
         interval, _, slope = self._locate(starts)
         by_density = self._masses[interval] * slope * ((ends - starts) / self._widths[interval])
@@ -83,6 +111,15 @@ class TabulatedLifetime(OutputLifetime):
         log_early, log_late = np.log(self._masses.cumsum()[[early - 1, late - 1]])
         power = (log_late - log_early) / np.log(self.times[late] / self.times[early])
         return float(power) if abs(power - 1) > _NEARLY_LINEAR else 1.0
+
+
+def _cubic_and_area(position: Array, first: Array, last: Array) -> tuple[Array, Array]:
+    """Return H, with the slopes ``first`` and ``last`` at its ends, and the area under it from 0 to ``position``."""
+    cube = first + last - 2
+    square = 1 - first - cube
+    value = position * (first + position * (square + position * cube))
+    area = position * position * (first / 2 + position * (square / 3 + position * cube / 4))
+    return value, area
 
 
 def _end_slopes(widths: Array, masses: Array, is_smooth: Mask) -> Array:
