@@ -13,7 +13,7 @@ import numpy as np
 from windbn.base.arrays import Indices, Mask
 from windbn.base.errors import DataError
 from windbn.tables import kinds
-from windbn.tables.grid import Grid
+from windbn.tables.grid import Grid, Row
 from windbn.tables.header import Header, find_header
 from windbn.tables.names import folded
 from windbn.tables.splitting import ALIGNED
@@ -41,6 +41,8 @@ class Body:
         shift: How many columns come before the first that the header names. It is 1 for row numbers, or else 0.
         has_remarks: Whether the last column is free text. Its cells then run to the row's end, over any separators.
         left_out: The lines that look like data but are not used, for each reason.
+        above: The titles, metadata and comments before the data, without the header.
+        below: The comments among and after the data, and the footer.
     """
 
     header: Header
@@ -49,6 +51,8 @@ class Body:
     shift: int
     has_remarks: bool
     left_out: dict[str, Indices]
+    above: tuple[Row, ...]
+    below: tuple[Row, ...]
 
 
 def comment_rows(grid: Grid) -> Mask:
@@ -84,9 +88,10 @@ def find_body(name: str, grid: Grid, separator: str, is_ended: bool) -> Body:
     header = find_header(grid.rows(head), grid.rows(head_comments))
     above, rows = rows[: header.start], rows[header.start :]
     _check_has_rows(name, header, rows)
+    first_row = rows[0]
     left_out = {
         "above the header": _data_above_header(grid, header, above),
-        "commented out": _data_in_comments(grid, header, np.flatnonzero(is_comment), rows[0]),
+        "commented out": _data_in_comments(grid, header, np.flatnonzero(is_comment), first_row),
     }
 
     def without(rows: Indices, is_left_out: Mask, reason: str) -> Indices:
@@ -94,7 +99,11 @@ def find_body(name: str, grid: Grid, separator: str, is_ended: bool) -> Body:
         return rows[~is_left_out]
 
     rows = without(rows, _repeated_headers(grid, header, above)[rows], "a repeated header")
-    rows = without(rows, np.arange(len(rows)) >= _rows_before_footer(grid, header, rows), "a footer or a total")
+    is_footer = np.arange(len(rows)) >= _rows_before_footer(grid, header, rows)
+    lines_above = _other_lines(grid, header, np.arange(first_row))
+    later_comments = first_row + np.flatnonzero(is_comment[first_row:])
+    lines_below = _other_lines(grid, header, np.union1d(later_comments, rows[is_footer]))
+    rows = without(rows, is_footer, "a footer or a total")
     _check_has_rows(name, header, rows)
 
     usual_length = int(np.bincount(grid.counts[rows]).argmax())
@@ -113,7 +122,12 @@ def find_body(name: str, grid: Grid, separator: str, is_ended: bool) -> Body:
     if is_misfit.mean() > _RARE:
         raise _wrong_length(name, grid, rows[is_misfit.argmax()], width, separator)
     rows = without(rows, is_misfit, "with too few or too many cells")
-    return Body(header, rows, width, shift, has_remarks, left_out)
+    return Body(header, rows, width, shift, has_remarks, left_out, lines_above, lines_below)
+
+
+def _other_lines(grid: Grid, header: Header, rows: Indices) -> tuple[Row, ...]:
+    """Return those of some rows outside the data that are no part of the header. Of very many, the last are kept."""
+    return tuple(row for row in grid.rows(rows[-_HEAD_ROWS:]) if row.line not in header.own_lines)
 
 
 def _check_has_rows(name: str, header: Header, rows: Indices) -> None:
@@ -128,8 +142,7 @@ def _is_full_row(header: Header, cells: list[str]) -> bool:
 
 def _data_above_header(grid: Grid, header: Header, above: Indices) -> Indices:
     """Return the lines above the data that look like data, but for the header's own."""
-    own_lines = (header.line, header.heights_line)
-    lines = [line for line, cells in grid.rows(above) if line not in own_lines and _is_full_row(header, cells)]
+    lines = [line for line, cells in grid.rows(above) if line not in header.own_lines and _is_full_row(header, cells)]
     return np.array(lines, dtype=np.intp)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol, Self
 import numpy as np
 
 from windbn.base.arrays import Indices
+from windbn.tables.dates import DAY
 from windbn.tables.grid import Grid, Places
 from windbn.tables.numbers import TYPED
 from windbn.tables.shapes import Packed, pack
@@ -21,8 +22,11 @@ _ALL = slice(None)
 class Cells(Protocol):
     """The cells of one column."""
 
+    def dtype_kind(self) -> str:
+        """Return numpy's letter for what the source holds: "f" numbers, "M" times, "m" durations, or "O" text."""
+
     def typed(self) -> np.ndarray | None:
-        """Return the column as floats or as times in UTC, or None unless its source holds it so."""
+        """Return the column as floats or as times in UTC, or None unless its source holds it so. Durations are days."""
 
     def packed(self, rows: slice = ...) -> Packed:
         """Return some rows, by default all, as bytes from which numbers and dates are read."""
@@ -50,6 +54,9 @@ class GridCells:
     column: int
     to_end: bool
 
+    def dtype_kind(self) -> str:
+        return "O"
+
     def typed(self) -> None:
         return None
 
@@ -76,12 +83,20 @@ class SeriesCells:
 
     series: "pd.Series"
 
+    def dtype_kind(self) -> str:
+        kind = self.series.dtype.kind
+        if kind in "iuf":
+            return "f"
+        return kind if kind in "Mm" else "O"
+
     def typed(self) -> np.ndarray | None:
-        series = self.series
-        if series.dtype.kind == "M":
+        series, kind = self.series, self.dtype_kind()
+        if kind == "M":
             in_utc = series.dt.tz_convert(None) if series.dt.tz else series
             return in_utc.to_numpy("M8[s]")
-        if series.dtype.kind in "iuf":
+        if kind == "m":
+            return series.dt.total_seconds().to_numpy(float, na_value=np.nan) / DAY
+        if kind == "f":
             return series.to_numpy(float, na_value=np.nan, copy=True)
         return None
 
@@ -106,6 +121,7 @@ def as_text(value: object) -> str:
     if isinstance(value, datetime.datetime):  # a spreadsheet's fraction of a day may fall just short of the second
         return (value + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        sign = "-" if value.total_seconds() < 0 else ""
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return "" if value is None else str(value)

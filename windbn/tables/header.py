@@ -19,13 +19,15 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from windbn.tables.grid import Row
-from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, Kind, is_text, is_value, kind, uncommented, unit_in
+from windbn.tables.heights import at_height, bare_heights, marked_heights
+from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, Kind, is_datum, is_text, is_value, kind, uncommented, unit_in
 from windbn.tables.names import is_statistic, is_sure_unit, is_unit, words
+from windbn.tables.quantities import is_quantity
 
 _LONGEST_PREAMBLE = 40  # rows
 _MAJORITY = 4  # cells that must agree for each that does not
 _OTHER_STATISTICS = ("std", "sd", "max", "min")
-_HIGHEST_MAST = 1000  # metres
+_MOST_EXTRA_ROWS = 8  # between the names and the data
 
 
 @dataclass(frozen=True)
@@ -34,28 +36,43 @@ class DataPattern:
 
     Attributes:
         kinds: Whether each column of values holds numbers or dates, by its position. Columns of text are left out.
+        with_units: The columns of numbers whose cells carry units, as "410 days" does.
     """
 
     kinds: dict[int, Kind]
+    with_units: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, rows: list[Row]) -> Self:
         """Return the pattern of the last two thirds of the rows with values, which lie beyond any preamble."""
-        with_values = [row for row in rows if _has_value(row.cells)]
+        with_values = [row for row in rows if any(map(is_datum, row.cells))]
         counts: dict[int, Counter[Kind]] = defaultdict(Counter)
+        quantities: Counter[int] = Counter()
         for row in with_values[len(with_values) // 3 :]:
-            for position, found in enumerate(map(kind, row.cells)):
+            for position, cell in enumerate(row.cells):
+                found = kind(cell)
                 if found != EMPTY:
                     counts[position][found] += 1
+                    quantities[position] += found == TEXT and is_quantity(cell)
         preferred: tuple[Kind, ...] = (NUMBER, DATE, TEXT)  # the first wins a tie
         usual = {position: max(preferred, key=count.__getitem__) for position, count in counts.items()}
-        return cls({position: found for position, found in usual.items() if found != TEXT})
+        with_units = frozenset(position for position in counts if 3 * quantities[position] >= counts[position].total())
+        usual.update(dict.fromkeys(with_units, NUMBER))
+        return cls({position: found for position, found in usual.items() if found != TEXT}, with_units)
+
+    def kind_at(self, cells: list[str], position: int) -> Kind:
+        """Return what a row holds in a column. A quantity is a number in a column of such, and text elsewhere."""
+        if position >= len(cells):
+            return EMPTY
+        if position in self.with_units and is_quantity(cells[position]):
+            return NUMBER
+        return kind(cells[position])
 
     def fits(self, cells: list[str]) -> bool:
         """Return whether a row looks like the data. Empty cells count neither for nor against it."""
         right = wrong = 0
         for position, expected in self.kinds.items():
-            found = kind(cells[position]) if position < len(cells) else EMPTY
+            found = self.kind_at(cells, position)
             if found == expected:
                 right += 1
             elif found != EMPTY:
@@ -64,7 +81,7 @@ class DataPattern:
 
     def is_wordy(self, cells: list[str]) -> bool:
         """Return whether a row has words over at least half of the columns of values, and hardly any values there."""
-        found = [kind(cells[position]) for position in self.kinds if position < len(cells) and cells[position]]
+        found = [self.kind_at(cells, position) for position in self.kinds if position < len(cells) and cells[position]]
         values = found.count(NUMBER) + found.count(DATE)
         return found.count(TEXT) > _MAJORITY * values and 2 * len(found) >= len(self.kinds)
 
@@ -80,6 +97,7 @@ class Header:
         units: The row of units, if there is one.
         aliases: A second row of names above the first, if there is one.
         line: The line of the names, or 0.
+        own_lines: The lines of the names and of all rows that were read with them.
         heights_line: The line that was read as the columns' heights, if there is one.
     """
 
@@ -89,6 +107,7 @@ class Header:
     units: list[str] = field(default_factory=list)
     aliases: list[str] = field(default_factory=list)
     line: int = 0
+    own_lines: tuple[int, ...] = ()
     heights_line: int | None = None
 
 
@@ -97,7 +116,8 @@ def find_header(rows: list[Row], comments: list[Row]) -> Header:
     pattern = DataPattern.of(rows)
     if not pattern.kinds:  # in a table of text alone, the first of the fullest rows is the header
         fullest = max(range(len(rows)), key=lambda index: _filled(rows[index].cells))
-        return Header(pattern, fullest + 1, names=rows[fullest].cells, line=rows[fullest].line)
+        line, names = rows[fullest]
+        return Header(pattern, fullest + 1, names, line=line, own_lines=(line,))
 
     first = _first_row_of_data(pattern, rows)
     width = Counter(_filled(row.cells) for row in rows[first:]).most_common(1)[0][0]
@@ -115,20 +135,71 @@ def find_header(rows: list[Row], comments: list[Row]) -> Header:
 
     line = name_rows[-1].line
     names, aliases = _names_and_aliases(name_rows)
-    units: list[str] = []
-    last_line = line
-    for row in sorted(rows[: first + 1] + comments):
-        if row.line <= line:
-            continue
-        if _is_statistic_row(row.cells):
-            names = _with_statistics(names, row.cells)
-        elif not units and _is_unit_row(row.cells) and pattern.is_wordy([cell or "?" for cell in row.cells]):
-            units = ["" if cell == "-" else cell.strip("()[] ") for cell in row.cells]
-        else:
-            break
-        last_line = row.line
-    start = next((index for index, row in enumerate(rows) if row.line > last_line), len(rows))
-    return _with_heights(Header(pattern, start, names, units, aliases, line), rows[start:])
+    header = Header(pattern, 0, names, aliases=aliases, line=line, own_lines=(line,))
+    if aliases or names != _tidied(name_rows[-1].cells):
+        header = replace(header, own_lines=(name_rows[0].line, line))
+    elif len(name_rows) > 1 and _filled(name_rows[0].cells) > 2 and (heights := marked_heights(name_rows[0].cells)):
+        header = _with_heights(header, name_rows[0].line, heights)
+    for row in sorted(rows[: first + _MOST_EXTRA_ROWS] + comments):
+        if row.line > line:
+            extended = _with_row(header, row, is_among_data=row.line > rows[first].line)
+            if extended is None:
+                break
+            header = replace(extended, own_lines=(*header.own_lines, row.line))
+    start = next((index for index, row in enumerate(rows) if row.line > max(header.own_lines)), len(rows))
+    heights = bare_heights(header.names, header.units, pattern.kinds, rows[start:])
+    if heights and header.heights_line is None:
+        return replace(_with_heights(header, rows[start].line, heights), start=start + 1)
+    return replace(header, start=start)
+
+
+def _with_row(header: Header, row: Row, is_among_data: bool) -> Header | None:
+    """Return the header with what a row under it adds to it, or None if the row is no part of it."""
+    cells, pattern = row.cells, header.pattern
+    if is_among_data and header.heights_line is None and len(header.own_lines) == 1:
+        return None
+    if _is_statistic_row(cells):
+        return replace(header, names=_with_statistics(header.names, cells))
+    if not header.units and _is_unit_row(cells) and pattern.is_wordy([cell or "?" for cell in cells]):
+        return replace(header, units=["" if cell == "-" else cell.strip("()[] ") for cell in cells])
+    heights = marked_heights(cells)
+    if heights and header.heights_line is None and not _has_labelled_rows(pattern, cells):
+        return _with_heights(header, row.line, heights)
+    # pandas writes each further level of its names with a label above the dates, and last the dates' own name.
+    has_label = pattern.kinds.get(0) == DATE and is_text(cells[0]) and not any(map(str.isdigit, cells[0]))
+    has_levels = header.heights_line is not None or len(set(header.names)) < len(header.names)
+    if has_label and has_levels and _filled(cells) == 1:
+        return replace(header, names=[cells[0], *header.names[1:]])
+    if has_label and has_levels and len(cells) == len(header.names):
+        return replace(header, names=_told_apart(header.names, cells))
+    return None
+
+
+def _has_labelled_rows(pattern: DataPattern, cells: list[str]) -> bool:
+    """Return whether a row that starts with a word such as "Level sensor" may be data, since all start with words."""
+    label = next(position for position, cell in enumerate(cells) if cell)
+    return label not in pattern.kinds and pattern.fits(cells) and DATE not in pattern.kinds.values()
+
+
+def _with_heights(header: Header, line: int, heights: dict[int, float]) -> Header:
+    """Return the header with the heights on a line added to the names. A merged cell names several heights."""
+    names = list(header.names)
+    name = ""
+    for position in range(len(names)):
+        name = names[position] or name
+        if position in heights:
+            names[position] = at_height(name, heights[position]).strip()
+    return replace(header, names=names, heights_line=line, own_lines=(*header.own_lines, line))
+
+
+def _told_apart(names: list[str], cells: list[str]) -> list[str]:
+    """Return the names, with the cell under it added to each that is repeated."""
+    pairs = zip(names, cells, strict=True)
+    return [f"{name} {cell}".strip() if names.count(name) > 1 else name for name, cell in pairs]
+
+
+def _tidied(cells: list[str]) -> list[str]:
+    return [" ".join(cell.split()) for cell in cells]
 
 
 def _filled(cells: list[str]) -> int:
@@ -169,7 +240,7 @@ def _first_row_of_data(pattern: DataPattern, rows: list[Row]) -> int:
     """
     fitting = [index for index, row in enumerate(rows) if pattern.fits(row.cells)]
     if not fitting:
-        return next(index for index, row in enumerate(rows) if _has_value(row.cells))
+        return next(index for index, row in enumerate(rows) if any(map(is_datum, row.cells)))
     first = fitting[0]
     for index in range(first + 1, min(fitting[-1], first + _LONGEST_PREAMBLE)):
         cells = rows[index].cells
@@ -225,6 +296,8 @@ def _has_names_above(cells: list[str], above: list[str], width: int) -> bool:
     # In a single column, "hours" under "My log" is a name under a title, and only "m/s" or "h" is a unit.
     if width <= 1 and not is_sure_unit(cells[0]) and len(cells[0]) >= 3:
         return False
+    if marked_heights(cells):  # these are names too, unless the names are further up
+        return _is_unit_row(above) or _is_statistic_row(above)
     return _is_unit_row(cells) or _is_statistic_row(cells)
 
 
@@ -254,7 +327,7 @@ def _names_and_aliases(name_rows: list[Row]) -> tuple[list[str], list[str]]:
     If names repeat, the row above holds groups that tell them apart, as "80 m" does over "Mean" and "Max" in a
     spreadsheet. Otherwise a row above that is just as full names the columns again, perhaps in another language.
     """
-    names = [" ".join(cell.split()) for cell in name_rows[-1].cells]
+    names = _tidied(name_rows[-1].cells)
     above = name_rows[0].cells
     if len(name_rows) == 1 or _has_value(above) or _filled(above) <= 1:  # one cell is a title
         return names, []
@@ -271,46 +344,9 @@ def _names_and_aliases(name_rows: list[Row]) -> tuple[list[str], list[str]]:
 
 def _with_statistics(names: list[str], statistics: list[str]) -> list[str]:
     """Return the names with a logger's statistic added, where it shows that a column is no mean or tells two apart."""
-    names = list(names)
-    for position, statistic in enumerate(statistics[: len(names)]):
-        name = names[position]
+    extended = list(names)
+    for position, (name, statistic) in enumerate(zip(names, statistics, strict=False)):
         is_no_mean = statistic.lower() in _OTHER_STATISTICS and statistic.lower() not in name.lower()
         if is_no_mean or (statistic and names.count(name) > 1):
-            names[position] = f"{name} {statistic}"
-    return names
-
-
-def _with_heights(header: Header, rows: list[Row]) -> Header:
-    """Return the header with the first of its ``rows`` of data added to the names, if that is a row of heights.
-
-    NREL's wind resource files have one under their units, and they have no column of dates. Since it looks just like
-    data, it counts only if it tells equal names apart, or gives different quantities all one height.
-    """
-    if len(rows) < 2 or not header.units or DATE in header.pattern.kinds.values():
-        return header
-    names = header.names
-    line, cells = rows[0]
-    named = [
-        position for position in header.pattern.kinds if position < min(len(names), len(cells)) and names[position]
-    ]
-    heights = {}
-    for position in named:
-        cell = cells[position].removesuffix(".0").removesuffix(",0")  # as a spreadsheet may save it again
-        if cell.isdecimal() and 0 < int(cell) < _HIGHEST_MAST:
-            heights[position] = cell
-    nearly_all = len(named) - 1  # one column may have been added, such as an index
-    if len(heights) < max(nearly_all, 2):
-        return header
-
-    distinct_names = {names[position] for position in heights}
-    distinct_pairs = {(names[position], height) for position, height in heights.items()}
-    tells_names_apart = len(distinct_names) < len(heights) == len(distinct_pairs)
-    commonest, count = Counter(heights.values()).most_common(1)[0]
-    recurs_in_data = any(row.cells.count(commonest) > 1 for row in rows[1:4])
-    is_one_height = count >= max(nearly_all, 3) and not recurs_in_data and len(set(header.units)) > 2
-    if not tells_names_apart and not is_one_height:
-        return header
-    names = list(names)
-    for position, height in heights.items():
-        names[position] += f" at {height} m"
-    return replace(header, start=header.start + 1, names=names, heights_line=line)
+            extended[position] = f"{name} {statistic}"
+    return extended

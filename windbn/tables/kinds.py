@@ -7,6 +7,7 @@ from typing import Final, Literal
 from windbn.tables.dates import clock_spelling, date_spelling
 from windbn.tables.names import is_unit
 from windbn.tables.numbers import is_number
+from windbn.tables.quantities import is_quantity
 from windbn.tables.shapes import is_missing, shape_of
 
 Kind = Literal["empty", "number", "date", "text"]
@@ -31,6 +32,11 @@ def is_value(cell: str) -> bool:
     return kind(cell) in (NUMBER, DATE)
 
 
+def is_datum(cell: str) -> bool:
+    """Return whether a stripped cell is a number, a date, or a quantity such as "410 days"."""
+    return is_value(cell) or is_quantity(cell)
+
+
 def is_text(cell: str) -> bool:
     """Return whether a stripped cell is filled with something other than a number or a date."""
     return kind(cell) == TEXT
@@ -45,7 +51,11 @@ def unit_in(cell: str) -> str | None:
 def unit_hint(cell: str) -> str:
     """Return the end of a message about a cell that is no number because it has a unit. For other cells it is empty."""
     unit = unit_in(cell)
-    return f" Give all of the column in one unit, and put that in its heading, as ({unit})." if unit else ""
+    if unit:
+        return f" Give all of the column in one unit, and put that in its heading, as ({unit})."
+    if is_quantity(cell):
+        return " If it is a duration, put the column's unit in its heading, as (h)."
+    return ""
 
 
 def is_comment(line: str, numbered: bool) -> bool:

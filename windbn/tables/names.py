@@ -25,6 +25,8 @@ _LIKELY_UNIT = re.compile(
     r"|count|number|text|units?|volts?|[ymdhs/:. -]{5,}",
     re.IGNORECASE,
 )
+UNIT_LABEL = r"(?:units?|uom|einheit(?:en)?|unites?|unidad(?:es|e)?|unita|eenhe(?:id|den)|enhe[dt](?:er)?)"
+"""A regular expression for the word "unit" in several languages, without case and accents."""
 _STATISTIC = re.compile(r"avg|average|mean|smp|std|sd|max|min|tot|wvc|tmx|tmn", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _CAMEL_CASE_GAP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
@@ -103,6 +105,11 @@ def is_sure_unit(cell: str) -> bool:
 def is_unit(cell: str) -> bool:
     """Return whether a cell may be a unit. "hours" may, though it may be a name as well."""
     return is_sure_unit(cell) or bool(_LIKELY_UNIT.fullmatch(cell))
+
+
+def names_units(name: str) -> bool:
+    """Return whether a heading is that of a column of units."""
+    return any(re.fullmatch(UNIT_LABEL, word) for word in words(name))
 
 
 def is_statistic(cell: str) -> bool:

@@ -1,27 +1,29 @@
 """From a file, a data frame or a list to a table. The package's docstring lists the steps."""
 
 import os
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windbn.base.errors import ArgumentError, DataError, shown
-from windbn.base.files import FilePath, as_path
-from windbn.tables import separators
+from windbn.base.files import as_path
+from windbn.tables import legend, parquet, separators
 from windbn.tables.body import Body, comment_rows, find_body
-from windbn.tables.cells import Cells, GridCells, SeriesCells
+from windbn.tables.cells import Cells, GridCells
+from windbn.tables.conversions import with_conversions
+from windbn.tables.frames import Frame, frame_of
 from windbn.tables.grid import Grid, Row
 from windbn.tables.names import split_unit
 from windbn.tables.numbers import TYPED
 from windbn.tables.options import TableOptions
+from windbn.tables.serials import SYSTEM_1900, DateSystem
 from windbn.tables.splitting import split_text
 from windbn.tables.table import Column, Table
 from windbn.tables.unpacking import ZIP, as_utf8, unpacked
+from windbn.tables.where import apply_choices
 from windbn.tables.workbook import sheet_rows
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _HEAD_BYTES = 2**18  # from which the separator is chosen
 _MARKUP_STARTS = ("<?xml", "<!doctype", "<html", '{"', "{\n", "[{", "[\n")  # often a download that failed
@@ -29,29 +31,56 @@ _NO_OPTIONS = TableOptions()
 
 
 @dataclass(frozen=True)
-class _SplitFile:
-    """A file's cells, what parted them, and whether its last line has its line end."""
+class TextFile:
+    """A text that has been unpacked and converted to UTF-8, with plain line ends.
 
-    grid: Grid
-    separator: str
-    is_ended: bool
+    Attributes:
+        name: What messages call it.
+        data: Its bytes.
+    """
+
+    name: str
+    data: bytes
 
 
 @dataclass(frozen=True)
-class _FoundColumn:
-    """A column as its source gives it. Its name may be empty, or the same as another's."""
+class _SplitFile:
+    """A file's cells, what parted them, and whether its last line has its line end."""
 
     name: str
-    cells: Cells
-    unit: str = ""
-    alias: str = ""
+    grid: Grid
+    separator: str
+    is_ended: bool
+    date_system: DateSystem = SYSTEM_1900
+
+
+def load(source: object, options: TableOptions = _NO_OPTIONS) -> object:
+    """Return what a file holds, for ``read_table`` and ``read_cells``, so that it is opened only once.
+
+    A text comes as a ``TextFile``, which a caller may look into. Whatever is not a file's path is returned as it is.
+    """
+    if not isinstance(source, str | os.PathLike):
+        return source
+    name, path = str(source), as_path(source)
+    data = unpacked(path)
+    if data.startswith(ZIP):
+        rows, date_system = sheet_rows(path, data, options.sheet)
+        if any(len(row.cells) > 1 or row.cells[0].startswith(TYPED) for row in rows):
+            return _SplitFile(name, Grid.from_rows(rows), "\t", True, date_system)  # a tab hints at no decimal mark
+        return TextFile(name, _text_in_first_column(rows))
+    if options.sheet is not None:
+        raise ArgumentError(f"{path}: is not a workbook, so it has no sheet {shown(options.sheet)}.")
+    if data.startswith(parquet.FIRST_BYTES):
+        return parquet.read_parquet(name, data)
+    return TextFile(name, as_utf8(path, data, options.encoding))
 
 
 def read_table(source: object, options: TableOptions = _NO_OPTIONS) -> Table:
     """Return the table in a file, a data frame or a list.
 
     Args:
-        source: A file's path or a data frame. A series, a list or an array is one column, called "column 1".
+        source: A file's path, what ``load`` made of one, or a data frame. A series, a list or an array is one column,
+            called "column 1".
         options: What the user said about how to read it.
 
     Raises:
@@ -65,16 +94,9 @@ def read_table(source: object, options: TableOptions = _NO_OPTIONS) -> Table:
         >>> table.numbers(table.columns[0]).tolist()
         [4.2, nan, 1250.5]
     """
-    if not isinstance(source, str | os.PathLike):
-        return _table_of_frame(_as_frame(source), options)
-    name = str(source)
-    file = _split_file(source, options)
-    body = find_body(name, file.grid, file.separator, file.is_ended)
-    columns = _uniquely_named(_columns_of_grid(file.grid, body))
-    table = Table(name, columns, file.grid.lines[body.rows], file.separator, options)
-    for reason, lines in body.left_out.items():
-        table.leave_out(lines, reason)
-    return table
+    loaded = _split(load(source, options), options)
+    table = _table_of_file(loaded, options) if isinstance(loaded, _SplitFile) else _table_of_frame(loaded, options)
+    return apply_choices(with_conversions(table))
 
 
 def read_cells(source: object, options: TableOptions = _NO_OPTIONS) -> list[Row]:
@@ -82,40 +104,54 @@ def read_cells(source: object, options: TableOptions = _NO_OPTIONS) -> list[Row]
 
     The arguments are those of ``read_table``. A data frame's names are line 1.
     """
-    if isinstance(source, str | os.PathLike):
-        grid = _split_file(source, options).grid
-        return grid.rows(np.flatnonzero(~comment_rows(grid)))
-    frame = _as_frame(source)
-    columns = [SeriesCells(frame.iloc[:, index]).texts() for index in range(frame.shape[1])]
-    rows = [_frame_names(frame), *map(list, zip(*columns, strict=True))]
+    loaded = _split(load(source, options), options)
+    if isinstance(loaded, _SplitFile):
+        return loaded.grid.rows(np.flatnonzero(~comment_rows(loaded.grid)))
+    columns = [cells.texts() for _, cells in loaded.columns]
+    rows = [[column.name for column, _ in loaded.columns], *map(list, zip(*columns, strict=True))]
     return [Row(line, cells) for line, cells in enumerate(rows, start=1) if any(cells)]
 
 
-def _split_file(source: FilePath, options: TableOptions) -> _SplitFile:
-    """Return the cells of a text or of a workbook."""
-    path = as_path(source)
-    data = unpacked(path)
-    if data.startswith(ZIP):
-        rows = sheet_rows(path, data, options.sheet)
-        if any(len(row.cells) > 1 or row.cells[0].startswith(TYPED) for row in rows):
-            return _SplitFile(Grid.from_rows(rows), "\t", is_ended=True)  # a tab hints at neither decimal mark
-        data = _text_in_first_column(rows)
-    elif options.sheet is not None:
-        raise ArgumentError(f"{path}: is not a workbook, so it has no sheet {shown(options.sheet)}.")
-    else:
-        data = as_utf8(path, data, options.encoding)
+def _split(loaded: object, options: TableOptions) -> _SplitFile | Frame:
+    """Return the cells of whatever ``load`` returned."""
+    if isinstance(loaded, TextFile):
+        return _split_text(loaded, options)
+    if isinstance(loaded, _SplitFile | Frame):
+        return loaded
+    return frame_of(loaded)
 
+
+def _split_text(file: TextFile, options: TableOptions) -> _SplitFile:
+    data = file.data
     is_ended = data.endswith(b"\n")
     if not is_ended:
         data += b"\n"
     head_end = data.find(b"\n", _HEAD_BYTES) + 1 or len(data)
     head = data[:head_end].decode()
     if head.lstrip().lower().startswith(_MARKUP_STARTS):
-        raise DataError(f"{path}: is a web page, XML or JSON, not a table. Save the table as CSV or xlsx.")
-    separator = separators.separator_of(str(path), head, options.decimal)
+        raise DataError(f"{file.name}: is a web page, XML or JSON, not a table. Save the table as CSV or xlsx.")
+    separator = separators.separator_of(file.name, head, options.decimal)
     if separators.DECLARED.match(head):
         data = data[data.index(b"\n") :]  # its line end stays, so that the lines keep their numbers
-    return _SplitFile(split_text(data, separator), separator, is_ended)
+    return _SplitFile(file.name, split_text(data, separator), separator, is_ended)
+
+
+def _table_of_file(file: _SplitFile, options: TableOptions) -> Table:
+    body = find_body(file.name, file.grid, file.separator, file.is_ended)
+    cells = _uniquely_named(_columns_of_grid(file.grid, body))
+    columns = legend.described(list(cells), [*body.above, *body.below], file.separator)
+    cells = dict(zip(columns, cells.values(), strict=True))
+    table = Table(file.name, cells, file.grid.lines[body.rows], file.separator, options)
+    table.above, table.below, table.date_system = body.above, body.below, file.date_system
+    for reason, lines in body.left_out.items():
+        table.leave_out(lines, reason)
+    return table
+
+
+def _table_of_frame(frame: Frame, options: TableOptions) -> Table:
+    if not frame.length or not frame.columns:
+        raise DataError(f"{frame.name}: is empty, so it has no rows.")
+    return Table(frame.name, _uniquely_named(frame.columns), np.arange(frame.length) + 1, None, options)
 
 
 def _text_in_first_column(rows: list[Row]) -> bytes:
@@ -125,7 +161,7 @@ def _text_in_first_column(rows: list[Row]) -> bytes:
     return "".join(texts.get(line, "") + "\n" for line in range(1, last_line + 1)).encode()
 
 
-def _columns_of_grid(grid: Grid, body: Body) -> list[_FoundColumn]:
+def _columns_of_grid(grid: Grid, body: Body) -> list[tuple[Column, Cells]]:
     """Return a file's columns, without those that have neither a name nor cells, such as a spreadsheet's margin."""
 
     def entry(header_row: list[str], position: int) -> str:
@@ -133,61 +169,25 @@ def _columns_of_grid(grid: Grid, body: Body) -> list[_FoundColumn]:
         return header_row[index] if 0 <= index < len(header_row) else ""
 
     header = body.header
-    found = []
+    found: list[tuple[Column, Cells]] = []
     for position in range(body.width):
         cells = GridCells(grid, body.rows, position, to_end=body.has_remarks and position == body.width - 1)
         name = entry(header.names, position)
         if name or not cells.is_empty():
-            found.append(_FoundColumn(name, cells, entry(header.units, position), entry(header.aliases, position)))
+            found.append((Column(name, entry(header.units, position), entry(header.aliases, position)), cells))
     return found
 
 
-def _uniquely_named(found: list[_FoundColumn]) -> dict[Column, Cells]:
-    """Return the cells by column. A missing or repeated name gets the column's position."""
-    names = [column.name for column in found]
+def _uniquely_named(found: Sequence[tuple[Column, Cells]]) -> dict[Column, Cells]:
+    """Return the cells by column, each with its heading's unit. A missing or repeated name gets its position."""
+    repeats = Counter(column.name for column, _ in found)
     columns = {}
-    for position, column in enumerate(found, start=1):
+    for position, (column, cells) in enumerate(found, start=1):
         if not column.name:
             name = f"column {position}"
-        elif names.count(column.name) > 1:
+        elif repeats[column.name] > 1:
             name = f"{column.name} (column {position})"
         else:
             name = column.name
-        unit = column.unit or split_unit(column.name)[1]
-        columns[Column(name, unit, column.alias)] = column.cells
+        columns[replace(column, name=name, unit=column.unit or split_unit(column.name)[1])] = cells
     return columns
-
-
-def _as_frame(source: object) -> "pd.DataFrame":
-    """Return data from Python as a data frame. An index of names or times becomes a column."""
-    import pandas as pd
-
-    if isinstance(source, pd.DataFrame):
-        has_labels = any(source.index.names) or isinstance(source.index, pd.DatetimeIndex)
-        return source.reset_index(allow_duplicates=True) if has_labels else source
-    if isinstance(source, list | tuple | range):
-        is_flat = isinstance(source, range) or not any(map(pd.api.types.is_list_like, source))
-    else:
-        is_flat = isinstance(source, np.ndarray | pd.Series | pd.Index) and source.ndim == 1
-    if not is_flat:
-        raise ArgumentError(
-            f"the data must be a file's path, a data frame or a flat list of values, not {shown(source)}."
-        )
-    return pd.Series(source).reset_index(drop=True).to_frame("")
-
-
-def _frame_names(frame: "pd.DataFrame") -> list[str]:
-    """Return a frame's names, with the levels of each joined. pandas' "Unnamed: 0" stands for no name."""
-    names = []
-    for label in frame.columns:
-        levels = map(str, label) if isinstance(label, tuple) else [str(label)]
-        names.append(" ".join(level for level in levels if not level.startswith("Unnamed: ")).strip())
-    return names
-
-
-def _table_of_frame(frame: "pd.DataFrame", options: TableOptions) -> Table:
-    if frame.empty:
-        raise DataError("the data: is empty, so it has no rows.")
-    names = _frame_names(frame)
-    found = [_FoundColumn(name, SeriesCells(frame.iloc[:, index])) for index, name in enumerate(names)]
-    return Table("the data", _uniquely_named(found), np.arange(len(frame)) + 1, None, options)

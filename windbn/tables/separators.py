@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from windbn.base.arguments import argument
 from windbn.base.errors import DataError
 from windbn.tables import kinds
-from windbn.tables.names import is_unit
-from windbn.tables.shapes import unquoted
+from windbn.tables.dates import read_dates
+from windbn.tables.names import is_unit, names_units
+from windbn.tables.quantities import is_quantity
+from windbn.tables.shapes import pack, unquoted
 from windbn.tables.splitting import ALIGNED, BLANKS, GAPS, ONE_COLUMN, STAMPS, rows_of
 
 DECLARED = re.compile(r'"?sep=([^\w\s"]|\t)"?[,;\t]*\n', re.ASCII | re.IGNORECASE)
@@ -27,6 +29,7 @@ _LAST_COMMENTS = 3  # a header may be written as a comment, with a row of units 
 _AS_GOOD = 0.9  # the share of the best score with which an earlier candidate still wins
 _TEXT_ROW_SCORE = 0.5
 _HEADER_BONUS = 1.5
+_FEW_FAULTS = 0.25  # the share of a column of dates that may be mistyped
 _DIGIT = re.compile(r"\d")
 
 
@@ -96,7 +99,7 @@ def _trial(sample: str, comments: list[str], separator: str) -> _Trial:
     scores_by_width: dict[int, float] = defaultdict(float)
     possible_headers = []
     for row in rows:
-        values = [cell for cell in row if kinds.is_value(cell)]
+        values = [cell for cell in row if kinds.is_datum(cell)]
         if not values:
             possible_headers.append(row)
         if len(row) < 2:
@@ -123,12 +126,15 @@ def _count_digits(cells: list[str]) -> int:
 
 
 def _is_row_of_data(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(map(kinds.is_value, cells))
+    return len(cells) > 1 and any(map(kinds.is_datum, cells))
 
 
 def _is_one_column(name: str, lines: list[str], best: _Trial, decimal: str | None) -> bool:
     """Return whether the best separator only looks like one, as it does in "4,2", "1 250" or "2016-03-14 19:30"."""
-    line_kinds = [kinds.kind(line) for line in lines]
+    has_unit_column = bool(best.header and names_units(best.header[-1]))  # "120 h" under "time unit" is two cells
+    line_kinds = [kinds.NUMBER if is_quantity(line) and not has_unit_column else kinds.kind(line) for line in lines]
+    if best.separator in ALIGNED and _only_look_like_dates(lines, line_kinds):
+        return False
     # Lines that are one value speak for one column. Lines that give values only when they are cut speak for several.
     values = [line for line, kind in zip(lines, line_kinds, strict=True) if kind in (kinds.NUMBER, kinds.DATE)]
     cut_rows = [row for row, kind in zip(best.rows, line_kinds, strict=False) if kind == kinds.TEXT]
@@ -143,9 +149,19 @@ def _is_one_column(name: str, lines: list[str], best: _Trial, decimal: str | Non
     if is_aligned:
         # "1 250" is two cells only if every line is like that, under a header of two names.
         all_have_spaces = kinds.DATE not in line_kinds and all(" " in value for value in values)
+        if any(map(is_quantity, values)):
+            return True
         if not (all_have_spaces and best.header):
             return True
     return not any(map(_is_row_of_data, best.rows))
+
+
+def _only_look_like_dates(lines: list[str], line_kinds: list[kinds.Kind]) -> bool:
+    """Return whether lines of numbers such as "7072 0 1" have the shape of a date, but many are in no calendar."""
+    shaped = [line for line, kind in zip(lines, line_kinds, strict=True) if kind == kinds.DATE]
+    if not shaped or not all(" " in line and line.replace(" ", "").isdecimal() for line in shaped):
+        return False
+    return bool(read_dates(pack(shaped), None).is_bad.mean() > _FEW_FAULTS)
 
 
 def _are_decimal_commas(

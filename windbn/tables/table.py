@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -13,40 +13,23 @@ from windbn.base.arguments import argument
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import ArgumentError, DataError, shown
 from windbn.base.notes import Note
-from windbn.tables import kinds, numbers
+from windbn.tables import kinds, numbers, quantities
 from windbn.tables.cells import Cells
 from windbn.tables.dates import EXAMPLE, SERIAL_HINT, SERIALS, DateOrderError, Times, read_dates
 from windbn.tables.dropped import Dropped
 from windbn.tables.grid import Row
+from windbn.tables.numbers import Numbers
 from windbn.tables.options import TableOptions
 from windbn.tables.roles import Chosen, Column, Role, assign, choose, column_argument, listed, table_error
+from windbn.tables.serials import SYSTEM_1900
 from windbn.tables.shapes import Packed, groups
+from windbn.tables.units import heading_unit
 
 __all__ = ["Column", "Role", "Table"]
 
 _LINES_SHOWN = 5
 _SAMPLE_ROWS = 500
 _FIVE_DIGIT_NUMBER = re.compile(r"\d{5}([.,]\d+)?")
-
-_ALL = slice(None)
-
-
-@dataclass(frozen=True, eq=False)
-class _SomeCells:
-    """Some rows of a column."""
-
-    cells: Cells
-    rows: Indices
-
-    def typed(self) -> np.ndarray | None:
-        typed = self.cells.typed()
-        return None if typed is None else typed[self.rows]
-
-    def packed(self, rows: slice | Indices = _ALL) -> Packed:
-        return self.cells.packed(self.rows[rows])
-
-    def texts(self, rows: slice | Indices = _ALL) -> list[str]:
-        return self.cells.texts(self.rows[rows])
 
 
 class Table:
@@ -65,6 +48,7 @@ class Table:
         options: What the user said about how to read the table.
         above: The lines above the table, such as a title or a legend.
         below: The lines below it.
+        date_system: How the spreadsheet that may have saved the table counts days.
         dropped: The rows that have been left out so far, by reason.
         notes: What the reader has to say about the table so far. ``unused.account_for`` passes them on to the fit.
         tested: The columns by which the user chose the rows.
@@ -83,6 +67,7 @@ class Table:
         self.options = options
         self.above: tuple[Row, ...] = ()
         self.below: tuple[Row, ...] = ()
+        self.date_system = SYSTEM_1900
         self.dropped: list[Dropped] = []
         self.notes: list[Note] = []
         self.tested: tuple[Column, ...] = ()
@@ -100,8 +85,15 @@ class Table:
     def with_rows(self, rows: Indices) -> Self:
         """Return a table of only these rows. They keep their lines, and the two tables share ``dropped``."""
         other = copy(self)
-        other.cells = {column: _SomeCells(cells, rows) for column, cells in self.cells.items()}
+        other.cells = {column: cells.chosen(rows) for column, cells in self.cells.items()}
         other.lines = self.lines[rows]
+        return other
+
+    def with_cells(self, cells: Mapping[Column, Cells]) -> Self:
+        """Return a table of the same rows with these columns."""
+        other = copy(self)
+        other.cells = cells
+        other.columns = other.all_columns = tuple(cells)
         return other
 
     def chosen_columns(self, roles: Sequence[Role]) -> dict[str, Column]:
@@ -121,13 +113,17 @@ class Table:
         return values
 
     def numbers_and_strays(self, column: Column) -> tuple[Array, Mask]:
-        """Return a column's numbers, and which of its cells hold stray text. Those are NaN, as missing cells are."""
+        """Return a column's numbers, and which of its cells hold stray text. Those are NaN, as missing cells are.
+
+        A cell with a unit of its own, such as "5 days", is converted to the column's unit.
+        """
         typed = self.cells[column].typed()
         if typed is not None and typed.dtype.kind == "f":
             return typed, np.zeros(len(self), dtype=bool)
-        found = numbers.read_numbers(
-            self.cells[column].packed(), self.options.decimal, self._decimal_mark, self.separator or ","
-        )
+        cells = self.cells[column].packed()
+        found = self._read_numbers(cells)
+        if found.is_text.any() or column.unit_place == quantities.IN_CELLS:
+            found = self._with_quantities(column, cells, found)
         if found.is_unsure.any():
             raise self._unsure_number(int(found.is_unsure.argmax()), column)
         return found.values, found.is_text
@@ -147,8 +143,7 @@ class Table:
 
     def holds_dates(self, column: Column) -> bool:
         """Return whether at least half of a column's filled cells are dates."""
-        typed = self.cells[column].typed()
-        if typed is not None and typed.dtype.kind == "M":
+        if self.cells[column].dtype_kind() == "M":
             return True
         # A sample decides, unless it is all empty, as it may be in a column of rare removal dates.
         for rows in (self._sampled_rows(), slice(None)):
@@ -186,6 +181,11 @@ class Table:
         if len(lines):
             self.dropped.append(Dropped(reason, len(lines), tuple(lines[:_LINES_SHOWN].tolist())))
 
+    def add_note(self, note: Note) -> None:
+        """Add a note on how the table was read, unless it has that note already."""
+        if note not in self.notes:
+            self.notes.append(note)
+
     def error(self, row: int, column: Column | None, message: str) -> DataError:
         """Return an error about one cell, or about a whole row if ``column`` is None."""
         word = "row" if self.separator is None else "line"
@@ -215,7 +215,26 @@ class Table:
         """Return the error that a cell is not a number. ``remark`` is a further sentence for its end."""
         text = self.text(row, column)
         message = f"{shown(text)} is not a number.{kinds.unit_hint(text)}"
+        if kinds.kind(text) == kinds.NUMBER:
+            message = f"{shown(text)} has no unit, but other cells have. Give it one, or put its unit in the heading."
         return self.error(row, column, f"{message} {remark}" if remark else message)
+
+    def _read_numbers(self, cells: Packed) -> Numbers:
+        return numbers.read_numbers(cells, self.options.decimal, self._decimal_mark, self.separator or ",")
+
+    def _with_quantities(self, column: Column, cells: Packed, plain: Numbers) -> Numbers:
+        """Return a column's plain numbers together with its cells that have units, if the column has a unit."""
+        unit = heading_unit(column)
+        if unit is None:
+            return plain
+        values, is_text, is_unsure = plain.values.copy(), plain.is_text.copy(), plain.is_unsure.copy()
+        if column.unit_place == quantities.IN_CELLS:  # nothing says in which unit a plain number is
+            is_text |= np.isfinite(values) & (values > 0)
+            values[is_text] = np.nan
+        rows = plain.is_text
+        with_units = quantities.read_quantities(cells[rows], unit, self._read_numbers)
+        values[rows], is_text[rows], is_unsure[rows] = with_units.values, with_units.is_text, with_units.is_unsure
+        return Numbers(values, is_text, is_unsure)
 
     def _choose(self, roles: Sequence[Role], chosen: Chosen) -> dict[str, Column]:
         found = choose(self.name, self.all_columns, roles, chosen)

@@ -13,10 +13,13 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.errors import shown
-from windbn.tables import roles
+from windbn.base.notes import Note
+from windbn.tables import roles, serials
 from windbn.tables.dates import DAY, Durations, Times, clock_spelling, days_since_1970, read_clocks
+from windbn.tables.quantities import IN_CELLS
 from windbn.tables.shapes import is_missing, shape_of
 from windbn.tables.table import Column, Role, Table
+from windbn.tables.units import heading_unit
 
 TIME = Role("time", ("timestamp", "datetime", "date", "time", "datum", "zeitstempel", "fecha"))
 
@@ -66,7 +69,7 @@ def row_times(table: Table, chosen: Column | None = None) -> Times | None:
     if len(dated) > 1:
         raise roles.several(table.name, "time", dated, "time")
     if not dated:
-        return None
+        return _serial_times(table)
     dates = table.dates(dated[0])
     if _has_times_of_day(dates):
         return dates
@@ -85,6 +88,26 @@ def log_times(table: Table, column: Column) -> Times:
         return dates
     since_midnight = _read_clock_column(table, clocks[0])
     return np.where(np.isnat(since_midnight), dates, dates + since_midnight)
+
+
+def _serial_times(table: Table) -> Times | None:
+    """Return the times in a column that is only called "time", if its serial numbers rise by fractions of a day.
+
+    Whole numbers there could as well count hours. They are not read, and a note says so.
+    """
+    for column in table.columns:
+        is_named = roles.is_named(column, TIME) or roles.is_named(column, _CLOCK)
+        if not is_named or heading_unit(column) or len(table) < 3:
+            continue
+        values, _ = table.numbers_and_strays(column)
+        if not serials.are_serials(values).all():
+            continue
+        if 0 < np.median(np.abs(np.diff(values))) < 1:
+            table.add_note(serials.serial_note(column, values[0], table.date_system))
+            return serials.serial_times(values, table.date_system)
+        text = f"{column.name!r} was not read as dates. If it holds a spreadsheet's serial dates, call it 'date'."
+        table.add_note(Note("times-not-read", text, column.name))
+    return None
 
 
 def _has_times_of_day(dates: Times) -> bool:
@@ -167,6 +190,8 @@ def _read_clock_column(table: Table, column: Column) -> Durations:
 
 def _holds_clocks(table: Table, column: Column) -> bool:
     """Return whether most of a column's cells are times of day, such as 19:00 or 7 pm."""
+    if column.unit_place == IN_CELLS:  # those are durations
+        return False
     cells = table.sample(column)
     clocks = sum(clock_spelling(shape_of(cell)) is not None for cell in cells)
     return 2 * clocks > len(cells)

@@ -13,7 +13,7 @@ from pathlib import Path
 from windbn.base import limits
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, FileError, LimitError, shown
-from windbn.base.files import decoded
+from windbn.base.files import declare_input, decoded
 
 ZIP = b"PK\x03\x04"
 """The first bytes of a zip archive, which an xlsx workbook is too."""
@@ -22,7 +22,6 @@ _GZIP = b"\x1f\x8b"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF-": "a PDF document",
-    b"PAR1": "a Parquet file",
     b"\x89HDF": "an HDF5 or NetCDF file",
     b"CDF\x01": "a NetCDF file",
     b"CDF\x02": "a NetCDF file",
@@ -37,8 +36,9 @@ _PIECE_BYTES = 2**24
 
 def unpacked(path: Path) -> bytes:
     """Return the bytes of a text or of a workbook, taken out of gzip or of a zip archive with one file."""
+    declare_input(path)
     try:
-        _check_size(path, path.stat().st_size)
+        check_size(path, path.stat().st_size)
         with path.open("rb") as file:
             data = _read_within_limit(path, file)
     except OSError as error:
@@ -68,7 +68,8 @@ def as_utf8(path: Path, data: bytes, encoding: str | None) -> bytes:
     return data.removesuffix(_DOS_END_OF_FILE)
 
 
-def _check_size(path: Path, size: int) -> None:
+def check_size(path: Path | str, size: int) -> None:
+    """Raise ``LimitError`` if a table of so many bytes, counted unpacked, is too large."""
     if size > limits.MAX_TABLE_BYTES:
         most = f"{limits.MAX_TABLE_BYTES / 1e6:g} MB"
         raise LimitError(f"{path}: passes the limit of {most} in a table, counted unpacked. Keep fewer columns.")
@@ -78,7 +79,7 @@ def _read_within_limit(path: Path, file: io.BufferedIOBase) -> bytes:
     """Read a stream to its end. Neither a pipe nor gzip states its size truly, so it is counted on the way."""
     whole = io.BytesIO()
     while piece := file.read(_PIECE_BYTES):
-        _check_size(path, whole.tell() + len(piece))
+        check_size(path, whole.tell() + len(piece))
         whole.write(piece)
     return whole.getvalue()
 
@@ -86,7 +87,7 @@ def _read_within_limit(path: Path, file: io.BufferedIOBase) -> bytes:
 def _unzipped(path: Path, data: bytes) -> bytes:
     """Return a workbook as it is, or an archive's only file. The folder that macOS adds does not count."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check_size(path, sum(member.file_size for member in archive.infolist()))  # zipfile stops at the stated sizes
+        check_size(path, sum(member.file_size for member in archive.infolist()))  # zipfile stops at the stated sizes
         names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
         if "[Content_Types].xml" in names:
             return data

@@ -11,7 +11,8 @@ from windbn.base.arguments import argument
 from windbn.base.errors import DataError, FileError, WindbnError, choices, shown
 from windbn.tables.cells import as_text
 from windbn.tables.grid import Row
-from windbn.tables.kinds import is_value
+from windbn.tables.kinds import is_datum
+from windbn.tables.serials import SYSTEM_1900, SYSTEM_1904, DateSystem
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
 _SAMPLE_ROWS = 200
 
 
-def sheet_rows(path: Path, data: bytes, sheet: str | None) -> list[Row]:
-    """Return the rows of a sheet that hold anything, all of one length. A formula gives the value saved with it.
+def sheet_rows(path: Path, data: bytes, sheet: str | None) -> tuple[list[Row], DateSystem]:
+    """Return the rows of a sheet that hold anything, all of one length, and how the workbook counts days.
+
+    A formula gives the value that was saved with it.
 
     Args:
         path: The workbook's file, for messages.
@@ -42,7 +45,7 @@ def sheet_rows(path: Path, data: bytes, sheet: str | None) -> list[Row]:
     width = max((len(row.cells) for row in rows), default=0)
     for row in rows:
         row.cells.extend([""] * (width - len(row.cells)))
-    return rows
+    return rows, SYSTEM_1904 if book.epoch.year == SYSTEM_1904.year else SYSTEM_1900
 
 
 def _named_sheet(path: Path, sheets: "list[Worksheet]", name: str) -> "Worksheet":
@@ -75,7 +78,7 @@ def _sheet_with_table(path: Path, sheets: "list[Worksheet]") -> "Worksheet":
 
 
 def _has_value(row: Row) -> bool:
-    return any(is_value(cell.strip()) for cell in row.cells)
+    return any(is_datum(cell.strip()) for cell in row.cells)
 
 
 def _filled_rows(sheet: "Worksheet") -> Iterator[Row]:

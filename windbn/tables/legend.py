@@ -1,0 +1,296 @@
+"""What the lines above and below a table say about its columns, and above all about their units.
+
+A line may name its column, as the legends of weather services do, or speak of the whole table::
+
+    FH = Hourly mean wind speed (in 0.1 m/s)        All times in days
+    wdsp: - Mean Wind Speed (kt)                    Units,mph
+
+The first kind is written into the column when the table is read (``described``). The second can be judged only once a
+fit has said which column it uses, and for what (``stated_unit``). A unit that follows a number, as in "10 min means"
+or "5 years of data", is part of that quantity, and says nothing about a column.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from windbn.base.arguments import argument
+from windbn.base.errors import shown
+from windbn.base.notes import Note
+from windbn.tables.grid import Row
+from windbn.tables.names import UNIT_LABEL, folded, is_unit, split_unit, words
+from windbn.tables.table import Column, Table
+from windbn.tables.units import SPEED, TIME, UNIT_PATTERN, Quantity, Unit, unit_named
+
+__all__ = ["SPEED", "TIME", "described", "stated_unit"]
+
+_LONGEST_LINE = 1000  # characters that are searched
+
+# All of these patterns are for text without case and accents.
+_UNIT = re.compile(rf"(?<![^\W\d_])(?<![/°])(?:{UNIT_PATTERN})(?![\w/²])")
+_FACTORS_BEFORE = {
+    "0.1": r"0[.,]10?|1/10|tenths?|zehntel|dixiemes?|decimas?|decimi|tienden",
+    "0.01": r"0[.,]01|1/100|hundredths?|hundertstel|centiemes?",
+    "100": r"100|hundreds",
+    "1000": r"1[,. ]?000|thousands?|tausend|milliers|miles de",
+}
+_FACTORS_AFTER = {"0.1": r" ?[*x×] ?(?:10|0[.,]1)(?![\d.])", "0.01": r" ?[*x×] ?(?:100|0[.,]01)(?![\d.])"}
+_LABEL_BEFORE = re.compile(rf"(?:{UNIT_LABEL}\b(?: [^\W\d]+){{0,3}}?[\s:=,;|\"'-]*|[(\[]\s*(?:in )?)$")
+_IN_BEFORE = re.compile(r"\b(?:in|en|em|i|w)(?: (?:operating|running|service|calendar|whole|full|decimal))? $")
+_NAME_BEFORE = re.compile(r"^$|[:=,;|\t]\s*$")
+_NUMBER_BEFORE = re.compile(r"\d[\s,;-]*$")
+_RATE_BEFORE = re.compile(r"\b(?:per|pro|par|por|each|every|of the|last|all) $")
+_VALUE_AFTER = re.compile(r"[)\]]?\s*[:=,;|\t]\s*[-+]?\d[\d.,]*[\s,;]*$")
+_END_AFTER = re.compile(r"\s*(?:$|[)\].,;|\t])")
+_SCALE = re.compile(r"\b(?:scal\w+|multipl\w+|divi\w+|factor|faktor|facteur)\D{0,15}(?:0[.,]0*1|10+)(?![\d.])")
+
+# Words with which a line speaks of a table's times, or of its speeds, as a whole.
+_ALL_VALUES = rf"^\W*{UNIT_LABEL}\b|\b(?:values|data|figures|numbers|werte|angaben|valeurs|valores|valori|waarden)\b"
+_SUBJECTS = {
+    TIME: re.compile(
+        rf"{_ALL_VALUES}|time|\bages?\b|\bli[fv]e|durat|zeit|dauer|\balter\b|temps|duree|tiempo|edad|durac|\btemp[oi]"
+        r"|tijd|\btid|czas|\bttf"
+    ),
+    SPEED: re.compile(rf"{_ALL_VALUES}|speed|wind|veloci|vitesse|\bvent|viento|vind|snelheid|anemom|predkosc"),
+}
+_OTHER_SUBJECTS = {
+    TIME: re.compile(r"repair|repar|down|outage|wait|lead|stillstand|arret|parada|warrant|garant"),
+    SPEED: re.compile(r"gust|\bboe|rafale|racha|raffic|current|vertical"),
+}
+_SAMPLING = re.compile(r"interval|step|resolution|averaging|sampling|zone|offset|auflosung|\butc")
+_ARGUMENTS = {TIME: "time_unit", SPEED: "unit"}
+
+
+@dataclass(frozen=True)
+class _Statement:
+    """A unit that a line names.
+
+    Attributes:
+        unit: The unit.
+        line: The line's number.
+        text: The part of the line that holds it, without case and accents.
+        column: The name of the column that this part describes, or "" if it names none.
+        is_firm: Whether it is given as the unit of something, and not only mentioned.
+    """
+
+    unit: Unit
+    line: int
+    text: str
+    column: str
+    is_firm: bool
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A part of a line, and the name of the column that it describes, or "" if it names none."""
+
+    line: int
+    column: str
+    text: str
+
+
+def described(columns: Sequence[Column], rows: Sequence[Row], separator: str) -> list[Column]:
+    """Return the columns with the description and the unit that a legend in ``rows`` gives each.
+
+    A unit in a heading is kept. If the legend contradicts it, ``stated_unit`` warns.
+    """
+    entries = [entry for entry in _entries(columns, rows, separator) if entry.column]
+    found = []
+    for column in columns:
+        own = [entry for entry in entries if entry.column == column.name]
+        firm = [each for entry in own for each in _statements(entry) if each.is_firm]
+        if own:
+            column = replace(column, description=" ".join(entry.text for entry in own))
+        speeds = [each for each in firm if each.unit.quantity == SPEED]  # a speed may be a mean over some minutes
+        firm = speeds or firm
+        if _agree(firm) and not _names_unit(column, firm[0].unit.quantity):
+            column = replace(column, unit=firm[0].unit.name, unit_place=f"line {firm[0].line}")
+        found.append(column)
+    return found
+
+
+def stated_unit(table: Table, column: Column, quantity: Quantity, own: str | None, is_given: bool) -> str | None:
+    """Return the unit that the lines around a table give for a column that has none of its own.
+
+    Where the unit came from, or a warning that those lines leave it in doubt, is added to the table's ``notes``.
+
+    Args:
+        table: The table.
+        column: A column that a fit uses.
+        quantity: What the fit takes it for.
+        own: The unit that the column has already, if any.
+        is_given: Whether the user gave a unit, which settles a doubt about a column without one.
+    """
+    entries = _entries(table.columns, [*table.above, *table.below], table.separator or ",")
+    entries = [entry for entry in entries if entry.column in ("", column.name)]
+    statements = [each for entry in entries for each in _statements(entry) if each.unit.quantity == quantity]
+    tied = [each for each in statements if each.column and each.is_firm]
+    fitting = tied or [each for each in statements if _is_about(each, column)]
+    own_unit = unit_named(own) if own else None
+
+    if own_unit:
+        agreeing = [each for each in fitting if _is_same(each.unit, own_unit)]
+        if fitting and not agreeing and not (is_given and quantity == SPEED):
+            _warn(table, column, quantity, f"{column.name!r} was read in {own}, but {_said(fitting)}.")
+        elif column.unit_place.startswith("line"):
+            _note_source(table, column, own_unit, column.unit_place)
+        _warn_of_scale(table, column, own_unit, entries, is_given)
+        return None
+    if _agree(fitting):
+        _note_source(table, column, fitting[0].unit, f"line {fitting[0].line}")
+        return fitting[0].unit.name
+    doubts = fitting or [each for each in statements if _casts_doubt(each)]
+    if doubts and not is_given:
+        text = f"{column.name!r} names no unit. {_said(doubts).capitalize()}, but that could not be tied to the column."
+        _warn(table, column, quantity, text)
+    return None
+
+
+def _entries(columns: Sequence[Column], rows: Sequence[Row], separator: str) -> list[_Entry]:
+    """Cut the lines into the parts that describe a column each, and those that name none."""
+    if not rows:
+        return []
+    names = {spelling: column.name for column in columns for spelling in _spellings(column)}
+    any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
+    # At a line's start, a name may follow a bullet or its position, and any gap may end it. Elsewhere it needs = or :.
+    position = r"(?:(?:col(?:umn)?|field|spalte)\.? ?)?\d+(?: ?- ?\d+)?[\s.:)=,;-]+"
+    first = rf"^[\W_]*(?:{position})?(?P<first>{any_name})[\"'`]?(?:\s*[:=,;|\t]|\s+[-–—(\[]|\s\s|(?P<space>\s))"
+    later = rf"[,;.:]\s*(?P<later>{any_name})\s*[:=]"
+    start_of_entry = re.compile(f"{first}|{later}", re.IGNORECASE)
+    return [entry for row in rows for entry in _entries_of_line(row, separator, start_of_entry, names)]
+
+
+def _entries_of_line(row: Row, separator: str, start_of_entry: re.Pattern[str], names: dict[str, str]) -> list[_Entry]:
+    gap = separator if separator in ",;|\t" else " "
+    text = gap.join(filter(None, row.cells))[:_LONGEST_LINE]
+    starts = [match for match in start_of_entry.finditer(text) if not _is_mere_word(match)]
+    ends = [*(match.start() for match in starts), len(text)]
+    found = [_Entry(row.line, "", text[: ends[0]])]
+    for match, end in zip(starts, ends[1:], strict=True):
+        part = "first" if match["first"] else "later"
+        description = text[match.end(part) : end].lstrip("\"'`:=,;|-–— \t").strip()
+        found.append(_Entry(row.line, names.get(match[part].lower(), ""), description))
+    return found
+
+
+def _is_mere_word(match: re.Match[str]) -> bool:
+    """Return whether a column's name only begins a sentence, as in "Time zone: UTC". A code such as WS10M does not."""
+    name = match["first"]
+    if not match["space"]:
+        return False
+    is_code = len(name) > 1 and (name.isupper() or not name.replace(" ", "").isalpha())
+    is_followed_by_unit = re.match(r"(?:is |are )?(?:in|en|em) ", match.string[match.end() :])
+    return not is_code and not is_followed_by_unit
+
+
+def _spellings(column: Column) -> set[str]:
+    return {name.lower() for name in (column.name, split_unit(column.name)[0], column.alias) if words(name)}
+
+
+def _statements(entry: _Entry) -> Iterator[_Statement]:
+    """Yield the units that a part of a line names, but for those that belong to a number or to a rate."""
+    text = folded(entry.text)
+    for match in _UNIT.finditer(text):
+        factor, before, after = _without_factor(text[: match.start()], text[match.end() :])
+        unit = unit_named(f"{factor} {match[0]}".strip())
+        if unit is None or _RATE_BEFORE.search(before):
+            continue
+        has_value = bool(_NUMBER_BEFORE.search(before) or _VALUE_AFTER.match(after))
+        is_firm = not has_value and _is_firm(match[0], before, after, entry, has_factor=bool(factor))
+        is_clear = unit.quantity == SPEED and match[0] not in ("ms", "m s", "kn", "m.s")
+        if is_firm or is_clear:
+            yield _Statement(unit, entry.line, text, entry.column, is_firm)
+
+
+def _without_factor(before: str, after: str) -> tuple[str, str, str]:
+    """Return the factor that stands next to a unit, or "", and the text on either side of both."""
+    for factor, pattern in _FACTORS_BEFORE.items():
+        match = re.search(rf"(?<![\w.,])(?:x ?)?(?:{pattern})(?: (?:of|de|di))?(?: an?)?[ *-]?$", before)
+        if match:
+            return factor, before[: match.start()], after
+    for factor, pattern in _FACTORS_AFTER.items():
+        if match := re.match(pattern, after):
+            return factor, before, after[match.end() :]
+    return "", before, after
+
+
+def _is_firm(word: str, before: str, after: str, entry: _Entry, has_factor: bool) -> bool:
+    """Return whether a unit is given as that of something. Short words, such as "a" or "min", need clear signs."""
+    is_speed = getattr(unit_named(word), "quantity", None) == SPEED
+    is_plural = len(word) > 3 and word not in ("hour", "year", "week", "month", "minute", "second", "jahr", "jour")
+    is_at_end = bool(_END_AFTER.match(after))
+    is_plural_mark = word == "s" and bool(re.search(r"\w\($", before))  # turbine(s)
+    if _LABEL_BEFORE.search(before):
+        is_list_item = word in ("a", "d", "y") and not before.strip("([ ") and bool(after.strip(")] "))
+        return (is_at_end or is_speed or is_plural) and not is_plural_mark and not is_list_item
+    if _IN_BEFORE.search(before):
+        return is_speed or is_plural or has_factor or (is_at_end and word in ("h", "hr", "hrs", "d", "yrs", "min"))
+    if has_factor and not (entry.column and is_at_end and _NAME_BEFORE.search(before)):
+        return False  # "after 1000 hours", or "accuracy: 0.1 m/s"
+    if entry.column:  # "operating hours at failure", or the unit alone
+        return is_speed or is_plural or (is_at_end and bool(_NAME_BEFORE.search(before)) and len(word) <= 3)
+    return is_at_end and (is_speed or is_plural) and bool(_NAME_BEFORE.search(before))
+
+
+def _is_about(statement: _Statement, column: Column) -> bool:
+    """Return whether a line that names no column gives the unit of all columns like this one."""
+    quantity, text = statement.unit.quantity, statement.text
+    if not statement.is_firm or (quantity == TIME and _SAMPLING.search(text)):
+        return False
+    name = folded(column.name)
+    has_subject = bool(_SUBJECTS[quantity].search(text))
+    other = _OTHER_SUBJECTS[quantity].search(text)
+    if other and other[0] not in name:  # "Wind speed and gust in knots" is about both
+        return has_subject and bool(re.search(r" (?:and|und|et|y|e|&) ", text))
+    shares_word = any(len(word) > 3 and word in text for word in words(name))
+    return has_subject or shares_word or quantity == SPEED
+
+
+def _casts_doubt(statement: _Statement) -> bool:
+    """Return whether a unit that is not tied to a column may still be its own, and not the one that is assumed."""
+    if statement.unit.quantity == SPEED:
+        return statement.unit.size != 1 and (statement.is_firm or not statement.unit.name[0].isdigit())
+    return not _SAMPLING.search(statement.text)
+
+
+def _names_unit(column: Column, quantity: Quantity) -> bool:
+    """Return whether a heading has a unit, in its usual place or as a word of the name."""
+    if column.unit and (is_unit(column.unit) or unit_named(column.unit)):
+        return True
+    units = [unit_named(word) for word in words(column.name) if len(word) > 2]
+    return any(unit and unit.quantity == quantity for unit in units)
+
+
+def _is_same(one: Unit, other: Unit) -> bool:
+    return one.quantity == other.quantity and abs(one.size / other.size - 1) < 1e-9
+
+
+def _agree(statements: list[_Statement]) -> bool:
+    """Return whether there are statements, and they all name one unit."""
+    return bool(statements) and all(_is_same(each.unit, statements[0].unit) for each in statements)
+
+
+def _said(statements: list[_Statement]) -> str:
+    """Return the words "line 3 names knots", with a clause for each different unit."""
+    firsts = {each.unit.size: each for each in reversed(statements)}
+    return " and ".join(f"line {each.line} names {each.unit.name}" for each in reversed(firsts.values()))
+
+
+def _note_source(table: Table, column: Column, unit: Unit, place: str) -> None:
+    table.add_note(Note("unit-from-legend", f"{place} gives the unit of {column.name!r} as {unit.name}.", column.name))
+
+
+def _warn(table: Table, column: Column, quantity: Quantity, doubt: str) -> None:
+    remedy = f"Put the right unit in the column's heading, or give it with {argument(_ARGUMENTS[quantity])}."
+    if quantity == TIME and column.unit:  # the argument converts from a heading's unit, and does not replace it
+        remedy = f"If the heading is wrong, correct it, since {argument('time_unit')} only converts from its unit."
+    table.add_note(Note("unit-in-doubt", f"{doubt} {remedy}", column.name, is_warning=True))
+
+
+def _warn_of_scale(table: Table, column: Column, unit: Unit, entries: list[_Entry], is_given: bool) -> None:
+    """Warn if a column's legend speaks of a factor, which may or may not have been applied to the cells already."""
+    for entry in entries:
+        scale = _SCALE.search(folded(entry.text))
+        if entry.column and scale and not is_given and not unit.name[0].isdigit():
+            doubt = f"{column.name!r} was read in {unit.name}, but line {entry.line} says {shown(scale[0])}."
+            _warn(table, column, unit.quantity, doubt)
