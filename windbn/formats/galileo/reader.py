@@ -48,6 +48,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self.graph = TreeGraph()
+        self.graph.is_unitless = True
         self.problems = Problems()
         self.definitions: dict[str, list[Word]] = {}
         self.tops: list[list[Word]] = []

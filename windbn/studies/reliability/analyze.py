@@ -15,6 +15,7 @@ from windbn.solvers.options import DEFAULT_ITERATIONS, SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
 from windbn.solvers.selection import solve_request
+from windbn.studies.meaning import notes_on_request
 from windbn.studies.reliability.result import Analysis
 
 
@@ -139,7 +140,7 @@ def as_analysis(request: Request, answer: Answer) -> Analysis:
         error=answer.error,
         relative_error=answer.relative_error,
         converged=answer.converged,
-        notes=note_texts(answer.notes),
+        notes=note_texts((*answer.notes, *notes_on_request(request))),
         history=life.history if life else (),
         sampling=answer.sampling,
         curve=life.curve if life else None,
