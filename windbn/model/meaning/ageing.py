@@ -145,8 +145,8 @@ def wear_under_time_share(scope: Scope) -> str | None:
     if not names:
         return None
     return (
-        f"Time share averages hazards, which suits shocks but not wear-out: a rare, harsh band cuts the life of "
-        f"{listed(scope.as_written(names))} too far. 'exposure: damage', in the next release, adds up wear. Until "
+        "Under time share the hazards are averaged, which suits shocks and overstates the wear-out of "
+        f"{listed(scope.as_written(names))}. 'exposure: damage', in the next release, adds up wear instead. Until "
         "then, give one lifetime for the whole climate."
     )
 

@@ -1,6 +1,6 @@
 """The part of a fault tree on which an answer depends, and what is asked of it."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -77,15 +77,15 @@ class Scope:
     def meeting_gate(self, names: Iterable[str]) -> str | None:
         """Return a redundant gate at which two of these nodes first meet, so that one backs up the other."""
         first_to_reach: dict[str, str] = {}
-        for name in names:
-            waiting = [name]
-            while waiting:
-                for gate in self.users.get(waiting.pop(), ()):
-                    if gate not in first_to_reach:
-                        first_to_reach[gate] = name
-                        waiting.append(gate)
-                    elif first_to_reach[gate] != name and gate in self.redundant_gates:
-                        return gate
+        waiting = deque((name, name) for name in names)  # all climb at once, so that a near meeting is found soon
+        while waiting:
+            node, origin = waiting.popleft()
+            for gate in self.users.get(node, ()):
+                if gate not in first_to_reach:
+                    first_to_reach[gate] = origin
+                    waiting.append((gate, origin))
+                elif first_to_reach[gate] != origin and gate in self.redundant_gates:
+                    return gate
         return None
 
     def as_written(self, events: Sequence[str]) -> list[str]:
