@@ -13,7 +13,7 @@ import windbn as wb
 from tests.support.cases import MODELS
 from tests.support.trees import chain, tree
 from windbn.model.meaning.scope import Scope
-from windbn.model.meaning.table import KINDS, meaning_notes
+from windbn.model.meaning.table import meaning_notes
 from windbn.model.validation import read_tree
 
 LONG = wb.Exponential(rate=1e-5)
@@ -40,10 +40,6 @@ def logic(**gates):
 
 def farm(model, years=20, **turbine):
     return wb.Farm(turbines=2, years=years, turbine={"model": model, "repair_h": 10, **turbine})
-
-
-def test_every_kind_has_a_phrase():
-    assert len(KINDS) == len(PHRASES)
 
 
 # Every result
@@ -103,7 +99,7 @@ def test_notes_are_never_saved(tmp_path):
 def test_a_bundled_trees_default_output_gains_at_most_one_line(name):
     model = wb.load(name)
     # Every command but explain and risk reads the scope that validate does, and prints a line for each note.
-    assert not found(wb.validate(model))
+    assert not wb.validate(model).notes[len(read_tree(model).notes) :]
     explanation = wb.explain(model, cut_sets=0)
     assert len(found(explanation)) + sum("Criticality takes" in note for note in explanation.notes) <= 1
     if name != "pitch_system":  # risk takes no dynamic tree

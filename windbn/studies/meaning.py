@@ -15,12 +15,14 @@ from windbn.solvers.request import Request
 def notes_on_request(request: Request) -> tuple[Note, ...]:
     """Return the notes for a question about one node. A study that solves many versions of a model asks only once."""
     observations = request.evidence.observations
+    seen_times = [seen for seen in observations if isinstance(seen, SeenTime)]
     scope = Scope(
         tree=request.model,
-        asked=[request.query.node, *(seen.name for seen in observations if isinstance(seen, SeenTime))],
+        asked=[request.query.node, *(seen.name for seen in seen_times)],
         times=request.times.tolist(),
         uncertainty=any(variable.quadrature for variable in discrete_in(request.query.network).values()),
         known_bands=known_bands(observations),
+        observed_instants={seen.name: seen.by for seen in seen_times if seen.is_instant},
     )
     return meaning_notes(scope)
 

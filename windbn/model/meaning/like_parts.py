@@ -47,7 +47,10 @@ def unshared_uncertainty(scope: Scope) -> str | None:
     if not found:
         return None
     (gate, group), *others = found
-    text = f"{listed(group)} are alike, but each draws its uncertain parameters alone, so {gate} may look too reliable."
+    text = (
+        f"{listed(group)} are alike, but each draws its uncertain parameters alone, so the gate {gate} may look too "
+        "reliable."
+    )
     if others:
         text += f" The same holds for {listed([name for _, names in others for name in names])}."
     return f"{text} To share the doubt, put it in a factor with bands, such as good and poor, that their cases read."

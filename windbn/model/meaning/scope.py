@@ -27,6 +27,7 @@ class Scope:
         known_bands: The band of each factor that is given.
         minimal_repair: For each event that is repaired to as bad as old, the greatest age that it reaches.
         repaired_by_farm: The events that a farm repairs in any way.
+        observed_instants: The moment of each failure that was seen as it happened.
     """
 
     tree: FaultTree
@@ -36,6 +37,7 @@ class Scope:
     known_bands: Mapping[str, str] = field(default_factory=dict)
     minimal_repair: Mapping[str, float] = field(default_factory=dict)
     repaired_by_farm: Collection[str] = ()
+    observed_instants: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def nodes(self) -> Mapping[str, Gate | Event]:

@@ -12,8 +12,11 @@ from windbn.model.meaning.like_parts import unshared_uncertainty
 from windbn.model.meaning.repairs import narrow_minimal_repair, repaired_condition
 from windbn.model.meaning.same_parts import same_parts
 from windbn.model.meaning.scope import Scope
+from windbn.model.meaning.ties import tie_for_spare, tie_in_priority_gate
 
 KINDS: Mapping[str, Callable[[Scope], str | None]] = {
+    "tie-in-order": tie_in_priority_gate,
+    "tie-for-spare": tie_for_spare,
     "yearly-rates": yearly_rates,
     "same-parts": same_parts,
     "unshared-uncertainty": unshared_uncertainty,
