@@ -27,7 +27,10 @@ _CLEAR_SHARE = 0.8  # of the filled cells, so that a few stray ones do not chang
 _MOST_CODES = 3  # different small numbers in a column of flags, such as -1, 0 and 1
 _MOST_WORDS = 40  # different values in a column of kinds
 _MOST_WORDS_IN_VALUE = 4  # more make a sentence
-_FEW_ROWS = 5  # in which kinds need not recur
+_MOST_LETTERS_IN_VALUE = 40
+_FEW_ROWS = 8  # in which kinds and names need not recur
+_YEARS = (1980, 2040)
+_LEAST_EVIDENCE = 4  # rows that agree with an earlier row of their group
 _LEAST_SERIAL = 10_000
 _LEADING_NUMBER = re.compile(r"[-+]?\d[\d.,' ]*")
 _LABEL = re.compile(r"[^\d]{0,12}\d[\w./ -]{0,12}")  # T01, WEA 7 or SN-20417
@@ -63,6 +66,7 @@ class Profile:
         values: Its different values as they were first spelt, the commonest first, without empty cells.
         numbers: The numbers in the sample, in the order of the rows.
         has_gaps: Whether some cells are empty.
+        recurs: Whether some value is in more than one row.
     """
 
     column: Column
@@ -71,6 +75,7 @@ class Profile:
     values: tuple[str, ...]
     numbers: Array
     has_gaps: bool
+    recurs: bool
 
 
 def profile(table: Table, column: Column) -> Profile:
@@ -95,7 +100,7 @@ def profile(table: Table, column: Column) -> Profile:
         may_hold = set() if clock_spelling(shape_of(values[0])) else {Content.DATES}
     else:
         may_hold = _text_contents(values, len(filled), topic, has_gaps)
-    return Profile(column, frozenset(may_hold), topic, values, numbers, has_gaps)
+    return Profile(column, frozenset(may_hold), topic, values, numbers, has_gaps, recurs=len(values) < len(filled))
 
 
 def count_values(texts: Sequence[str]) -> dict[str, int]:
@@ -105,6 +110,22 @@ def count_values(texts: Sequence[str]) -> dict[str, int]:
     for text, count in Counter(texts).items():
         counts[first_spellings.setdefault(value_key(text), text)] += count
     return dict(counts.most_common())
+
+
+def follows(values: Sequence[str], groups: Sequence[str], *, least: int = _LEAST_EVIDENCE) -> bool:
+    """Return whether each group has one value, as a turbine has one site, in too many rows for that to be chance.
+
+    Args:
+        values: Each row's value.
+        groups: Each row's group.
+        least: How many rows must repeat the value of an earlier row of their group. A value that nearly all rows have
+            proves nothing, so the rows with the commonest value do not count.
+    """
+    pairs = Counter(zip(groups, values, strict=True))
+    if len(pairs) > len(set(groups)):
+        return False
+    commonest, _ = Counter(values).most_common(1)[0]
+    return sum(count - 1 for (_, value), count in pairs.items() if value != commonest) >= least
 
 
 def _sampled_rows(length: int) -> Indices:
@@ -138,29 +159,36 @@ def _numbers_the_rows(table: Table, column: Column) -> bool:
 
 
 def _number_contents(numbers: Array, topic: Topic | None, has_gaps: bool) -> set[Content]:
+    """Return what a column of numbers may hold."""
     different = np.unique(numbers)
     are_whole = bool((different == different.round()).all())
     recur = len(different) < len(numbers)
-    if topic in (Topic.PLACE, Topic.CALENDAR):
+    are_flags = are_whole and len(different) <= _MOST_CODES and np.abs(different).max() < _MOST_CODES
+    if topic in (Topic.PLACE, Topic.CALENDAR, Topic.STOP):
         return set()
     if topic is Topic.IDENTIFIER:
         return {Content.NAMES} if recur else set()
     if topic is Topic.MODE:
-        return {Content.MODES}
+        return {Content.MODES} if are_whole else set()
     if topic is Topic.KIND and are_whole and len(different) <= _MOST_WORDS:
-        return {Content.WORDS, Content.FLAGS} if len(different) <= _MOST_CODES else {Content.WORDS}
+        return {Content.WORDS, Content.FLAGS} if are_flags else {Content.WORDS}
+    if different[0] < 0:
+        return {Content.FLAGS} if are_flags else set()
+    if topic is Topic.TIME or not are_whole:
+        return set() if topic is Topic.COUNT else {Content.TIMES}
+    if topic is Topic.COUNT:
+        return {Content.COUNTS}
+    if _are_years(different) or (not has_gaps and _are_serials(numbers)):
+        return set()
 
-    contents = set()
-    are_codes = are_whole and len(different) <= _MOST_CODES and np.abs(different).max() < _MOST_CODES
-    if are_codes and topic not in (Topic.TIME, Topic.STOP):
-        contents.add(Content.FLAGS)
-    if different[0] < 0 or (are_whole and not has_gaps and topic is None and _are_serials(numbers)):
-        return contents
-    if are_whole and topic not in (Topic.TIME, Topic.STOP):
-        contents.add(Content.COUNTS)
-    if topic not in (Topic.COUNT, Topic.STOP) and Content.FLAGS not in contents:
-        contents.add(Content.TIMES)
+    contents = {Content.COUNTS, Content.FLAGS if are_flags else Content.TIMES}
+    if 2 * len(different) <= len(numbers) and not has_gaps and different[0] > 0:
+        contents.add(Content.NAMES)
     return contents
+
+
+def _are_years(different: Array) -> bool:
+    return len(different) > 1 and _YEARS[0] <= different[0] and different[-1] <= _YEARS[1]
 
 
 def _are_serials(numbers: Array) -> bool:
@@ -170,21 +198,28 @@ def _are_serials(numbers: Array) -> bool:
 
 
 def _text_contents(values: Sequence[str], filled: int, topic: Topic | None, has_gaps: bool) -> set[Content]:
-    recur = len(values) < filled
+    """Return what a column of text may hold, from its different values and the number of its filled cells."""
+    recur = len(values) <= _CLEAR_SHARE * filled
+    is_short_table = filled <= _FEW_ROWS and topic is not Topic.IDENTIFIER
     if topic in (Topic.PLACE, Topic.CALENDAR):
         return set()
     if topic is Topic.MODE:
         return {Content.MODES}
     if topic is Topic.KIND and len(values) <= _MOST_WORDS:
         return {Content.WORDS}
-    if topic is Topic.IDENTIFIER or all(map(_LABEL.fullmatch, values)):
-        return {Content.NAMES} if recur else set()
+    if all(map(_LABEL.fullmatch, values)):
+        return {Content.NAMES} if len(values) < filled or is_short_table else set()
 
-    length = np.mean([len(value.split()) for value in values])
-    if length > _MOST_WORDS_IN_VALUE or len(values) > _MOST_WORDS:
+    words = np.mean([len(value.split()) for value in values])
+    letters = np.mean(
+        [len(value.encode(errors="replace")) for value in values]
+    )  # a Chinese sign is three bytes, and half a word
+    if words > _MOST_WORDS_IN_VALUE or letters > _MOST_LETTERS_IN_VALUE:
         return set()
     if len(values) == 1 and has_gaps:
-        return {Content.WORDS, Content.FLAGS} if length == 1 else set()
-    if len(values) <= _CLEAR_SHARE * filled or (filled <= _FEW_ROWS and length == 1):
+        return {Content.WORDS, Content.FLAGS} if words == 1 else set()
+    if len(values) > _MOST_WORDS:
+        return {Content.NAMES} if 2 * len(values) <= filled else set()
+    if recur or (is_short_table and words < 2):
         return {Content.WORDS}
     return set()

@@ -35,7 +35,7 @@ class Topic(Enum):
     """A status, a type or a category."""
 
 
-def _any_word(patterns: str) -> re.Pattern[str]:
+def any_word(patterns: str) -> re.Pattern[str]:
     """Return a pattern that finds any of these as a whole word. In each, * stands for any letters and _ for a space."""
     alternatives = [pattern.replace("*", r"\w*").replace("_", " ") for pattern in patterns.split()]
     return re.compile(rf"\b(?:{'|'.join(alternatives)})\b")
@@ -45,62 +45,68 @@ def _any_word(patterns: str) -> re.Pattern[str]:
 # Scandinavian.
 _TIME_UNITS = """h hrs? hours? d days? y yrs? years? months? weeks? wk mins? minutes? s secs? seconds? std stunden
     minuten tage wochen monate jahre heures jours ans horas dias meses anos ore giorni uren dagen timer dage"""
-_TIME_UNIT = _any_word(_TIME_UNITS)
-_TIME = _any_word(
+_TIME_UNIT = any_word(_TIME_UNITS)
+_TIME = any_word(
     """times? ages? hrs hours days years months weeks minutes seconds cycles *stunden *zeit alter tage heures jours
     temps horas dias tiempo edad tempo uren tijd *timer"""
 )
-_MEASURE = _any_word(
+_DURATION = any_word("duration dauer duree duracion durata duracao duur varighed")
+_MEASURE = any_word(
     """costs? prices? revenue eur euros? usd gbp dkk *kosten preis* couts? prix costes? costos? custos? precio pris
-    lat latitude lon lng longitude easting northing utm altitude elevation height *hohe depth diameter weight
+    lat latitude lon lng longitude easting northing utm altitude elevation height *hohe depth diameter mass
     power energy production capacity rating rated [kmg]wh? *leistung ertrag* energie puissance potencia energia
     temp *temperatur* pressure *druck pression presion humidity rh *feuchte density rain* precip* radiation
     direction dir *richtung *speed *geschwindigkeit vitesse velocidad* gusts? waves? rpm torque voltage vibration
     availability verfugbarkeit percent* pct rate ratio probability"""
 )
-_REMARK = _any_word(
+_REMARK = any_word(
     """remarks? comments? notes? description descr? details? text summary narrative url link bemerkung* *beschreibung
     kommentar* anmerkung* notiz* remarques? commentaires? observaciones comentarios? descripcion descrizione
     descricao observacoes opmerking* omschrijving bemærkning* beskrivelse"""
 )
-_STOP = _any_word(
+_STOP = any_word(
     """repair* down downtime outage* wait* lead labou?r man_hours manhours m?ttr stop_(?:time|hours|duration) standstill
     stillstand* reparatur* ausfalldauer arret reparation reparacion parada fermo stilstand* nedetid"""
 )
-_COUNT = _any_word(
-    """counts? qty quantity freq* (?:number|no|num|nr|nb)_(?:of|in|at|de) anzahl* menge stuck* haufigkeit quantite
+_COUNT = any_word(
+    """counts? qty quantity freq* (?:number|no|num|nr|nb)_(?:of|in|at|de) nombre_d ^n_\\w+ *anzahl*
+    menge stuck* haufigkeit quantite
     effectif cantidad quantita quantidade aantal antal+"""
 )
-_IDENTIFIER = _any_word(
+_IDENTIFIER = any_word(
     """id ids uid uuid guid serial* sn s_n index idx row key ticket order wo ref reference tag name *nummer *nr
     kennung auftrag* matricule serie (?<=\\w_)(?:no|number|num)$"""
 )
-_MODE = _any_word(
+_MODE = any_word(
     """modes? causes? mechanism symptom severity criticality priority damage *ursache* fehlerart ausfallart schaden*
-    schwere* prioritat gravite causa modo gravedad oorzaak *arsag"""
+    (?:failure|fault|error|alarm|defect)_(?:type|code|class|category|text|name) alarms? fehler fehlercode message
+    meldung schwere* prioritat gravite causa modo gravedad oorzaak *arsag"""
 )
-_PLACE = _any_word(
+_PLACE = any_word(
     """site farm windfarm *park plant location country region owner operator customer manufacturer maker make oem
     vendor supplier model technician engineer crew team author user by contractor source (?:turbine|wtg)_type standort
     hersteller land betreiber *techniker monteur anlagentyp modell parc pays fabricant technicien parque pais
-    fabricante modelo tecnico currency"""
+    fabricante modelo tecnico currency shift weather"""
 )
-_CALENDAR = _any_word("year month week weekday quarter season jahr monat quartal annee mois ano mes")
-_KIND = _any_word(
-    """status state type kind category class classification event result outcome code flag *art *typ *kategorie zustand
-    etat statut categorie nature estado tipo categoria stato soort"""
+_CALENDAR = any_word("^(?:year|month|week|jahr|monat|annee|mois|ano|mes)$ weekday quarter quartal season")
+_STATUS = any_word("*status statut estado stato zustand")
+_KIND = any_word(
+    """state type kind category class classification event result outcome code flag art *sart *typ *kategorie etat
+    categorie nature tipo categoria soort"""
 )
 _OTHER_UNIT = re.compile(r"[€$£%°]")
-# The first that matches counts. So "repair cost" is a measure, "order type" is a kind, and "fault code" is one too.
+# The first that matches counts. So "repair cost" is a measure, "order type" is a kind, and "fault code" is a mode.
 _TOPICS = (
     (_MEASURE, Topic.MEASURE),
     (_COUNT, Topic.COUNT),
+    (_STATUS, Topic.KIND),
     (_MODE, Topic.MODE),
     (_REMARK, Topic.REMARK),
     (_PLACE, Topic.PLACE),
     (_KIND, Topic.KIND),
     (_STOP, Topic.STOP),
     (_TIME, Topic.TIME),
+    (_DURATION, Topic.TIME),
     (_IDENTIFIER, Topic.IDENTIFIER),
     (_CALENDAR, Topic.CALENDAR),
 )
@@ -122,6 +128,11 @@ def topic_of(column: Column) -> Topic | None:
         if pattern.search(name):
             return topic
     return None
+
+
+def names_duration(column: Column) -> bool:
+    """Return whether a heading says that its times are lengths, as "Duration" does, and not of what."""
+    return bool(_DURATION.search(" ".join(words(column.name))))
 
 
 def is_time_unit(unit: str) -> bool:

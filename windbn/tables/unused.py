@@ -80,7 +80,7 @@ def account_for(
     settled = set(explained)
     doubts = []
     for column in unused:
-        if uses and column in table.cells and column not in settled:
+        if uses and column in table.columns and column not in settled:
             seen = profile(table, column)
             if suitable := [use for use in uses if use.suits(seen)]:
                 doubts.append(_Doubt(seen, suitable))
@@ -113,7 +113,7 @@ def _possibilities(doubt: _Doubt) -> str:
     for use in doubt.uses:
         if use.role is None:
             values = first_few([shown(value) for value in seen.values], _MOST_VALUES_SHOWN)
-            advice = f"it has {values}; choose rows as in {where_argument(seen.column, seen.values[:1])}"
+            advice = f"it has {values}; choose rows by them, as in {where_argument(seen.column, seen.values[:1])}"
         else:
             advice = column_argument(seen.column.name, use.role)
         by_role.setdefault(use.role, f"{use.meaning} ({advice})")

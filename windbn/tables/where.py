@@ -63,7 +63,13 @@ def apply_choices(table: Table) -> Table:
 
     is_chosen = np.ones(len(table), dtype=bool)
     for condition in conditions:
-        holds = _rows_that_meet(table, condition)
+        texts = table.texts(condition.column)
+        holds, absent = _test(condition, texts)
+        if not holds.any():
+            message = f"no row meets {_as_argument(condition)}.{_known_values(absent, texts)}"
+            raise table.column_error(condition.column, message)
+        if absent:
+            table.notes.append(_absent_warning(condition.column, absent, texts))
         table.drop(is_chosen & ~holds, f"left out by {_as_argument(condition)}")
         is_chosen &= holds
     if not is_chosen.any():
@@ -72,6 +78,14 @@ def apply_choices(table: Table) -> Table:
     chosen.tested = tuple(condition.column for condition in conditions)
     chosen.unchosen = narrowed
     return chosen
+
+
+def rows_by_condition(table: Table) -> list[tuple[Column, Mask]]:
+    """Return each condition's column, and which rows of ``table.unchosen`` meet it. With no conditions it is empty."""
+    whole = table.unchosen
+    if whole is None:
+        return []
+    return [(each.column, _test(each, whole.texts(each.column))[0]) for each in _conditions(whole)]
 
 
 def where_argument(column: Column, values: Iterable[str], *, is_negated: bool = False) -> str:
@@ -103,7 +117,6 @@ def _without_ignored(table: Table) -> Table:
     ignored = {find(table.name, table.all_columns, name) for name in as_list(table.options.ignore)}
     narrowed = copy(table)
     narrowed.columns = tuple(column for column in table.columns if column not in ignored)
-    narrowed.cells = {column: table.cells[column] for column in narrowed.columns}
     if not narrowed.columns:
         raise ArgumentError(f"{table.name}: {argument_name('ignore')} names every column, so nothing is left to fit.")
     return narrowed
@@ -156,12 +169,10 @@ def _is_one_value(texts: Sequence[str], listed: str, parts: Sequence[str]) -> bo
     return not all(value_key(part) in present for part in parts)
 
 
-def _rows_that_meet(table: Table, condition: _Condition) -> Mask:
-    """Return which rows meet a condition. Each value that no row has is added to the table's notes."""
-    texts = table.texts(condition.column)
-    counts = Counter(texts)
+def _test(condition: _Condition, texts: Sequence[str]) -> tuple[Mask, list[str]]:
+    """Return which of a column's cells meet a condition, and those of its values that no cell has."""
     spellings: dict[str | Decimal, set[str]] = {"": set()}
-    for text in counts:
+    for text in set(texts):
         spellings.setdefault(value_key(text), set()).add(text)
         if is_missing(text):
             spellings[""].add(text)
@@ -169,22 +180,20 @@ def _rows_that_meet(table: Table, condition: _Condition) -> Mask:
     matching: set[str] = set()
     for value in condition.values:
         matching |= spellings.get(value_key(value), set())
-    holds = np.fromiter((text in matching for text in texts), dtype=bool, count=len(texts)) != condition.is_negated
-
+    matches = np.fromiter((text in matching for text in texts), dtype=bool, count=len(texts))
     absent = [value for value in condition.values if not spellings.get(value_key(value))]
-    if not holds.any():
-        message = f"no row meets {_as_argument(condition)}.{_known_values(absent, counts)}"
-        raise table.column_error(condition.column, message)
-    if absent:
-        values = " or ".join(shown(value) if value else "an empty cell" for value in absent)
-        text = f"No row has {values} in the column {condition.column.name!r}, as {argument('where')} expects."
-        table.notes.append(Note("value-absent", text + _known_values(absent, counts), is_warning=True))
-    return holds
+    return ~matches if condition.is_negated else matches, absent
 
 
-def _known_values(absent: Sequence[str], counts: Counter[str]) -> str:
+def _absent_warning(column: Column, absent: Sequence[str], texts: Sequence[str]) -> Note:
+    values = " or ".join(shown(value) if value else "an empty cell" for value in absent)
+    text = f"{argument('where')} names {values}, which no row has in the column {column.name!r}."
+    return Note("value-absent", text + _known_values(absent, texts), subject=column.name, is_warning=True)
+
+
+def _known_values(absent: Sequence[str], texts: Sequence[str]) -> str:
     """Return the end of a message: the values that are nearest to the absent ones, and the commonest values."""
-    known = [text for text, _ in counts.most_common(_MOST_VALUES_SEARCHED)]
+    known = [text for text, _ in Counter(texts).most_common(_MOST_VALUES_SEARCHED)]
     meant = [shown(text) for value in absent if (text := nearest(value, known))]
     question = f" Did you mean {' and '.join(meant)}?" if meant else ""
     return f"{question} Its values are {first_few([shown(text) for text in known], _MOST_VALUES_LISTED)}."

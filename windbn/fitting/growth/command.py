@@ -8,7 +8,7 @@ from windbn.fitting.flags import DataFile, Level, ModelToUpdate, UpdatedModel, f
 from windbn.present.charts.panels import lay_out
 from windbn.present.flags import Csv, Json, Plot, option
 from windbn.present.terminal import progress
-from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Sheet
+from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Ignore, Sheet, Where
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +35,8 @@ def fit_growth_command(
     csv: Csv = None,
     plot: Plot = None,
     column: Column = None,
+    where: Where = None,
+    ignore: Ignore = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -58,6 +60,7 @@ def fit_growth_command(
     Examples:
       windbn fit growth times.csv --until 300
       windbn fit growth counts.csv --past-age fit --plot growth.png
+      windbn fit growth orders.csv --where Type=Corrective
       windbn fit growth log.csv --component gearbox --model geared_turbine --event gearbox --output mine.yaml
     """
     from windbn.fitting.growth.fit import fit_growth
@@ -81,6 +84,8 @@ def fit_growth_command(
             event=event,
             age=age,
             column=column,
+            where=where,
+            ignore=ignore,
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,

@@ -9,8 +9,8 @@ import networkx as nx
 from windbn.base.arguments import argument, argument_name, as_list, check_choice
 from windbn.base.arrays import as_float
 from windbn.base.errors import ArgumentError, DataError, shown
-from windbn.base.files import FilePath
-from windbn.base.notes import Note, note_texts
+from windbn.base.files import FilePath, protecting_inputs
+from windbn.base.notes import Note, note_texts, warning_texts
 from windbn.base.units import HOURS
 from windbn.farm.model.farm import Farm
 from windbn.fitting.copies.farm_copy import FarmCopy, open_copy
@@ -19,7 +19,7 @@ from windbn.fitting.growth.analysis import ESTIMATORS, fit_history
 from windbn.fitting.growth.records.reading import read_history
 from windbn.fitting.growth.records.selection import Records, Selection, as_time
 from windbn.fitting.growth.result import GrowthFit
-from windbn.tables.options import TableOptions
+from windbn.tables.options import Conditions, Ignored, TableOptions
 from windbn.tables.roles import Chosen, table_error
 
 _LOWEST_LEVEL, _HIGHEST_LEVEL = 0.5, 0.9999
@@ -27,6 +27,7 @@ _LONGEST = 1e6  # times the data's length, for a horizon or a past age
 _USUAL_HORIZONS = (1, 10)  # years
 
 
+@protecting_inputs()
 def fit_growth(
     data: Any,
     *,
@@ -48,6 +49,8 @@ def fit_growth(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    where: Conditions = None,
+    ignore: Ignored = None,
 ) -> GrowthFit:
     """Fit a power-law process to the failures of repaired systems, test its trend, and forecast.
 
@@ -90,6 +93,9 @@ def fit_growth(
         encoding: The encoding of a text file, if it is not detected.
         decimal: The decimal mark, ``"."`` or ``","``, if the numbers leave it open.
         date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, if the dates leave it open.
+        where: The rows that are failures, as ``"COLUMN=VALUE,VALUE"``, ``"COLUMN!=VALUE,VALUE"``, a list of those, or
+            ``{COLUMN: VALUES}``. All must hold. The other rows still show which systems were watched, and until when.
+        ignore: One or more columns that do not matter, so that they get no role and no warning.
 
     Returns:
         The estimates with their intervals, the tests, the forecasts, and the change to the model.
@@ -122,7 +128,15 @@ def fit_growth(
         )
     copy = open_copy(model, output)
     selection = Selection(since=since, until=until, turbines=turbines, component=component, time_unit=time_unit)
-    options = TableOptions(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order, column=column)
+    options = TableOptions(
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        column=column,
+        where=where,
+        ignore=ignore,
+    )
 
     records = read_history(data, options, selection)
     known_age = _known_past_age(past_age, records)
@@ -206,7 +220,8 @@ def _with_source(fit: GrowthFit, records: Records, component: str | None) -> Gro
         columns=records.columns,
         rows_used=records.rows_used,
         dropped=records.dropped,
-        warnings=note_texts(records.warnings) + fit.warnings,
+        unused_columns=records.unused_columns,
+        warnings=warning_texts(records.notes) + fit.warnings,
         notes=note_texts(records.notes) + fit.notes,
     )
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 Interval = tuple[float, float]
 
+DATED_LOG = "dated log"
+EXACT_TIMES = "exact times"
 WINDSTATS = "Windstats"
 """The ``layout`` in which a period is a column of the file, and no row."""
 
@@ -217,9 +219,10 @@ class GrowthFit(Displayed):
         dropped: The rows that were left out, by reason.
         changes: What the fit changes in the model, if one was given.
         output: The file to which the changed model was written, or None.
-        warnings: Reasons to doubt the estimates or the data.
+        warnings: Reasons to doubt the estimates or the data. Those about the data are in ``notes`` too.
         notes: What was assumed, and how to read the result.
         curves: The points for plots.
+        unused_columns: The names of the columns that the fit did not use, with the ignored ones.
 
     Examples:
         >>> import windbn as wb
@@ -267,6 +270,7 @@ class GrowthFit(Displayed):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     curves: Curves = field(repr=False)
+    unused_columns: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"GrowthFit(beta={self.beta:.6g}, rho={self.rho:.6g}, past_age={self.past_age:.6g})"

@@ -4,7 +4,7 @@ import math
 
 from windbn.base.units import HOURS
 from windbn.fitting.growth.result import WINDSTATS, GrowthFit, Scatter, point_estimates
-from windbn.fitting.text import changes, estimates, interval, source
+from windbn.fitting.text import changes, estimates, interval, not_used, note_lines, source, warning_lines
 from windbn.present import numbers, text
 
 _TRENDS = {"falling": "the rate is falling", "rising": "the rate is rising", "none": "none is shown"}
@@ -13,15 +13,15 @@ _LEAST_P_VALUE = 1e-12
 
 def growth_fit(result: GrowthFit) -> text.Paragraphs:
     """Return the report: the data, the estimates, the tests, the models side by side, and the forecasts."""
-    warnings = [f"Warning: {warning}" for warning in result.warnings]
     return text.paragraphs(
         _heading(result),
+        warning_lines(result.warnings),
         _estimates(result),
         _tests(result),
         _comparison(result),
         _forecasts(result),
         changes(result),
-        [f"Method: {result.method}", *warnings, *text.notes(result.notes)],
+        [f"Method: {result.method}", *note_lines(result.notes, result.warnings)],
     )
 
 
@@ -54,6 +54,7 @@ def _heading(result: GrowthFit) -> list[str]:
     return [
         f"{result.data}: {subject}, from {result.layout}",
         *source(result, record="column" if result.layout == WINDSTATS else "row"),
+        *not_used(result.unused_columns),
         f"Seen: {seen}, with {_fleet(result)} at the end",
     ]
 

@@ -80,6 +80,19 @@ def periods_of(table: Table, column: Column) -> tuple[Times, Times] | None:
     return starts.astype("M8[s]"), ends.astype("M8[s]")
 
 
+def periods_from_first_days(table: Table, column: Column) -> tuple[Times, Times] | None:
+    """Return each row's start and end, if a column's dates are the first days of successive months or years."""
+    if not table.holds_dates(column):
+        return None
+    dates = table.dates(column)
+    for unit in ("M8[Y]", "M8[M]"):
+        starts = dates.astype(unit)
+        steps = np.diff(np.unique(starts).view(np.int64))
+        if (starts == dates).all() and len(steps) > 1 and np.median(steps) == 1:
+            return dates, (starts.view(np.int64) + 1).view(unit).astype("M8[s]")
+    return None
+
+
 def _are_years(values: Array) -> bool:
     return _lie_in(values, _YEARS) and bool((values == values.round()).all())
 

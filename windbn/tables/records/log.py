@@ -16,6 +16,7 @@ from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import ArgumentError, DataError, choices, shown
 from windbn.base.notes import Note
 from windbn.tables.dates import Times, parse_date
+from windbn.tables.records.watched import log_extent, with_date_order_of_whole
 from windbn.tables.table import Column, Role, Table
 from windbn.tables.timestamps import log_times, row_times
 
@@ -119,7 +120,8 @@ def read_dated_log(
 ) -> Log:
     """Return the failures in a dated log. The rows that are left out go into the table's ``dropped``.
 
-    The default window and fleet are those of the whole log, whichever component is chosen.
+    The default window and fleet are those of the whole log, whichever component is chosen. ``watched`` says what a
+    choice of rows does to them.
 
     Args:
         table: The table.
@@ -133,6 +135,7 @@ def read_dated_log(
         ArgumentError: The window is empty, or an argument is not valid.
         DataError: An entry lacks its date or its turbine.
     """
+    table = with_date_order_of_whole(table, found.get("date"))
     dates = log_times(table, found["date"]) if "date" in found else row_times(table)
     if dates is None:
         raise table.missing("dates", DATE)
@@ -142,9 +145,10 @@ def read_dated_log(
     if "system" in found and "" in systems:
         raise table.error(systems.index(""), found["system"], "a failure needs its turbine's name.")
 
-    notes: list[Note] = []
-    start, end = _window(dates, since, until, table.options.date_order, notes)
-    fleet = _fleet_size(len(set(systems)), turbines, "system" in found, notes)
+    extent = log_extent(table, found, dates, systems)
+    notes = list(extent.notes)
+    start, end = _window(extent.dates, since, until, table.options.date_order, notes)
+    fleet = _fleet_size(len({name_key(name) for name in extent.systems}), turbines, "system" in found, notes)
 
     is_wanted = choose_component(table, found.get("component"), component)
     is_outside = is_wanted & ((dates < start) | (dates > end))

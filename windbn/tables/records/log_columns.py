@@ -1,9 +1,31 @@
-"""The check that a log's rows are all failures, and that no unused column names their turbines or components."""
+"""The check that a log's rows are all failures, and that no unused column names their turbines or components.
 
+Work orders list services beside repairs, and a turbine's status log lists warnings and information beside stops.
+Counted whole, they give a failure rate that is many times too high.
+"""
+
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from windbn.base.arguments import argument
+from windbn.base.errors import first_few, shown
+from windbn.base.notes import Note
+from windbn.tables import kinds
+from windbn.tables.contents import count_values, follows, profile
+from windbn.tables.headings import Topic
+from windbn.tables.records.entries import Entry, entry_of, is_sure_failure
 from windbn.tables.table import Column, Table
-from windbn.tables.unused import Account, Content, Use, account_for
+from windbn.tables.unused import Account, Content, Profile, Use, account_for
+from windbn.tables.where import where_argument
+
+_NO_FAILURES = (Entry.OTHER, Entry.END)
+_MOST_VALUES_SHOWN = 6
+_MOST_VALUES_JUDGED = 500  # the commonest of a column
+_MOST_KINDS = 8  # different codes that could still be kinds of job
+_LEAST_SHARE_OF_REMARKS = 0.15  # that speak of routine work. A few repairs are always "found during inspection".
 
 
 def account_for_log(
@@ -17,9 +39,128 @@ def account_for_log(
         uses: Further ways in which a column could change this fit.
         explained: Unused columns that need no warning.
     """
-    own = [Use(Content.WORDS, "a status or a kind of job")]
+    settled = set(explained)
+    unread = [column for column in table.columns if column not in settled and column not in found.values()]
+    profiles = [profile(table, column) for column in unread]
+    worded = {seen: count_values(table.texts(seen.column)) for seen in profiles if _holds_text(seen)}
+    # Beside a column that calls every row a failure, messages and unknown words only describe the failures.
+    is_confirmed = any(_confirms_failures(table, seen, counts) for seen, counts in worded.items())
+
+    mixed = {}
+    for seen, counts in worded.items():
+        may_speak = seen.column not in table.tested and (seen.topic is Topic.KIND or not is_confirmed)
+        if may_speak and _marks_other_entries(seen, counts):
+            mixed[seen.column] = counts
+            settled.add(seen.column)
+        elif _are_all_failures(counts):
+            settled.add(seen.column)
+    messages = [seen.column for seen in worded if seen.topic is Topic.MODE or seen.column in mixed]
+    things = [found[role] for role in ("system", "component") if role in found]
+    for seen in profiles:
+        groups = messages if _may_be_alarm_codes(seen) else things
+        if Content.WORDS in seen.may_hold and seen.column not in settled and _follows_any(table, seen, groups):
+            settled.add(seen.column)
+
+    kinds_of_job = [] if is_confirmed else _uses_as_kind(found)
+    account = account_for(table, found.values(), [*kinds_of_job, *_uses_as_name(found), *uses], explained=settled)
+    if not mixed:
+        return account
+    return replace(account, notes=(_mixed_warning(mixed), *account.notes))
+
+
+def kinds_of_rows(column: Column, counts: Mapping[str, int]) -> str:
+    """Return the sentences that show a column's values with their numbers of rows, and how to choose the failures."""
+    values = ", ".join(f"{shown(value)} ({counts[value]:,})" for value in list(counts)[:_MOST_VALUES_SHOWN])
+    if len(counts) > _MOST_VALUES_SHOWN:
+        values += f" and {len(counts) - _MOST_VALUES_SHOWN:,} more"
+    return f"The column {column.name!r} has {values}. Choose the failures, as in {_choice(column, counts)}."
+
+
+def _uses_as_kind(found: Mapping[str, Column]) -> list[Use]:
+    meaning = "a status or a kind of job"
+    uses = [Use(Content.WORDS, meaning), Use(Content.FLAGS, meaning)]
+    if "system" in found:
+        uses.append(Use(Content.NAMES, meaning, is_possible=_may_be_coded_kinds))
+    return uses
+
+
+def _uses_as_name(found: Mapping[str, Column]) -> list[Use]:
+    uses = []
     if "system" not in found:
-        own.append(Use(Content.NAMES, "the turbines", "system"))
+        uses.append(Use(Content.NAMES, "the turbines", "system"))
+        uses.append(Use(Content.WORDS, "the turbines", "system", _may_name_things))
     if "component" not in found:
-        own.append(Use(Content.WORDS, "the components", "component"))
-    return account_for(table, found.values(), [*own, *uses], explained=explained)
+        uses.append(Use(Content.WORDS, "the components", "component", _may_name_things))
+    return uses
+
+
+def _may_be_coded_kinds(seen: Profile) -> bool:
+    return seen.topic is None and not len(seen.numbers) and seen.recurs and len(seen.values) <= _MOST_KINDS
+
+
+def _may_be_alarm_codes(seen: Profile) -> bool:
+    return bool(len(seen.numbers)) and seen.numbers.max() > _MOST_KINDS
+
+
+def _may_name_things(seen: Profile) -> bool:
+    return not len(seen.numbers) and not seen.has_gaps and seen.topic is not Topic.KIND
+
+
+def _holds_text(seen: Profile) -> bool:
+    """Return whether a column could hold words about its rows. A sample may have missed the few that are filled."""
+    if seen.topic is Topic.PLACE:
+        return False
+    return not seen.values or (not len(seen.numbers) and any(map(kinds.is_text, seen.values)))
+
+
+def _marks_other_entries(seen: Profile, counts: Mapping[str, int]) -> bool:
+    """Return whether a column says that some rows are no failures. Free text must say so of many."""
+    others = _other_entries(counts)
+    is_free_text = seen.topic is Topic.REMARK or not any(len(value.split()) == 1 for value in others)
+    if Content.WORDS in seen.may_hold or not is_free_text:
+        return bool(others)
+    routine = [value for value in others if entry_of(value) is Entry.OTHER]
+    rows = sum(counts[value] for value in routine)
+    return rows > 1 and rows >= _LEAST_SHARE_OF_REMARKS * sum(counts.values())
+
+
+def _other_entries(counts: Mapping[str, int]) -> list[str]:
+    return [value for value in list(counts)[:_MOST_VALUES_JUDGED] if entry_of(value) in _NO_FAILURES]
+
+
+def _are_all_failures(counts: Mapping[str, int]) -> bool:
+    """Return whether every row has a word for a failure, or one for how far its job has got."""
+    return all(entry_of(value) in (Entry.FAILURE, Entry.PROGRESS) for value in counts)
+
+
+def _confirms_failures(table: Table, seen: Profile, counts: Mapping[str, int]) -> bool:
+    """Return whether a column of kinds says of every row that it was not planned."""
+    return (seen.topic is Topic.KIND or seen.column in table.tested) and all(map(is_sure_failure, counts))
+
+
+def _follows_any(table: Table, seen: Profile, groups: Sequence[Column]) -> bool:
+    """Return whether a column adds nothing to another: a site to the turbine, say, or a code to its message."""
+    values = table.texts(seen.column)
+    return any(follows(values, table.texts(group)) for group in groups)
+
+
+def _mixed_warning(mixed: Mapping[Column, Mapping[str, int]]) -> Note:
+    """Return one warning for all columns that mark other entries. It shows the one with the fewest values."""
+    column, *others = sorted(mixed, key=lambda each: len(mixed[each]) if len(mixed[each]) > 1 else np.inf)
+    sentences = ["Every row counts as a failure, but some seem to be none.", kinds_of_rows(column, mixed[column])]
+    if others:
+        sentences.append(f"See also {first_few([repr(other.name) for other in others], _MOST_VALUES_SHOWN)}.")
+    sentences.append(f"If all are failures, give {argument('ignore', column.name)}.")
+    return Note("not-all-failures", " ".join(sentences), subject=column.name, is_warning=True)
+
+
+def _choice(column: Column, counts: Mapping[str, int]) -> str:
+    """Return the condition that keeps the failures, as far as the values' words are known."""
+    entries = Counter(map(entry_of, list(counts)[:_MOST_VALUES_JUDGED]))
+    failures = [value for value in counts if entry_of(value) is Entry.FAILURE] if not entries[None] else []
+    others = _other_entries(counts)
+    if failures and len(failures) <= _MOST_VALUES_SHOWN:
+        return where_argument(column, failures)
+    if others and len(counts) > 1:
+        return where_argument(column, others[:_MOST_VALUES_SHOWN], is_negated=True)
+    return where_argument(column, ["VALUE"] if others else list(counts)[:1])

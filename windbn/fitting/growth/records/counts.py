@@ -16,33 +16,15 @@ from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.notes import Note
 from windbn.base.units import HOURS
 from windbn.fitting.growth.process import History
+from windbn.fitting.growth.records.left_out import with_rows_left_out
+from windbn.fitting.growth.records.roles import END, START
 from windbn.fitting.growth.records.selection import Records, Selection, own_fleet_error, window_arguments
 from windbn.tables.dates import Times
-from windbn.tables.records.calendar import names_periods, periods_of
+from windbn.tables.records.calendar import names_periods, periods_from_first_days, periods_of
 from windbn.tables.records.log import HOUR, as_date, choose_component, date_text, name_key, names_in
 from windbn.tables.records.times import time_unit_of
 from windbn.tables.roles import column_argument, table_error
-from windbn.tables.table import Column, Role, Table
-
-FAILURES = Role(
-    "failures",
-    (
-        *("failures", "failure count", "number of failures", "no of failures", "n failures", "num failures", "count"),
-        *("counts", "faults", "number of events", "total failures", "ausfälle", "ausfaelle", "anzahl ausfälle"),
-    ),
-)
-START = Role("start", ("start", "from", "begin", "start time", "start date", "period start", "interval start", "von"))
-END = Role(
-    "end",
-    ("end", "to", "until", "stop", "end time", "end date", "period end", "interval end", "observed until", "bis"),
-)
-TURBINES = Role(
-    "turbines",
-    (
-        *("turbines", "number of turbines", "no of turbines", "n turbines", "turbines reporting", "turbine count"),
-        *("fleet", "fleet size", "systems", "number of systems", "units", "population", "anlagen"),
-    ),
-)
+from windbn.tables.table import Column, Table
 
 _UNUSED_ROLES = ("time", "date", "event", "censored")
 _NAMES_RUNNING_SUM = re.compile(r"\b(ac)?cum")
@@ -75,19 +57,19 @@ class _Periods:
 
 def read_counts(table: Table, found: Mapping[str, Column], selection: Selection) -> Records:
     """Read a table of the failures in each period."""
+    notes: list[Note] = []
     calendar_dates = None
     if "end" not in found:
-        column, calendar_dates = _calendar_periods(table, found)
+        column, calendar_dates = _calendar_periods(table, found, notes)
         found = {role: used for role, used in found.items() if role != "start"} | {"end": column}
-    counts = _read_failures(table, found["failures"])
+    counts = read_failures(table, found["failures"])
     fleet = _read_fleet(table, found, counts, selection.turbines)
     _, system = np.unique(names_in(table, found.get("system")), return_inverse=True)
 
-    notes: list[Note] = []
     if calendar_dates or table.holds_dates(found["end"]):
         periods = _periods_from_dates(table, found, calendar_dates, selection, notes)
     else:
-        periods = _periods_from_times(table, found, system, selection, notes)
+        periods = _periods_from_times(table, found, selection, notes)
     table.refuse_rows(periods.ends <= periods.starts, found["end"], "a period must end after it starts.")
 
     is_used = _usable_rows(table, found, periods, counts, fleet, selection.component)
@@ -114,13 +96,19 @@ def read_counts(table: Table, found: Mapping[str, Column], selection: Selection)
     )
 
 
-def _calendar_periods(table: Table, found: Mapping[str, Column]) -> tuple[Column, tuple[Times, Times]]:
+def _calendar_periods(
+    table: Table, found: Mapping[str, Column], notes: list[Note]
+) -> tuple[Column, tuple[Times, Times]]:
     """Return the column of years or months in a table with no ends, and the dates on which each starts and ends."""
     named = [column for column in table.columns if names_periods(column)]
     dates = periods_of(table, named[0]) if len(named) == 1 else None
     if dates:
         return named[0], dates
     nearest = named[0] if named else found.get("time") or found.get("date")
+    if nearest and len(named) <= 1 and (dates := periods_from_first_days(table, nearest)):
+        text = f"Each date in {nearest.name!r} is taken as the first day of the month or year that its row counts."
+        notes.append(Note("periods-assumed", text))
+        return nearest, dates
     if nearest is None or len(named) > 1 or "start" in found:
         raise table.missing("the end of each period that the failures were counted in", END)
     raise table_error(
@@ -131,7 +119,7 @@ def _calendar_periods(table: Table, found: Mapping[str, Column]) -> tuple[Column
     )
 
 
-def _read_failures(table: Table, column: Column) -> Array:
+def read_failures(table: Table, column: Column) -> Array:
     """Return each row's count of failures, or NaN."""
     if _NAMES_RUNNING_SUM.search(name_key(column.name)):
         raise table_error(table.name, f"the column {column.name!r} is a running sum. Give each period's own.")
@@ -162,9 +150,7 @@ def _read_fleet(table: Table, found: Mapping[str, Column], counts: Array, turbin
     return fleet
 
 
-def _periods_from_times(
-    table: Table, found: Mapping[str, Column], system: Indices, selection: Selection, notes: list[Note]
-) -> _Periods:
+def _periods_from_times(table: Table, found: Mapping[str, Column], selection: Selection, notes: list[Note]) -> _Periods:
     """Return the periods of a table that gives times. What is assumed is added to ``notes``."""
     roles = [role for role in ("start", "end") if role in found]
     duration_units = selection.duration_units(table, [found[role] for role in roles])
@@ -177,7 +163,9 @@ def _periods_from_times(
     if "start" in times:
         starts = times["start"]
     else:
-        starts = _previous_ends(ends, system)
+        wider, is_chosen = with_rows_left_out(table, found)  # a period that is left out still ends where it does
+        _, system = np.unique(names_in(wider, found.get("system")), return_inverse=True)
+        starts = _previous_ends(np.nan_to_num(duration_units.read(wider, found["end"])), system)[is_chosen]
         starts = np.where((starts == 0) & (ends > since), since, starts)  # the first starts with the window
         text = "Each period is taken to start where the one before it ends, and the first at 0."
         notes.append(Note("starts-assumed", text))
@@ -299,7 +287,11 @@ def _sum_over_components(
         if previous is not None and period.system == previous.system:
             if period.start < previous.end * (1 - _ROUNDING):
                 line = table.lines[rows[-1]]
-                message = f"this period overlaps the one on line {line}, so failures could count twice."
+                message = (
+                    f"this period overlaps the one on line {line}, so failures could count twice. If a column tells "
+                    f"such rows apart, give it as {column_argument('NAME', 'system')}, or choose by it with "
+                    f"{argument('where')}."
+                )
                 raise table.error(row, found.get("start", found["end"]), message)
             if period.start > previous.end * (1 + _ROUNDING):
                 gaps += 1

@@ -11,51 +11,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from windbn.base.arguments import argument, argument_name, on_command_line
-from windbn.base.arrays import Array, Indices, Mask
-from windbn.base.errors import DataError, shown
+from windbn.base.arrays import Array, Mask
+from windbn.base.errors import DataError
 from windbn.base.notes import Note
 from windbn.base.units import HOURS
 from windbn.fitting.growth.process import History, Windows
+from windbn.fitting.growth.records.counts import read_failures
+from windbn.fitting.growth.records.left_out import with_rows_left_out
+from windbn.fitting.growth.records.marks import Marks, Timeline, end_rows
 from windbn.fitting.growth.records.selection import Records, Selection, window_arguments
-from windbn.tables.records.log import choose_component, name_key, names_in, read_dated_log
+from windbn.fitting.growth.result import DATED_LOG, EXACT_TIMES
+from windbn.tables.records.log import choose_component, names_in, read_dated_log
 from windbn.tables.records.times import DurationUnits, time_unit_of
-from windbn.tables.roles import table_error
+from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Column, Table
+from windbn.tables.where import where_argument
 
-_YES = frozenset({"1", "1.0", "true", "yes", "y"})
-_NO = frozenset({"0", "0.0", "false", "no", "n"})
-_FAILED = frozenset({"f", "failure", "failed", "fail", "fault", "repair"})
-_ENDED = frozenset({"s", "e", "c", "end", "censored", "suspended", "suspension", "survived", "running", "retired"})
-
-
-@dataclass(frozen=True, eq=False)
-class _Marks:
-    """The column that tells failures from the ends of watches, and what it says of each row. It may say neither."""
-
-    column: Column
-    words: list[str]
-    is_failure: Mask
-    is_end: Mask
-
-
-def _read_marks(table: Table, found: Mapping[str, Column]) -> _Marks | None:
-    """Read the column of events, in which a yes is a failure, or else that of censoring, in which it is an end."""
-    if "event" in found:
-        column, failed, ended = found["event"], _FAILED | _YES, _ENDED | _NO
-    elif "censored" in found:
-        column, failed, ended = found["censored"], _FAILED | _NO, _ENDED | _YES
-    else:
-        return None
-    words = [name_key(text) for text in table.texts(column)]
-    return _Marks(column, words, np.isin(words, list(failed)), np.isin(words, list(ended)))
+_MOST_LOGGED_FAILURES = 1e7
 
 
 def read_log_times(table: Table, found: Mapping[str, Column], selection: Selection) -> Records:
     """Read a dated log, all of whose systems were watched for its whole window."""
-    marks = _read_marks(table, found)
-    if marks:
-        remedy = f"Remove this one, and give {argument('until')}."
-        table.refuse_rows(marks.is_end, marks.column, f"each row of a dated log counts as a failure. {remedy}")
+    marks = Marks.read(table, found)
+    if marks and marks.column not in table.tested:
+        _refuse_ends(table, marks)
     log = read_dated_log(
         table,
         found,
@@ -65,53 +44,70 @@ def read_log_times(table: Table, found: Mapping[str, Column], selection: Selecti
         component=selection.component,
     )
     unit = time_unit_of(selection.time_unit) or "h"
+    repeats = _failures_in_rows(table, found.get("failures"), log.rows)
+    hours = np.repeat(log.hours, repeats)
     if "system" in found:  # a window for each turbine, with those that never failed last
-        named = list(Counter(log.systems).values())
+        named = list(Counter(np.repeat(np.array(log.systems, dtype=object), repeats)).values())
         counts = np.array(named + [0] * (log.turbines - len(named)), dtype=float)
         systems = np.ones(log.turbines)
     else:  # one window for the whole fleet
-        counts = np.array([len(log.hours)], dtype=float)
+        counts = np.array([len(hours)], dtype=float)
         systems = np.array([log.turbines], dtype=float)
     windows = len(counts)
     starts, ends = np.zeros(windows), np.full(windows, log.length / HOURS[unit])
     return Records(
-        history=History(starts, ends, systems, counts, times=log.hours / HOURS[unit]),
+        history=History(starts, ends, systems, counts, times=hours / HOURS[unit]),
         system_of_window=np.arange(windows) if windows > 1 else None,
         data=table.name,
-        layout="dated log",
+        layout=DATED_LOG,
         time_unit=unit,
         rows_used=len(log.hours),
         since=log.since,
         until=log.until,
-        columns={role: found[role].name for role in ("date", "system", "component") if role in found},
+        columns={role: found[role].name for role in ("date", "failures", "system", "component") if role in found},
         notes=log.notes,
     )
 
 
+def _failures_in_rows(table: Table, column: Column | None, rows: Indices) -> Indices:
+    """Return how many failures each of some rows of a log stands for. With no column, each stands for one."""
+    if column is None:
+        return np.ones(len(rows), dtype=np.intp)
+    counts = read_failures(table, column)
+    table.refuse_rows(np.isnan(counts), column, "a row needs its number of failures.")
+    if counts.sum() > _MOST_LOGGED_FAILURES:
+        raise table.column_error(column, "counts too many failures for a log. Give them as counts in periods.")
+    return counts[rows].astype(np.intp)
+
+
+def _refuse_ends(table: Table, marks: Marks) -> None:
+    """Refuse a dated log in which a row is marked as no failure."""
+    is_end = marks.rows_of(marks.sure_ends)
+    if is_end.any():
+        row = int(is_end.argmax())
+        without = where_argument(marks.column, [table.text(row, marks.column)], is_negated=True)
+        remedy = f"Leave out this one with {without}, and give {argument('until')}."
+        raise table.error(row, marks.column, f"each row of a dated log counts as a failure. {remedy}")
+
+
 @dataclass(frozen=True, eq=False)
-class _Rows:
-    """The rows of a table of exact times.
+class _Rows(Timeline):
+    """The rows of a table of exact times, with those that ``where`` left out.
 
     Attributes:
-        times: Each row's time, or NaN.
-        system: The number of each row's system, from 0.
-        is_failure: Whether the row is a failure. Any other row with a time marks the end of its system's watch.
+        is_chosen: Whether the row meets ``where``.
+        is_failure: Whether the row is a chosen failure.
+        is_end: Whether the row marks the end of its system's watch.
     """
 
-    times: Array
-    system: Indices
+    is_chosen: Mask
     is_failure: Mask
+    is_end: Mask
 
-    @property
-    def systems(self) -> int:
-        """The number of systems."""
-        return int(self.system.max()) + 1
-
-    def greatest(self, values: Array) -> Array:
-        """Return each system's greatest value, or NaN for a system whose rows all have NaN."""
-        greatest = np.full(self.systems, np.nan)
-        np.fmax.at(greatest, self.system, values)
-        return greatest
+    def stated(self, values: Array) -> Array:
+        """Return values without those of rows left out, for each system whose chosen rows give one themselves."""
+        has_own = ~np.isnan(self.greatest(np.where(self.is_chosen, values, np.nan)))
+        return np.where(self.is_chosen | ~has_own[self.system], values, np.nan)
 
 
 def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selection) -> Records:
@@ -126,21 +122,25 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
         table, [found[role] for role in ("time", "start", "end") if role in found]
     )
     since, until = selection.window(duration_units)
-    rows = _read_rows(table, found, duration_units)
+    notes: list[Note] = []
+    found = _with_system_by_structure(table, found, duration_units, notes)
+    table, is_chosen = with_rows_left_out(table, found)
+    rows = _read_rows(table, found, duration_units, is_chosen, notes)
     # A row with no time says that its system never failed, unless other rows say that it did.
-    is_blank = np.isnan(rows.times)
+    is_blank = is_chosen & np.isnan(rows.times)
     if "system" in found:
         is_blank &= np.isin(rows.system, rows.system[rows.is_failure])
     table.drop(is_blank, "with no time")
 
-    notes: list[Note] = []
     starts, stated_ends = _stated_watches(table, found, duration_units, rows)
     if until is None:
         ends = _assumed_ends(table, found["time"], rows, stated_ends, notes)
     else:
         ends = np.fmin(stated_ends, until)
 
-    is_wanted = choose_component(table, found.get("component"), selection.component)
+    is_wanted = is_chosen.copy()
+    chosen = table.with_rows(np.flatnonzero(is_chosen))
+    is_wanted[is_chosen] = choose_component(chosen, found.get("component"), selection.component)
     is_outside = is_wanted & rows.is_failure & ((rows.times < since) | (rows.times > ends[rows.system]))
     table.drop(is_outside, "outside the window")
     is_used = is_wanted & ~is_outside & ~is_blank
@@ -148,6 +148,9 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
     if is_outside.any():
         text = f"Failures outside {window_arguments()} are left out. Check that those are in the data's unit."
         notes.append(Note("outside-window", text))
+    if not is_chosen.all():
+        text = f"The rows that {argument('where')} leaves out still show which systems were watched, and until when."
+        notes.append(Note("watch-kept", text))
     if since:
         text = f"Times count from {since / duration_units.pace:g}. If that is the systems' age, give it as"
         notes.append(Note("origin-moved", f"{text} {argument('past_age')} too."))
@@ -164,7 +167,7 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
         history=History(*fleet, times=np.sort(rows.times[is_counted]) - since),
         system_of_window=np.arange(len(fleet.counts)) if len(fleet.counts) > 1 else None,
         data=table.name,
-        layout="exact times",
+        layout=EXACT_TIMES,
         time_unit=duration_units.unit,
         pace=duration_units.pace,
         rows_used=int(is_used.sum()),
@@ -173,23 +176,44 @@ def read_exact_times(table: Table, found: Mapping[str, Column], selection: Selec
     )
 
 
-def _read_rows(table: Table, found: Mapping[str, Column], duration_units: DurationUnits) -> _Rows:
+def _with_system_by_structure(
+    table: Table, found: Mapping[str, Column], duration_units: DurationUnits, notes: list[Note]
+) -> Mapping[str, Column]:
+    """Return the roles with a system, if several rows end a watch and one column gives each its own group of rows."""
+    if "system" in found:
+        return found
+    table, _ = with_rows_left_out(table, found)
+    marks = Marks.read(table, found)
+    if marks is None:
+        return found
+    is_end = marks.rows_of(marks.known_ends())
+    if np.count_nonzero(is_end) < 2 or is_end.all():
+        return found
+    times = duration_units.read(table, found["time"])
+    for column in table.columns:
+        if column not in found.values():
+            _, system = np.unique(names_in(table, column), return_inverse=True)
+            if Timeline(times, system).end_every_watch(is_end):
+                text = f"The column {column.name!r} is taken to name the systems, since each of its values has one end."
+                notes.append(Note("system-assumed", text))
+                return {**found, "system": column}
+    return found
+
+
+def _read_rows(
+    table: Table, found: Mapping[str, Column], duration_units: DurationUnits, is_chosen: Mask, notes: list[Note]
+) -> _Rows:
+    """Return each row's time and system, and what happened. What is assumed is added to ``notes``."""
     times = duration_units.read(table, found["time"])
     names = names_in(table, found.get("system"))
     if "system" in found and "" in names:
         raise table.error(names.index(""), found["system"], "each row needs its system's name.")
     _, system = np.unique(names, return_inverse=True)
 
-    is_failure = ~np.isnan(times)
-    marks = _read_marks(table, found)
-    if marks:
-        is_unknown = ~(marks.is_failure | marks.is_end)
-        if is_unknown.any():
-            row = int(is_unknown.argmax())
-            message = f"{shown(marks.words[row])} is not known. Write 'failure' or 'end', or use 1 and 0."
-            raise table.error(row, marks.column, message)
-        is_failure &= marks.is_failure
-    return _Rows(times, system, is_failure)
+    is_end = np.zeros(len(table), dtype=bool)
+    if marks := Marks.read(table, found):
+        is_end = end_rows(table, marks, Timeline(times, system), is_chosen, notes)
+    return _Rows(times, system, is_chosen, is_failure=is_chosen & ~is_end & ~np.isnan(times), is_end=is_end)
 
 
 def _stated_watches(
@@ -197,13 +221,13 @@ def _stated_watches(
 ) -> tuple[Array, Array]:
     """Return when each system's watch began and ended, as far as the table says. Otherwise they are 0 and NaN."""
     starts = np.nan_to_num(_value_of_each_system(table, found.get("start"), duration_units, rows))
-    marked_ends = np.where(rows.is_failure, np.nan, rows.times)
+    marked_ends = rows.stated(np.where(rows.is_end, rows.times, np.nan))
     if "system" not in found and np.count_nonzero(~np.isnan(marked_ends)) > 1:
         other_fit = "windbn fit life" if on_command_line() else "`fit_life`"
         raise table_error(
             table.name,
-            "several rows end a watch, and no column says of which system. Add one. If each row is one part's life, "
-            f"use {other_fit}.",
+            "several rows end a watch, and no column says of which system. Add one, or choose it with "
+            f"{column_argument('NAME', 'system')}. If each row is one part's life, use {other_fit}.",
         )
     ends = np.fmax(rows.greatest(marked_ends), _value_of_each_system(table, found.get("end"), duration_units, rows))
 
@@ -219,7 +243,7 @@ def _value_of_each_system(table: Table, column: Column | None, duration_units: D
     """Return the one time that a column gives for each system, or NaN where it gives none."""
     if column is None:
         return np.full(rows.systems, np.nan)
-    values = duration_units.read(table, column)
+    values = rows.stated(duration_units.read(table, column))
     by_system = rows.greatest(values)
     differs = values < by_system[rows.system]
     if differs.any():
@@ -240,8 +264,9 @@ def _assumed_ends(table: Table, column: Column, rows: _Rows, stated_ends: Array,
     )
     if is_assumed.any():
         subject = "The data are" if rows.systems == 1 else "Each system with no end of its own is"
+        last = "failure" if rows.is_chosen.all() else "row"
         text = (
-            f"{subject} taken to end at the last failure. If the watch went on, beta and the rates are too high: "
+            f"{subject} taken to end at the last {last}. If the watch went on, beta and the rates are too high: "
             f"give {argument('until')}."
         )
         notes.append(Note("end-assumed", text))

@@ -18,35 +18,28 @@ import numpy as np
 from windbn.base.arguments import argument
 from windbn.base.errors import DataError, shown
 from windbn.base.notes import Note
-from windbn.fitting.growth.records.counts import END, FAILURES, START, TURBINES, read_counts
+from windbn.fitting.growth.records.counts import read_counts
+from windbn.fitting.growth.records.doubts import account_for_columns
 from windbn.fitting.growth.records.failure_times import read_exact_times, read_log_times
+from windbn.fitting.growth.records.roles import CENSORED, EVENT, FAILURES, ROLES, TIME
 from windbn.fitting.growth.records.selection import Records, Selection
 from windbn.fitting.growth.records.windstats import Sheet, read_windstats
+from windbn.tables.frames import Frame
+from windbn.tables.headings import Topic, topic_of
 from windbn.tables.names import words
 from windbn.tables.options import TableOptions
-from windbn.tables.reading import read_cells, read_table
-from windbn.tables.records.calendar import names_periods
-from windbn.tables.records.log import COMPONENT, DATE, SYSTEM, names_in
+from windbn.tables.reading import load, read_cells, read_table
+from windbn.tables.records.calendar import names_periods, periods_from_first_days
+from windbn.tables.records.log import COMPONENT, SYSTEM, names_in
 from windbn.tables.records.times import STOPS
 from windbn.tables.roles import assign, column_argument, is_named, likeness, table_error
-from windbn.tables.table import Column, Role, Table
-
-_TIME = Role(
-    "time",
-    (
-        *("time", "times", "failure time", "failure times", "time of failure", "event time", "cumulative time", "t"),
-        *("age", "age at failure", "hours", "operating hours", "operating time", "running hours", "days", "years"),
-        *("time to failure", "test time", "zeit", "ausfallzeit", "betriebsstunden"),
-    ),
-)
-_EVENT = Role("event", ("event", "status", "failed", "state", "event type"))
-_CENSORED = Role("censored", ("censored", "suspended", "is censored"))
-_ROLES = (_TIME, FAILURES, START, END, SYSTEM, TURBINES, COMPONENT, DATE, _EVENT, _CENSORED)
+from windbn.tables.table import Column, Table
 
 _FLEET_WORDS = {"turbines", "systems", "units", "machines", "wtgs", "anlagen"}
 _FAILURE_WORDS = {"failures", "faults", "events", "counts", "ausfalle", "ausfaelle"}
 _NAMES_TIME_BETWEEN_FAILURES = re.compile(r"between|\bm?tbf\b|inter.?arrival|since (the )?(last|previous)")
 _WINDSTATS_LABEL = re.compile("reporting|subassembl|subfailure", re.IGNORECASE)
+_MOST_TIMES_OF_DAY = 2  # at which periods start, in UTC: one in summer and one in winter
 _NOT_IN_A_NUMBER = re.compile(r"[^\W\deE]|:")
 
 
@@ -57,28 +50,44 @@ def read_history(data: Any, options: TableOptions, selection: Selection) -> Reco
         DataError: The table has no layout of failures, could have two, or has a faulty row.
         ArgumentError: An argument does not suit the layout.
     """
-    if isinstance(data, str | os.PathLike):
-        sheet = Sheet(os.fspath(data), read_cells(data, options), options.decimal)
+    loaded = load(data, options)
+    if isinstance(data, str | os.PathLike) and not isinstance(loaded, Frame):
+        sheet = Sheet(os.fspath(data), read_cells(loaded, options), options.decimal)
         if sheet.fleet_labels:
             return read_windstats(sheet, options, selection)
 
-    table = read_table(data, options)
+    table = read_table(loaded, options)
     found = _find_columns(table)
-    if "failures" in found:
+    if _weighs_log(table, found):
+        records = read_log_times(table, found, selection)
+    elif "failures" in found:
         records = read_counts(table, found, selection)
     elif "time" in found:
         records = read_exact_times(table, found, selection)
     elif "date" in found:
         records = read_log_times(table, found, selection)
+    elif _lists_stops(table, found):
+        found["date"] = found.pop("start")
+        records = read_log_times(table, found, selection)
     else:
         raise _no_layout(table, found)
 
-    notes = list(records.notes)
+    account = account_for_columns(table, found, records, selection)
+    notes = [*records.notes, *account.notes]
     components = set(names_in(table, found.get("component"))) - {""}
     if len(components) > 1 and selection.component is None:
         text = f"The failures of all {len(components)} components count together. To fit one, give"
         notes.append(Note("components-pooled", f"{text} {argument('component')}."))
-    return replace(records, notes=tuple(notes), dropped=tuple(table.dropped))
+    return replace(records, notes=tuple(notes), dropped=tuple(table.dropped), unused_columns=account.unused_columns)
+
+
+def _lists_stops(table: Table, found: Mapping[str, Column]) -> bool:
+    """Return whether a table's rows are stops, which begin at all times of day, and not periods of counts."""
+    if "start" not in found or not table.holds_dates(found["start"]):
+        return False
+    starts = table.dates(found["start"])
+    starts = starts[~np.isnat(starts)]
+    return len(np.unique(starts - starts.astype("datetime64[D]"))) > _MOST_TIMES_OF_DAY
 
 
 def _no_layout(table: Table, found: Mapping[str, Column]) -> DataError:
@@ -90,13 +99,19 @@ def _no_layout(table: Table, found: Mapping[str, Column]) -> DataError:
             "beneath the other, with their labels to the left of their numbers.",
         )
     if "start" in found or "end" in found:
-        return table.missing("each period's failures", FAILURES)
-    return table.missing("failure times, dates, or counts in periods", _TIME)
+        error = table.missing("each period's failures", FAILURES)
+    else:
+        error = table.missing("failure times, dates, or counts in periods", TIME)
+    dated = [column for column in table.columns if table.holds_dates(column)]
+    if not dated:
+        return error
+    advice = f"If each row is one failure, give {column_argument(dated[0].name, 'date')}."
+    return table_error(table.name, f"{error.detail} {advice}")
 
 
 def _find_columns(table: Table) -> dict[str, Column]:
     """Return the column of each role that has one: first by the headings, and then by what the table supports."""
-    chosen = table.chosen_columns(_ROLES)
+    chosen = table.chosen_columns(ROLES)
     candidates = [column for column in table.columns if column in chosen.values() or _may_serve(table, column)]
     found = _by_heading(table, candidates, chosen)
 
@@ -111,6 +126,9 @@ def _find_columns(table: Table) -> dict[str, Column]:
     if "failures" in found and "failures" not in chosen and not {"start", "end"} <= found.keys():
         _settle_failures(table, found)
 
+    if "failures" in found and "system" not in chosen and _counts_turbines(table, found):
+        found["turbines"] = found.pop("system")
+
     if "failures" in found:
         _check_numbers(table, found, ("failures", "start", "end", "turbines"))
     elif "time" in found:
@@ -123,7 +141,7 @@ def _find_columns(table: Table) -> dict[str, Column]:
 
 def _may_serve(table: Table, column: Column) -> bool:
     """Return whether a column may have a role. Free text needs a role's very name, unless it names things."""
-    if any(is_named(column, role) for role in _ROLES):
+    if any(is_named(column, role) for role in ROLES):
         return True
     if any(likeness(column.name, role) for role in (SYSTEM, COMPONENT)):
         return True
@@ -148,11 +166,11 @@ def _by_heading(table: Table, candidates: Sequence[Column], chosen: Mapping[str,
         settled.setdefault("turbines", fleets[0])
     if events:
         settled.setdefault("failures", events[0])
-    found = assign(table.name, candidates, _ROLES, {role: column.name for role, column in settled.items()})
+    found = assign(table.name, candidates, ROLES, {role: column.name for role, column in settled.items()})
 
     if len(table.columns) == 1 and not chosen and "date" not in found:
         return {"time": table.columns[0]}
-    for role in (_EVENT, _CENSORED):
+    for role in (EVENT, CENSORED):
         if role.name in found and role.name not in chosen and not is_named(found[role.name], role):
             del found[role.name]
     return found
@@ -163,13 +181,27 @@ def _names_fleet_size(column: Column) -> bool:
     return bool(name & _FLEET_WORDS) and not name & _FAILURE_WORDS
 
 
+def _counts_turbines(table: Table, found: Mapping[str, Column]) -> bool:
+    """Return whether the column that seems to name the systems gives their number, as "Anzahl WEA" does."""
+    if "system" not in found or "turbines" in found:
+        return False
+    return topic_of(found["system"]) is Topic.COUNT and _is_numeric(table, found["system"])
+
+
+def _weighs_log(table: Table, found: Mapping[str, Column]) -> bool:
+    """Return whether the user chose a column of failures in a table whose dates are moments, and not periods."""
+    if "failures" not in table.chosen_columns(ROLES) or "date" not in found or found.keys() & {"start", "end"}:
+        return False
+    return not any(map(names_periods, table.columns)) and periods_from_first_days(table, found["date"]) is None
+
+
 def _settle_time(table: Table, found: dict[str, Column], chosen: Mapping[str, Column]) -> None:
     """Change ``found`` where its time holds dates, or stands beside a date and so may be only a time of day."""
     time, date = found["time"], found.get("date")
     if table.holds_dates(time) and (date is None or "time" in chosen):
         found["date"] = found.pop("time")
     elif date is not None and "time" not in chosen:
-        may_be_age = is_named(time, _TIME) and _is_numeric(table, time)
+        may_be_age = is_named(time, TIME) and _is_numeric(table, time) and not names_periods(time)
         if may_be_age and "date" not in chosen and "failures" not in found:
             raise table_error(
                 table.name,

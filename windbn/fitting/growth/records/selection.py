@@ -72,7 +72,7 @@ class Records:
     until: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     dropped: tuple[Dropped, ...] = ()
-    warnings: tuple[Note, ...] = ()
+    unused_columns: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
 
 

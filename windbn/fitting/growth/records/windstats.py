@@ -166,6 +166,12 @@ def read_windstats(sheet: Sheet, options: TableOptions, selection: Selection) ->
     """Read the Windstats tables of one fleet. The option ``column`` chooses it, by a word of its row of turbines."""
     if selection.turbines is not None:
         raise own_fleet_error(sheet.name)
+    if options.where or options.ignore:
+        raise ArgumentError(
+            f"{sheet.name}: a Windstats table has a column for each period, so {argument('where')} and "
+            f"{argument('ignore')} do not apply. Choose a subassembly with {argument('component')}, and periods with "
+            f"{window_arguments()}."
+        )
     periods = [period for label in sheet.fleet_labels for period in _read_table(sheet, label)]
     periods = _of_one_fleet(sheet.name, periods, options.column)
 
@@ -211,8 +217,7 @@ def read_windstats(sheet: Sheet, options: TableOptions, selection: Selection) ->
         since=str(periods[0].start) if is_dated else None,
         until=str(periods[-1].end) if is_dated else None,
         dropped=(Dropped("periods not wholly within the window", left_out, ()),) if left_out else (),
-        warnings=_warnings_on_totals(periods, selection.component),
-        notes=tuple(notes),
+        notes=(*notes, *_warnings_on_totals(periods, selection.component)),
     )
 
 
@@ -276,7 +281,7 @@ def _warnings_on_totals(periods: Sequence[_Period], component: str | None) -> tu
         return ()
     consequence = "The totals are used." if component is None else "A row may be wrong."
     text = f"The stated total differs from its column's sum in {_listed(differing)}. {consequence}"
-    return (Note("totals-differ", text),)
+    return (Note("totals-differ", text, is_warning=True),)
 
 
 def _listed(names: Sequence[str]) -> str:
