@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, Place, choices, shown
@@ -12,7 +12,7 @@ from windbn.base.files import FilePath, as_path, check_writable, write_text
 from windbn.base.notes import Note
 from windbn.base.units import HOURS
 from windbn.formats.files import load_model, model_as_yaml, model_from_text, model_text, save_model
-from windbn.formats.yaml.editing import edited
+from windbn.formats.yaml.editing import edited, renamed
 from windbn.formats.yaml.fault_tree import FAULT_TREE
 from windbn.formats.yaml.kinds import Kinds, ModelKind
 from windbn.model.distributions import Family
@@ -53,6 +53,15 @@ class SavedCopy:
     notes: tuple[Note, ...] = ()
 
 
+@dataclass(frozen=True)
+class ScipyFamily:
+    """A distribution of ``scipy.stats``, as a model file holds it: by its name there, and its arguments."""
+
+    name: str
+    arguments: Mapping[str, float]
+    key: ClassVar[str] = "scipy"
+
+
 class TextCopy:
     """A model's YAML text, with the changes that have been made to it. Nothing is written until ``save``.
 
@@ -85,6 +94,10 @@ class TextCopy:
     def set(self, place: Place, value: object) -> None:
         """Put a distribution or plain values at this place, or with None remove what is there."""
         self.text = edited(self.text, place, _rounded(value))
+
+    def rename(self, place: Place, name: str) -> None:
+        """Give the last key of a place another name. What refers to the old name stays as it is."""
+        self.text = renamed(self.text, place, name)
 
     def add_note(self, note: Note) -> None:
         """Record what the user should know about the changed model."""
@@ -144,10 +157,14 @@ def chosen_name(given: object, known: Collection[str], what: str, argument_for_i
     raise ArgumentError(f"the model has no {what} {shown(given)}.{choices(given, known)}")
 
 
-def described(family: Family) -> str:
+def described(family: Family | ScipyFamily) -> str:
     """Return a distribution as a line of ``changes`` shows it, such as "weibull (scale 1000, shape 1.5)"."""
-    parameters = ", ".join(f"{name} {value:.6g}" for name, value in family.written().items())
-    return f"{family.key} ({parameters})"
+    if isinstance(family, ScipyFamily):
+        title, values = f"scipy's {family.name}", family.arguments
+    else:
+        title, values = family.key, family.written()
+    parameters = ", ".join(f"{name} {value:.6g}" for name, value in values.items())
+    return f"{title} ({parameters})"
 
 
 def _check_output(path: Path, source: object) -> None:
@@ -164,6 +181,8 @@ def _rounded(value: object) -> object:
         return value
     if isinstance(value, Family):
         return _rounded({value.key: value.written()})
+    if isinstance(value, ScipyFamily):
+        return _rounded({value.key: {"name": value.name, **value.arguments}})
     if isinstance(value, Mapping):
         return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -12,12 +12,16 @@ from windbn.base.files import FilePath
 from windbn.base.notes import Note
 from windbn.base.units import speed_unit
 from windbn.farm.model.farm import Farm
-from windbn.fitting.copies.text_copy import TextCopy, chosen_name, described, target_model
+from windbn.fitting.copies.text_copy import ScipyFamily, TextCopy, chosen_name, described, target_model
 from windbn.model.distributions import Family
 from windbn.model.events import LAW_KEYS, Event
 from windbn.model.families import PowerLaw, Weibull
+from windbn.model.gates import Gate
 from windbn.model.validation import read_tree
 from windbn.tables.records.log import name_key
+
+# A part that may be dead on arrival is a gate over two events, which have its name with these endings.
+_IN_SERVICE, _DEAD_ON_ARRIVAL = "_in_service", "_dead_on_arrival"
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class TreeCopy(TextCopy):
             raise ArgumentError("a lifetime goes into a fault tree. Give the tree that is the farm's 'turbine'.")
         self.graph = graph
         self.tree = read_tree(graph)
+        self._has_gates = graph.number_of_edges() > 0
         super().__init__(source, graph, output, self.tree.time_unit)
 
     @classmethod
@@ -79,7 +84,73 @@ class TreeCopy(TextCopy):
 
     def event(self, given: str | None) -> str:
         """Return the name of the event that a user gave, or else of the only one."""
-        return chosen_name(given, self.events(), "event", "event")
+        events = self.events()
+        parts = {self.part_of(event): event for event in events}
+        name = chosen_name(given, {**events, **parts}, "event", "event")
+        return parts.get(name, name)
+
+    def part_of(self, event: str) -> str:
+        """Return the gate that ``set_dead_on_arrival`` once made of an event, or else the event's own name."""
+        part = event.removesuffix(_IN_SERVICE)
+        gate = self.tree.nodes.get(part)
+        is_made = isinstance(gate, Gate) and gate.inputs == (event, part + _DEAD_ON_ARRIVAL)
+        return part if is_made else event
+
+    def set_dead_on_arrival(self, event: str, share: float) -> None:
+        """Let a share of an event's parts have failed at time 0. This must be the last change to the event.
+
+        No lifetime has such a share. So the event gets a new name, and its old one goes to an ``or`` gate over it and
+        an event with that probability. If that was done before, only the probability changes. A share of 0, which
+        stands for data with no such part, changes nothing.
+        """
+        part = self.part_of(event)
+        dead = part + _DEAD_ON_ARRIVAL
+        if not share:
+            if part != event:
+                self.add_note(Note("dead-on-arrival-kept", f"No part failed at the age 0, and {dead!r} stays.", part))
+            return
+        if part != event:
+            self.set(("events", dead, "probability"), share)
+        else:
+            self._split(event, share)
+        self.changes.append(f"{dead}: probability {share:.6g}")
+
+    def _split(self, event: str, share: float) -> None:
+        """Make an event an ``or`` gate of its life in service and of being dead on arrival."""
+        in_service, dead = event + _IN_SERVICE, event + _DEAD_ON_ARRIVAL
+        if obstacle := self._obstacle_to_splitting(event):
+            raise ArgumentError(
+                f"some parts of {event!r} are dead on arrival, which takes a second event, but {obstacle}. To write "
+                f"the lifetime of the rest, leave out the rows of the age 0 with {argument('where', 'COLUMN!=0')}. "
+                f"Then add an event with the probability {share:.4g} where it belongs."
+            )
+        self.rename(("events", event), in_service)
+        self.set(("events", dead), {"probability": share})
+        if consequences := self.attributes(event).get("consequences"):
+            self.set(("events", dead, "consequences"), consequences)
+        gate = {"or": [in_service, dead]}
+        if self._has_gates:
+            self.set(("gates", event), gate)
+        else:
+            self.set(("gates",), {event: gate})
+        self._has_gates = True
+        self.changes.append(f"{event}: now an 'or' gate over {in_service}, which has that lifetime, and {dead}")
+        text = (
+            f"The event {event!r} is now named {in_service!r}. A farm that repairs it must name it so. The share that "
+            "is dead on arrival applies at time 0 only, and not to a replacement."
+        )
+        self.add_note(Note("dead-on-arrival-event", text, event))
+
+    def _obstacle_to_splitting(self, event: str) -> str | None:
+        """Return why a gate cannot stand in for an event, or None if it can."""
+        if any(event in map(str, group.members) for group in self.tree.common_cause.values()):
+            return "the members of a common-cause group must be single events"
+        if event in self.tree.dormancy or event in self.tree.triggers:
+            return "it is a spare or a trigger"
+        for name in (event + _IN_SERVICE, event + _DEAD_ON_ARRIVAL):
+            if name in self.tree.nodes or name in self.tree.environment:
+                return f"the name {name!r} is taken"
+        return None
 
     def places(self, event: str) -> list[Place]:
         """Return the place of an event, or those of its whole common-cause group, whose members must stay alike."""
@@ -89,7 +160,9 @@ class TreeCopy(TextCopy):
                 return [("events", member) for member in members]
         return [("events", event)]
 
-    def replace(self, event: str, lifetime: Family, uncertainty: Mapping[str, Family] | None = None) -> None:
+    def replace(
+        self, event: str, lifetime: Family | ScipyFamily, uncertainty: Mapping[str, Family | ScipyFamily] | None = None
+    ) -> None:
         """Give an event another lifetime, and distributions for its uncertain parameters if it has any.
 
         What was uncertain about the old lifetime goes with it. Cases and scaling stay, with a note.

@@ -24,6 +24,9 @@ def _log_option(metavar: str, help: str) -> typer.models.OptionInfo:
 def fit_life_command(
     file: DataFile,
     distribution: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(DISTRIBUTIONS)}.")] = "auto",
+    shape: Annotated[
+        float | None, typer.Option(metavar="NUMBER", help="A Weibull's known shape. Only its scale is then fitted.")
+    ] = None,
     component: Annotated[str | None, typer.Option(metavar="NAME", help="Fit only this one.")] = None,
     time_unit: Annotated[
         str | None, typer.Option(metavar="h|day|year", help="Of the results, and of columns that name none.")
@@ -62,6 +65,7 @@ def fit_life_command(
     \b
     Examples:
       windbn fit life gearboxes.csv --distribution weibull --plot fit.png
+      windbn fit life gearboxes.csv --shape 2
       windbn fit life log.xlsx --since 2016-01-01 --until 2018-01-01 --turbines 5
       windbn fit life log.xlsx --model geared_turbine --output updated.yaml
     """
@@ -73,6 +77,7 @@ def fit_life_command(
         result = fit_life(
             file,
             distribution=distribution,
+            shape=shape,
             component=component,
             time_unit=time_unit,
             level=level,

@@ -4,20 +4,24 @@ from typing import Any
 
 import networkx as nx
 
-from windbn.base.arguments import argument, check_choice, check_fraction
+from windbn.base.arguments import argument, check_choice, check_fraction, check_number
+from windbn.base.checks import Range
 from windbn.base.errors import ArgumentError, DataError
 from windbn.base.files import FilePath
-from windbn.base.notes import note_texts, warning_texts
+from windbn.base.notes import Note, note_texts, warning_texts
 from windbn.fitting.copies.text_copy import SavedCopy
 from windbn.fitting.copies.tree_copy import TreeCopy
-from windbn.fitting.life.component import DISTRIBUTIONS, fit_component
+from windbn.fitting.life.competing import all_modes, competing_note
+from windbn.fitting.life.component import AUTO, DISTRIBUTIONS, fit_component
 from windbn.fitting.life.into_model import EventChoice, write_fits
 from windbn.fitting.life.records.reading import read_lives
 from windbn.fitting.life.records.values import Records, Selection
-from windbn.fitting.life.result import ComponentLife, LifeFit
+from windbn.fitting.life.result import AllModes, ComponentLife, LifeFit
 from windbn.tables.options import Conditions, Ignored, TableOptions
 from windbn.tables.reading import read_table
 from windbn.tables.roles import Chosen, table_error
+
+_SHAPES = Range("a number from 0.05 to 100", low=0.05, high=100, has_low=True, has_high=True)
 
 
 def fit_life(
@@ -43,6 +47,7 @@ def fit_life(
     where: Conditions = None,
     ignore: Ignored = None,
     failed: object = None,
+    shape: float | None = None,
 ) -> LifeFit:
     """Fit a lifetime distribution to each component's failures and survivors, by maximum likelihood.
 
@@ -54,6 +59,7 @@ def fit_life(
         (R(a) - R(b)) / R(e)         if it failed between the ages a and b
 
     Intervals are by profile likelihood. A component with fewer than two failures gets only bounds on a constant rate.
+    Failures at the age 0 are a share that is dead on arrival. A warning says if the lifetime does not suit the data.
     Each failure is taken to end its part's life. For systems that are repaired and go on ageing, use ``fit_growth``.
 
     Args:
@@ -61,7 +67,7 @@ def fit_life(
             installation and removal. Or the table may be a dated log, with a row for each failure.
         distribution: ``"exponential"``, ``"weibull"``, ``"lognormal"``, ``"gamma"`` or ``"normal"``. ``"auto"`` takes
             the exponential for under five failures, and otherwise the Weibull unless another family's AIC is lower
-            by more than 4.
+            by more than 4. ``"shifted_weibull"`` has a third parameter, the age before which no part fails.
         component: The only component to fit. By default each is fitted.
         since: The date on which dated records begin. For a log it is by default the start of the first entry's month.
         until: The moment at which they end. A date means the start of that day, so give the day after the last one.
@@ -90,6 +96,7 @@ def fit_life(
         ignore: One or more columns that do not matter, so that they get no role and no warning.
         failed: The values of the status column that mark a failure: one, a list, or ``"A,B"``. Any other marks a
             survivor.
+        shape: The shape of a Weibull, if it is known. Only the scale is then fitted, for which one failure is enough.
 
     Returns:
         Each component's lifetime with its intervals, the comparison of the families, and the changes to the model.
@@ -119,6 +126,7 @@ def fit_life(
     """
     distribution = check_choice("distribution", distribution, DISTRIBUTIONS)
     level = check_fraction("level", level)
+    shape = _check_shape(shape, distribution)
     copy = TreeCopy.open(model, output)
     if copy is None and (event or not prior):
         raise ArgumentError(
@@ -149,13 +157,13 @@ def fit_life(
     if not records.lives:
         reasons = "; ".join(dropped.reason for dropped in table.dropped)
         raise table_error(table.name, f"no row is left to fit: {reasons}.")
-    fits = _fit_components(table.name, records, distribution, level)
+    fits = _fit_components(table.name, records, distribution, level, shape)
 
     unit, saved = records.time_unit, SavedCopy()
     if copy is not None:
         fits = write_fits(copy, fits, records, event, level=level, use_priors=prior)
         unit, saved = unit or copy.time_unit, copy.save()
-    notes = [*records.notes, *saved.notes]
+    notes = [*records.notes, *_notes_of_fits(fits, records), *saved.notes]
     return LifeFit(
         data=table.name,
         time_unit=unit,
@@ -169,15 +177,47 @@ def fit_life(
         notes=note_texts(notes),
         unused_columns=records.unused_columns,
         warnings=warning_texts(notes),
+        all_modes=_all_modes(fits, records, level),
     )
 
 
-def _fit_components(table_name: str, records: Records, distribution: str, level: float) -> dict[str, ComponentLife]:
+def _check_shape(shape: object, distribution: str) -> float | None:
+    """Return a known shape as a float, or None if there is none. It is refused for any family but the Weibull."""
+    if shape is None:
+        return None
+    if distribution not in (AUTO, "weibull"):
+        raise ArgumentError(
+            f"{argument('shape')} is that of a Weibull with no shift, so it cannot go with "
+            f"{argument('distribution', distribution)}. Leave one of them out."
+        )
+    return check_number("shape", shape, _SHAPES)
+
+
+def _notes_of_fits(fits: dict[str, ComponentLife], records: Records) -> list[Note]:
+    """Return what the whole result says of the fits: each one's warnings, and that failure modes compete."""
+    notes = [Note("misfit", text, name, is_warning=True) for name, fit in fits.items() for text in fit.warnings]
+    if records.modes:
+        notes.append(competing_note([fits[mode] for modes in records.modes.values() for mode in modes]))
+    return notes
+
+
+def _all_modes(fits: dict[str, ComponentLife], records: Records, level: float) -> dict[str, AllModes]:
+    """Return the life of each part that has several failure modes, under all of them together."""
+    lives = {}
+    for part, modes in records.modes.items():
+        if len(modes) > 1 and (life := all_modes([fits[mode] for mode in modes], records.lives, level)):
+            lives[part] = life
+    return lives
+
+
+def _fit_components(
+    table_name: str, records: Records, distribution: str, level: float, shape: float | None
+) -> dict[str, ComponentLife]:
     """Fit each component. An error names the table, and the component if it has a name."""
     fits = {}
     for name, lives in records.lives.items():
         try:
-            fits[name] = fit_component(name, lives, distribution, level)
+            fits[name] = fit_component(name, lives, distribution, level, shape)
         except DataError as error:
             raise table_error(table_name, str(error), f"component {name!r}" if name else "") from None
     return fits

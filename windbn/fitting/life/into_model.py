@@ -4,6 +4,10 @@
 - Any other event gets the fitted lifetime.
 - If there are too few failures for a fit, it gets an exponential lifetime whose rate has the posterior of Jeffreys'
   prior. For n failures in the exposure T, that is a gamma distribution with the shape n + 1/2 and the scale 1 / T.
+  With a known shape b the lifetime is a Weibull, and the same holds of scale^-b, with every age raised to the power b.
+
+A prior keeps its event's family, so a known shape or a shift that the event does not have is refused. A share that is
+dead on arrival becomes an event of its own (see ``TreeCopy.set_dead_on_arrival``).
 """
 
 import math
@@ -15,16 +19,23 @@ import numpy as np
 from windbn.base.arguments import argument, argument_name, as_list
 from windbn.base.errors import ArgumentError, DataError, Place, choices, shown
 from windbn.base.notes import Note
+from windbn.fitting.copies.text_copy import ScipyFamily
 from windbn.fitting.copies.tree_copy import TreeCopy
+from windbn.fitting.life.arrival import working_on_arrival
+from windbn.fitting.life.families import lifetime_of
+from windbn.fitting.life.known_shape import at_constant_rate, scale_of_rate
 from windbn.fitting.life.lives import Lives
-from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, LARGEST_COST
+from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES
 from windbn.fitting.life.posterior import Posterior, update_prior
 from windbn.fitting.life.records.values import Records
 from windbn.fitting.life.result import ComponentLife, Update
+from windbn.fitting.life.searches import LARGEST_COST
+from windbn.fitting.life.shifted import ShiftedWeibull
 from windbn.model.distributions import ClosedForm, Distribution, Family
 from windbn.model.events import Event
-from windbn.model.families import Exponential, Gamma, PowerLaw
+from windbn.model.families import Exponential, Gamma, PowerLaw, Weibull
 from windbn.model.lifetimes import Constant
+from windbn.model.scipy_distributions import Scipy
 from windbn.model.uncertainty import Draws
 from windbn.tables.records.log import name_key
 
@@ -61,23 +72,58 @@ def write_fits(
     factor = copy.pace(records.time_unit)
     events = copy.events()
     fits = dict(fits)
-    for component, name in _match_events(copy, list(fits), choice).items():
-        fit, lives = fits[component], records.lives[component].scaled(factor)
+    matched = _match_events(copy, list(fits), choice)
+    _refuse_shared_events(copy, matched, records.modes)
+    for component, name in matched.items():
+        fit, lives = fits[component], working_on_arrival(records.lives[component]).scaled(factor)
         posterior = _posterior_of(name, events[name], lives, level) if use_priors else None
         if posterior is not None:
+            _refuse_what_a_prior_would_drop(name, events[name], posterior, fit)
             fits[component] = replace(fit, posterior=_write_posterior(copy, name, events[name], posterior))
             _note_doubts(copy, name, events[name], posterior, lives)
         elif fit.lifetime is not None:
-            copy.replace(name, FITTED_FAMILIES[fit.distribution].scaled(fit.parameters, factor))
+            copy.replace(name, _as_written(lifetime_of(fit.distribution, fit.parameters, factor)))
         else:
-            _write_jeffreys_posterior(copy, name, lives)
+            _write_jeffreys_posterior(copy, name, events[name], lives, fit.known_shape)
+        copy.set_dead_on_arrival(name, fit.dead_on_arrival.share if fit.dead_on_arrival else 0.0)
+    if any(mode in matched for modes in records.modes.values() for mode in modes):
+        text = "A failure mode's event has only that mode's failures. The part needs all its modes, under an 'or' gate."
+        copy.add_note(Note("modes-in-model", text))
     return fits
+
+
+def _as_written(lifetime: ClosedForm | ShiftedWeibull) -> Family | ScipyFamily:
+    """Return a lifetime as a model file holds it."""
+    if not isinstance(lifetime, ShiftedWeibull):
+        return lifetime
+    if not lifetime.shift:
+        return Weibull(lifetime.scale, lifetime.shape)
+    return ScipyFamily("weibull_min", {"c": lifetime.shape, "loc": lifetime.shift, "scale": lifetime.scale})
+
+
+def _refuse_what_a_prior_would_drop(name: str, event: Event, posterior: Posterior, fit: ComponentLife) -> None:
+    """Refuse a known shape or a shift, unless the lifetime whose prior is updated has it too."""
+    own = event.lifetimes[0]
+    replace_it = f"Give {argument('prior', False)} to replace its lifetime"
+    if fit.known_shape is not None:
+        shapes = {Exponential: 1.0, Weibull: own.parameters().get("shape")}
+        if shapes.get(type(own)) != fit.known_shape or "shape" in posterior.draws:
+            raise ArgumentError(
+                f"the event {name!r} has a prior, and updating that keeps its own family and shape, not the shape "
+                f"{fit.known_shape:g}. {replace_it}, or leave out {argument('shape')} to update the prior."
+            )
+    is_shifted = isinstance(own, Scipy) and own.public_name == "weibull_min" and own.parameters()["loc"] > 0
+    if fit.parameters.get("shift") and not is_shifted:
+        raise ArgumentError(
+            f"the event {name!r} has a prior, and updating that keeps its own family, which is no shifted Weibull. "
+            f"{replace_it}, or leave out {argument('distribution')} to update the prior."
+        )
 
 
 def _match_events(copy: TreeCopy, components: Sequence[str], choice: EventChoice) -> dict[str, str]:
     """Return each component's event: the one that was named for it, or else the one of the same name."""
     named = _named_events(copy, components, choice)
-    free = {name_key(event): event for event in copy.events() if event not in named.values()}
+    free = {name_key(copy.part_of(event)): event for event in copy.events() if event not in named.values()}
     matched = {}
     for component in components:
         event = named.get(component) or free.get(name_key(component))
@@ -89,7 +135,6 @@ def _match_events(copy: TreeCopy, components: Sequence[str], choice: EventChoice
         return {components[0]: copy.event(None)}
     if not matched:
         raise ArgumentError(f"no component has the name of an event. Pair them with {pairing}.")
-    _refuse_shared_events(copy, matched)
     unmatched = [component for component in components if component not in matched]
     if unmatched:
         copy.add_note(Note("no-event", f"No event is named like {', '.join(unmatched)}. {pairing} pairs them."))
@@ -138,25 +183,43 @@ def _component_and_event(text: str, components: Sequence[str]) -> tuple[str, str
     return component, event
 
 
-def _refuse_shared_events(copy: TreeCopy, matched: Mapping[str, str]) -> None:
+def _refuse_shared_events(copy: TreeCopy, matched: Mapping[str, str], modes: Mapping[str, Sequence[str]]) -> None:
     """Refuse two components for one event, or for one common-cause group, whose members change together."""
     setters: dict[Place, str] = {}
     for component, event in matched.items():
         first = setters.setdefault(copy.places(event)[0], component)
-        if first != component:
-            raise ArgumentError(
-                f"{first!r} and {component!r} would both set the lifetime of {event!r}. Choose one with "
-                f"{argument('component')}, or give them one name in the data."
-            )
+        if first == component:
+            continue
+        remedy = f"Choose one with {argument('component')}, or give them one name in the data."
+        if any(first in group and component in group for group in modes.values()):
+            remedy = "They are failure modes of one part, so give each its own event, under an 'or' gate."
+        raise ArgumentError(f"{first!r} and {component!r} would both set the lifetime of {event!r}. {remedy}")
 
 
-def _write_jeffreys_posterior(copy: TreeCopy, name: str, lives: Lives) -> None:
-    shape, scale = lives.failures + 0.5, 1 / lives.exposure()
-    copy.replace(name, Exponential(rate=shape * scale), {"rate": Gamma(shape, scale)})
+def _write_jeffreys_posterior(copy: TreeCopy, name: str, event: Event, lives: Lives, shape: float | None) -> None:
+    """Write a lifetime whose rate, or whose scale if its shape is known, has the posterior of Jeffreys' prior."""
+    failures = lives.failures + 0.5
+    lifetime: Family
+    if shape is None:
+        exposure = lives.exposure()
+        parameter, lifetime = "rate", Exponential(rate=failures * (1 / exposure))
+        posterior: Family | ScipyFamily = Gamma(failures, 1 / exposure)
+        average = ScipyFamily("lomax", {"c": failures, "scale": exposure})
+    else:
+        exposure = scale_of_rate(1 / at_constant_rate(lives, shape).exposure(), lives, shape)
+        parameter, lifetime = "scale", Weibull(exposure * failures ** (-1 / shape), shape)
+        posterior = ScipyFamily("gengamma", {"a": failures, "c": -shape, "scale": exposure})
+        average = ScipyFamily("burr12", {"c": shape, "d": failures, "scale": exposure})
     text = (
-        f"{name!r} has too few failures for a fit, so its rate is the posterior of Jeffreys' prior. That reflects "
-        "how long it was watched more than how good it is. A regulation factor would keep the expert's view."
+        f"{name!r} has too few failures for a fit, so its {parameter} is the posterior of Jeffreys' prior. That "
+        "reflects how long it was watched more than how good it is. A regulation factor would keep the expert's view."
     )
+    # An event's cases share its uncertainty, so each must have the parameter. The average needs no uncertainty.
+    if all(isinstance(case, Constant) or parameter in case.parameters() for case in event.lifetimes[1:]):
+        copy.replace(name, lifetime, {parameter: posterior})
+    else:
+        copy.replace(name, average)
+        text += f" A case has no {parameter} to share that doubt, so the lifetime is the average over the posterior."
     copy.add_note(Note("jeffreys-prior", text, name))
 
 

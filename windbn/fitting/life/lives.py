@@ -17,10 +17,12 @@ H = -ln R and the hazard rate h = f / R::
            + sum over known ages     of  ln h(low)
            + sum over intervals      of  ln(1 - exp(H(low) - H(high)))
 
-Left-censoring needs no term of its own, since it is an interval that starts at the entry.
+Left-censoring needs no term of its own, since it is an interval that starts at the entry. A part that failed at the
+age 0 has no likelihood under a lifetime. ``arrival`` sets such parts aside before the fit.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -35,6 +37,8 @@ from windbn.model.lifetimes import time_to_failure
 
 _EM_PASSES = 500
 _LEAST_MASS = 1e-9  # EM could never bring back a probability that has reached 0
+_MOST_GROUPS = 2000  # of lives that are quick enough to fit as they are
+_COARSE_STEP = 0.01  # in the logarithm of an age
 _TINY = 1e-300  # keeps a divisor above 0
 
 
@@ -73,14 +77,38 @@ class Lives:
         *ages, counts = np.broadcast_arrays(entry, low, high, count)
         has_parts = counts > 0
         records = np.array(ages, dtype=float).T[has_parts]
-        groups, group_of_record = np.unique(records, axis=0, return_inverse=True)
-        entries, lows, highs = groups.T.copy()
-        totals = np.bincount(group_of_record.ravel(), counts[has_parts], len(groups))
+        order = np.lexsort(records.T[::-1])  # several times as quick as np.unique, which sorts rows as records
+        records = records[order]
+        starts_group = np.ones(len(records), dtype=bool)
+        starts_group[1:] = (records[1:] != records[:-1]).any(axis=1)
+        entries, lows, highs = records[starts_group].T.copy()
+        totals = np.bincount(starts_group.cumsum() - 1, counts[has_parts][order], len(entries))
         return cls(entries, lows, highs, totals.astype(float))
 
     def scaled(self, factor: float) -> Self:
         """Return the lives with every age multiplied by a factor, as for another time unit."""
         return type(self)(self.entry * factor, self.low * factor, self.high * factor, self.count)
+
+    def with_ages(self, new_age: Callable[[Array], Array]) -> Self:
+        """Return the lives with a rising function of each age in its place. Records that become equal are merged."""
+        return self.of(new_age(self.entry), new_age(self.low), new_age(self.high), self.count)
+
+    def coarsened(self) -> Self:
+        """Return the lives in fewer groups, if there are thousands, for a search that needs many likelihoods.
+
+        Each age's distance from the first failure is rounded to about 1 %. That keeps the order of the ages, and moves
+        an estimate by about a hundredth of its standard error.
+        """
+        if len(self.count) <= _MOST_GROUPS:
+            return self
+        first = self.high.min()
+
+        def rounded(ages: Array) -> Array:
+            with np.errstate(divide="ignore"):
+                steps = np.round(np.log(np.abs(ages - first) / first) / _COARSE_STEP)
+            return first * (1 + np.sign(ages - first) * np.exp(steps * _COARSE_STEP))
+
+        return self.with_ages(rounded)
 
     @cached_property
     def failures(self) -> int:
@@ -96,6 +124,11 @@ class Lives:
     def oldest(self) -> float:
         """The greatest age at which a part was seen, working or failed."""
         return float(self.high[np.isfinite(self.high)].max(initial=self.low.max()))
+
+    def failure_quantile(self, share: float) -> float:
+        """Return the age by which a share of the failures had been seen."""
+        order = np.argsort(self.high)
+        return float(self.high[order][np.searchsorted(self.count[order].cumsum(), share * self.failures)])
 
     def exposure(self, share: float = 0.5) -> float:
         """Return the total time for which parts worked while they were watched.

@@ -17,25 +17,23 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache, partial
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 from scipy import special
 
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.result import Interval
+from windbn.fitting.life.searches import LOG_REACH, minimise, profile_ends
 from windbn.model.distributions import ClosedForm
 from windbn.model.families import Exponential, Gamma, Lognormal, Normal, Weibull
 
 MEAN_LIFE = "mean_life"
 """The name under which the mean life stands beside a family's parameters."""
 
-LARGEST_COST = 1e100
-"""What stands for an infinite cost in Brent's method, which needs finite ones."""
+BARTLETT = 1.5
+"""Over the number of failures, the share by which a small sample raises a likelihood-ratio threshold."""
 
-_BARTLETT = 1.5
-_LOG_SIZE_REACH = 60.0  # how far a size's logarithm is followed. An interval that goes farther is open.
 _LOG_SHAPE_LIMITS = (-7.0, 14.0)
 _USUAL_VARIATION = 0.7  # the coefficient of variation from which the search for a shape starts
 _LARGEST_LOG = 690.0  # whose exponential still fits in a float
@@ -176,16 +174,20 @@ class FamilyFit:
         return self.likelihood.family.family(**self.likelihood.parameters(self.log_size, self.log_shape))
 
     @property
+    def free_parameters(self) -> int:
+        """The number of parameters that were fitted."""
+        return 2 if self.likelihood.family.has_shape else 1
+
+    @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        parameters = 2 if self.likelihood.family.has_shape else 1
-        return 2 * parameters - 2 * self.log_likelihood
+        return 2 * self.free_parameters - 2 * self.log_likelihood
 
     def intervals(self, level: float) -> dict[str, Interval]:
         """Return the profile-likelihood interval of each parameter, and of ``MEAN_LIFE``."""
         drop = special.ndtri((1 + level) / 2) ** 2 / 2  # half of chi-squared's quantile
         if self.likelihood.family.has_shape:
-            drop *= 1 + _BARTLETT / self._failures
+            drop *= 1 + BARTLETT / self._failures
         names = [*self.likelihood.parameters(self.log_size, self.log_shape), MEAN_LIFE]
         with np.errstate(all="ignore"):
             return {name: self._interval(name, drop) for name in names}
@@ -193,7 +195,7 @@ class FamilyFit:
     def shape_profile(self, log_shape: float) -> float:
         """Return how far the log-likelihood lies below its maximum at this shape, with the best size for it."""
         cost = self.likelihood.cost
-        best = _minimise(lambda log_size: cost(log_size, log_shape), self.log_size, self._log_size_error)
+        best = minimise(lambda log_size: cost(log_size, log_shape), self.log_size, self._log_size_error)
         return best.cost + self.log_likelihood
 
     def _quantity_profile(self, name: str, log_size: float) -> float:
@@ -214,7 +216,7 @@ class FamilyFit:
             moved = float(np.log(likelihood.quantity(name, 0, log_shape) / at_fitted_shape))
             return likelihood.cost(log_size - moved, log_shape)
 
-        return _minimise(cost, self.log_shape, 0.3 / math.sqrt(self._failures)).cost + self.log_likelihood
+        return minimise(cost, self.log_shape, 0.3 / math.sqrt(self._failures)).cost + self.log_likelihood
 
     def _interval(self, name: str, drop: float) -> Interval:
         """Return the values of a quantity at which its profile has fallen by ``drop``."""
@@ -226,11 +228,11 @@ class FamilyFit:
         if depends_on_size:
             profile = partial(self._quantity_profile, name)
             limits = _log_size_limits(self.log_size)
-            log_sizes = _profile_ends(profile, self.log_size, self._log_size_error, drop, limits)
+            log_sizes = profile_ends(profile, self.log_size, self._log_size_error, drop, limits)
             ends = [quantity(log_size, self.log_shape) for log_size in log_sizes]
         else:
             error = 1 / math.sqrt(self._failures)
-            log_shapes = _profile_ends(self.shape_profile, self.log_shape, error, drop, _LOG_SHAPE_LIMITS)
+            log_shapes = profile_ends(self.shape_profile, self.log_shape, error, drop, _LOG_SHAPE_LIMITS)
             ends = [quantity(self.log_size, log_shape) for log_shape in log_shapes]
         is_logarithm = self.likelihood.family.dimension(name) is Dimension.LOG_TIME
         low, high = sorted(_reopened(end, is_logarithm=is_logarithm) for end in ends)
@@ -256,9 +258,15 @@ def fit_family(family: FittedFamily, lives: Lives) -> FamilyFit | None:
         return _fit_size_and_shape(likelihood, log_size, math.log(family.shape_of_variation(_USUAL_VARIATION)))
 
 
+def fit_families(lives: Lives) -> dict[str, FamilyFit]:
+    """Return the fit of each family whose likelihood has a peak, with the lowest AIC first."""
+    fits = {key: fit for key, family in FITTED_FAMILIES.items() if (fit := fit_family(family, lives)) is not None}
+    return dict(sorted(fits.items(), key=lambda item: item[1].aic))
+
+
 def _fit_size(likelihood: _Likelihood, start: float) -> FamilyFit | None:
     """Maximise the likelihood of a family that has no shape."""
-    best = _minimise(lambda log_size: likelihood.cost(log_size, 0), start, 0.1, precision=1e-9)
+    best = minimise(lambda log_size: likelihood.cost(log_size, 0), start, 0.1, precision=1e-9)
     # A search also stops where the likelihood only levels off. A peak is higher than the sizes far to each side.
     aside = min(likelihood.cost(best.at + step, 0) for step in (-3, 3))
     if aside > best.cost + 1e-6:
@@ -308,8 +316,13 @@ def rate_bounds(lives: Lives, level: float) -> Interval:
     return float(low), float(high)
 
 
+def poisson_method(lives: Lives) -> str:
+    """Return what ``rate_bounds`` gives for these lives, in words."""
+    return "exact Poisson bounds" if lives.failures else "an exact, one-sided Poisson bound"
+
+
 def _log_size_limits(log_size: float) -> Interval:
-    return log_size - _LOG_SIZE_REACH, log_size + _LOG_SIZE_REACH
+    return log_size - LOG_REACH, log_size + LOG_REACH
 
 
 def _bounded_exp(logarithm: float) -> float:
@@ -323,80 +336,3 @@ def _reopened(end: float, *, is_logarithm: bool) -> float:
     if abs(end) >= largest:
         return math.copysign(math.inf, end)
     return 0.0 if abs(end) < 1 / _AS_GOOD_AS_INFINITE else end
-
-
-# Searches along one logarithm.
-
-
-class _Minimum(NamedTuple):
-    at: float
-    cost: float
-
-
-def _minimise(cost: Callable[[float], float], start: float, step: float, precision: float = 1e-3) -> _Minimum:
-    """Return the minimum that is reached downhill from ``start``. The cost may be infinite in places."""
-    from scipy.optimize import minimize_scalar
-
-    points, costs = _bracket(cost, start, step)
-    ends = (0, len(costs) - 1)
-    best = min(range(len(costs)), key=lambda index: (costs[index], index in ends))  # an inner point wins a tie
-    if best in ends or costs[best] >= min(costs[best - 1], costs[best + 1]):
-        return _Minimum(points[best], costs[best])  # Brent's method needs a point that is lower than both neighbours
-
-    # scipy's tolerance is relative, so the search runs near 1, in units of the bracket's half-width.
-    middle, width = points[best], (points[best + 1] - points[best - 1]) / 2
-    known = {1 + (points[index] - middle) / width: costs[index] for index in (best - 1, best, best + 1)}
-
-    def scaled_cost(at: float) -> float:
-        value = known[at] if at in known else cost(middle + (at - 1) * width)
-        return min(value, LARGEST_COST)
-
-    found = minimize_scalar(scaled_cost, bracket=list(known), tol=precision)
-    return _Minimum(float(middle + (found.x - 1) * width), float(found.fun))
-
-
-def _bracket(cost: Callable[[float], float], start: float, step: float) -> tuple[list[float], list[float]]:
-    """Return points in order, and their costs. Steps go downhill and double, until the lowest is not at an end."""
-    points = [start - step, start, start + step]
-    costs = [cost(point) for point in points]
-    while step < _LOG_SIZE_REACH:
-        step *= 2
-        all_infinite = min(costs) == math.inf  # nothing then shows the way, so both are tried
-        if not all_infinite and min(costs[1:-1]) <= min(costs[0], costs[-1]):
-            break
-        if all_infinite or costs[0] < costs[1]:
-            points.insert(0, points[0] - step)
-            costs.insert(0, cost(points[0]))
-        if all_infinite or costs[-1] < costs[-2]:
-            points.append(points[-1] + step)
-            costs.append(cost(points[-1]))
-    return points, costs
-
-
-def _profile_ends(
-    profile: Callable[[float], float], best: float, error: float, drop: float, limits: Interval
-) -> list[float]:
-    """Return the points below and above ``best`` at which a profile has fallen by ``drop``.
-
-    ``error`` is roughly the standard error of ``best``. An end that lies beyond the limits is infinite.
-    """
-    from scipy.optimize import brentq
-
-    @cache
-    def excess(at: float) -> float:
-        # A profile is nearly a parabola, so its square root is nearly straight and the root is found in few steps.
-        return math.sqrt(min(max(profile(at), 0), 1e4)) - math.sqrt(drop)
-
-    ends = []
-    for sign, limit in zip((-1, 1), limits, strict=True):
-        room = abs(limit - best)
-        reach = 2.5 * error
-        inner, outer = best, best + sign * min(reach, room)
-        while excess(outer) < 0 and reach < room:
-            reach *= 2
-            inner, outer = outer, best + sign * min(reach, room)
-        if excess(outer) >= 0:
-            ends.append(brentq(excess, inner, outer, xtol=1e-5 * error))
-        else:
-            ends.append(sign * math.inf)
-    return ends

@@ -8,7 +8,7 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.errors import ArgumentError, choices, shown
-from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES
+from windbn.fitting.life.families import lifetime_of
 from windbn.fitting.life.result import ComponentLife, LifeFit
 from windbn.model.lifetimes import time_to_failure
 from windbn.present.charts import chart
@@ -26,7 +26,7 @@ def life_fit(result: LifeFit, ax: "Axes | None" = None, *, component: str | None
     """Plot a component's observed survival, with the reliability curve of each family that was fitted to it.
 
     The observed steps are the Kaplan-Meier estimate. A component with too few failures for a fit shows the bounds
-    that a constant rate gives.
+    that a constant rate, or its known shape, gives. All curves start below 1 if some parts were dead on arrival.
 
     Args:
         result: What ``fit_life`` returned.
@@ -57,14 +57,19 @@ def life_fit(result: LifeFit, ax: "Axes | None" = None, *, component: str | None
     ax = chart.start(ax)
     times = np.linspace(0, 1.15 * fit.oldest, 400)
     key = _draw_observed(ax, fit)
-    if fit.comparison:
+    if fit.lifetime is not None:
         key |= _draw_families(ax, result, fit, times)
     else:
         key |= _draw_bounds(ax, fit, times, result.level)
     ax.set_xlim(0, times[-1])
     ax.set_ylim(max(ax.get_ylim()[0], -0.02), None)
     ax.set(xlabel=f"age ({result.time_unit or 'in the unit of the data'})", ylabel="share still working")
-    seen = f"{counted(fit.failures, 'failure')}, {counted(fit.survivors, 'survivor')}"
+    if any(component in life.shares for life in result.all_modes.values()):
+        ax.set_ylabel("share still working, if there were no other mode")
+    failures = counted(fit.failures, "failure")
+    if fit.dead_on_arrival:
+        failures += f" ({fit.dead_on_arrival.failures:,} at the age 0)"
+    seen = f"{failures}, {counted(fit.survivors, 'survivor')}"
     return chart.finish(ax, [f"{chart.cut(fit.name or result.data)}: {seen}"], key)
 
 
@@ -89,23 +94,35 @@ def _draw_families(ax: "Axes", result: LifeFit, fit: ComponentLife, times: Array
     """Draw each family's reliability, with the chosen one first and boldest."""
     # The styles are numbered over all components, so that a family looks the same in every panel.
     fitted = {each.distribution for component in result.components.values() for each in component.comparison}
-    styled = sorted(fitted, reverse=True)
+    styled = sorted(fitted | {fit.distribution}, reverse=True)
+    families = {fit.distribution: fit.parameters} | {each.distribution: each.parameters for each in fit.comparison}
     key: chart.Key = {}
-    for candidate in sorted(fit.comparison, key=lambda each: each.distribution != fit.distribution):
-        name = candidate.distribution
-        lifetime = FITTED_FAMILIES[name].family(**candidate.parameters)
+    for name, parameters in families.items():
         with np.errstate(all="ignore"):
-            reliability = time_to_failure(lifetime).cdf_sf(times).sf
+            reliability = _working_share(fit) * time_to_failure(lifetime_of(name, parameters)).cdf_sf(times).sf
         is_chosen = name == fit.distribution
         style = chart.line(styled.index(name))
         style["linewidth"] = 2.4 if is_chosen else 1.1
         label = f"{name} (chosen)" if is_chosen else name
+        if fit.known_shape is not None:
+            label = f"{name}, with the known shape {fit.known_shape:g}"
         key[label] = ax.plot(times, reliability, **style)[0]
     return key
 
 
 def _draw_bounds(ax: "Axes", fit: ComponentLife, times: Array, level: float) -> chart.Key:
-    """Draw the band of reliabilities that the bounds on a constant rate allow."""
-    upper, lower = (np.exp(-min(rate, _HIGHEST_RATE) * times) for rate in fit.intervals["rate"])
+    """Draw the band of reliabilities that the bounds allow, at a constant rate or with the known shape."""
+    with np.errstate(divide="ignore", over="ignore"):
+        if fit.known_shape is None:
+            rates, shape, assumed = np.array(fit.intervals["rate"]), 1.0, "at a constant rate"
+        else:
+            rates, shape = 1 / np.array(fit.intervals["scale"]), fit.known_shape
+            assumed = f"with the known shape {shape:g}"
+        upper, lower = (_working_share(fit) * np.exp(-((min(rate, _HIGHEST_RATE) * times) ** shape)) for rate in rates)
     band = ax.fill_between(times, upper, lower, color=COLOURS[0], alpha=0.2, edgecolor=GREY, linewidth=0)
-    return {f"{100 * level:g}% bounds, at a constant rate": band}
+    return {f"{100 * level:g}% bounds, {assumed}": band}
+
+
+def _working_share(fit: ComponentLife) -> float:
+    """Return the share of the parts that work at the age 0."""
+    return 1 - fit.dead_on_arrival.share if fit.dead_on_arrival else 1.0

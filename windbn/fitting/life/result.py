@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from windbn.base.arrays import Array
 from windbn.base.display import Displayed
 from windbn.base.plain_data import plain
-from windbn.model.distributions import ClosedForm
 from windbn.tables.dropped import Dropped
 
 if TYPE_CHECKING:
@@ -75,11 +74,67 @@ class Update:
     error: float
 
 
+@dataclass(frozen=True)
+class DeadOnArrival:
+    """The share of a component's parts that had failed at the age 0.
+
+    Attributes:
+        failures: The number of parts that failed at the age 0.
+        parts: The number of parts that were watched from the age 0. One that entered later says nothing of the share.
+        share: The estimate, which is ``failures / parts``.
+        interval: Its exact (Clopper-Pearson) confidence interval.
+
+    Examples:
+        >>> import windbn as wb
+        >>> (component,) = wb.fit_life([0, 1000, 3000, 8000]).components.values()
+        >>> component.dead_on_arrival.share, round(component.mean_life)
+        (0.25, 4000)
+    """
+
+    failures: int
+    parts: int
+    share: float
+    interval: Interval
+
+
+@dataclass(frozen=True)
+class AllModes:
+    """The life of a part that fails by whichever of its failure modes comes first. The modes are independent.
+
+    If some parts were dead on arrival, this is the life of the rest. The intervals are approximate, and NaN where a
+    mode has a shifted Weibull.
+
+    Attributes:
+        shares: For each mode, the share of the parts that will fail by it in the end.
+        b10_life: The age by which 10 % of the parts have failed, by any mode.
+        b10_life_interval: Its confidence interval.
+        mean_life: The mean time to the first failure, by any mode.
+        mean_life_interval: Its confidence interval.
+
+    Examples:
+        >>> import pandas as pd
+        >>> import windbn as wb
+        >>> data = pd.DataFrame({"hours": [100, 200, 300, 400], "failure mode": ["seal", "shaft", "seal", "shaft"]})
+        >>> round(wb.fit_life(data).all_modes[""].mean_life)
+        250
+    """
+
+    shares: Mapping[str, float]
+    b10_life: float
+    b10_life_interval: Interval
+    mean_life: float
+    mean_life_interval: Interval
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ComponentLife:
     """The lifetime that was fitted to one component.
 
     Fewer than two failures give no fit. The estimates are then NaN, and the intervals are bounds on a constant rate.
+    With a known shape, one failure is enough for a fit, and none gives bounds on the scale.
+
+    If some parts were dead on arrival, the counts and ``survival`` are of all the parts. The parameters, the mean life,
+    the comparison and ``lifetime`` are of the rest, which worked at the age 0.
 
     Attributes:
         name: The component's name, which is empty if the data name none.
@@ -98,8 +153,12 @@ class ComponentLife:
         posterior: The update of a model's prior by these data, or None if there was none.
         notes: What to know before relying on this component's fit.
         lifetime: The fitted distribution, ready for a model in the same time unit, or None if there is no fit.
+            A shifted Weibull is scipy's frozen ``weibull_min``, whose ``loc`` is the shift.
         ages: The ages at which failures were seen, in order.
         survival: The share of parts that lives beyond each of ``ages``, by the Kaplan-Meier estimate.
+        known_shape: The Weibull's shape if it was given, and not fitted. Both ends of its interval are then this value.
+        dead_on_arrival: The share of the parts that failed at the age 0, or None if none did.
+        warnings: Those of the notes that say why this fit may be wrong.
 
     Examples:
         >>> import pandas as pd
@@ -126,9 +185,12 @@ class ComponentLife:
     comparison: tuple[LifeCandidate, ...]
     posterior: Update | None = None
     notes: tuple[str, ...]
-    lifetime: ClosedForm | None = field(repr=False)
+    lifetime: Any = field(repr=False)
     ages: Array = field(repr=False)
     survival: Array = field(repr=False)
+    known_shape: float | None = None
+    dead_on_arrival: DeadOnArrival | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -150,7 +212,9 @@ class LifeFit(Displayed):
         output: The file to which the changed model was written, or None.
         notes: What was assumed of the data and the model. Each component has its own notes too.
         unused_columns: The names of the table's columns that the fit did not use.
-        warnings: Those of the notes that say why the result may be wrong.
+        warnings: Those of the notes that say why the result may be wrong. The components' warnings are among them.
+        all_modes: For each part whose failure modes compete, its life under all of them together. Each mode is one of
+            the ``components``. The part's name is empty if the data name none.
 
     Examples:
         >>> import windbn as wb
@@ -171,6 +235,7 @@ class LifeFit(Displayed):
     notes: tuple[str, ...]
     unused_columns: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    all_modes: Mapping[str, AllModes] = field(default_factory=dict)
 
     @property
     def _only(self) -> ComponentLife | None:
@@ -194,7 +259,7 @@ class LifeFit(Displayed):
         return self._only.intervals if self._only else None
 
     @property
-    def lifetime(self) -> ClosedForm | None:
+    def lifetime(self) -> Any:
         """The only component's distribution, ready for a model. It is None if there are several, or no fit."""
         return self._only.lifetime if self._only else None
 
@@ -216,6 +281,9 @@ class LifeFit(Displayed):
     def to_frame(self) -> "pd.DataFrame":
         """Return a table with a row for each parameter of each component, and one for each component's mean life.
 
+        If some parts were dead on arrival, a first row gives their share. The mean life's row is then named
+        ``mean_life_of_the_rest``.
+
         Examples:
             >>> import windbn as wb
             >>> wb.fit_life([1000, 3000, 8000]).to_frame()["parameter"].tolist()
@@ -226,8 +294,12 @@ class LifeFit(Displayed):
         rows = []
         for component in self.components.values():
             about = [component.name, component.failures, component.survivors, component.distribution]
+            mean_life = "mean_life"
+            if dead := component.dead_on_arrival:
+                rows.append([*about, "share_dead_on_arrival", dead.share, *dead.interval])
+                mean_life = "mean_life_of_the_rest"
             for name, value in component.parameters.items():
                 rows.append([*about, name, value, *component.intervals[name]])
-            rows.append([*about, "mean_life", component.mean_life, *component.mean_life_interval])
+            rows.append([*about, mean_life, component.mean_life, *component.mean_life_interval])
         columns = ["component", "failures", "survivors", "distribution", "parameter", "estimate", "low", "high"]
         return pd.DataFrame(rows, columns=columns)

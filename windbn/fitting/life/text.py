@@ -1,9 +1,8 @@
 """Fitted lifetimes as plain text."""
 
-import math
-
-from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, Dimension
-from windbn.fitting.life.result import ComponentLife, LifeFit, Update
+from windbn.fitting.life.families import dimension_of
+from windbn.fitting.life.maximum_likelihood import Dimension
+from windbn.fitting.life.result import AllModes, ComponentLife, LifeFit, Update
 from windbn.fitting.text import changes, estimates, interval, not_used, note_lines, source, warning_lines
 from windbn.present import numbers, text
 
@@ -21,7 +20,10 @@ def life_fit(result: LifeFit) -> text.Paragraphs:
         sections.append(_families(component))
         if component.posterior:
             sections.append(_posterior(component.posterior, result.level))
-        sections.append(text.notes(component.notes))
+        sections.append(note_lines(component.notes, component.warnings))
+    for part, life in result.all_modes.items():
+        has_dead = any(result.components[mode].dead_on_arrival for mode in life.shares)
+        sections.append(_all_modes(part, life, result.time_unit, result.level, has_dead=has_dead))
     methods = dict.fromkeys(component.method for component in result.components.values())
     ending = [f"Method: {'; '.join(methods)}", *note_lines(result.notes, result.warnings)]
     return text.paragraphs(*sections, changes(result), ending)
@@ -38,26 +40,54 @@ def _label(name: str, dimension: Dimension, unit: str | None) -> str:
 
 def _estimates(fit: ComponentLife, unit: str | None, level: float) -> list[str]:
     """Return what was seen of a component, and its estimates. If it has no fit, there are only bounds."""
-    title = f"{text.counted(fit.failures, 'failure')} and {text.counted(fit.survivors, 'survivor')}"
-    title += f" in {numbers.quantity(fit.exposure)}"
-    if unit:
-        title += f" {unit}"
-    if fit.name:
-        title = f"{fit.name}: {title}"
-    family = FITTED_FAMILIES[fit.distribution]
     rows = {}
+    whose = ""
+    if dead := fit.dead_on_arrival:
+        rows[f"share dead on arrival ({dead.failures:,} of {dead.parts:,})"] = (dead.share, dead.interval)
+        whose = " of the rest"
     for name, value in fit.parameters.items():
-        rows[_label(name, family.dimension(name), unit)] = (value, fit.intervals[name])
-    rows[_label("mean life", Dimension.TIME, unit)] = (fit.mean_life, fit.mean_life_interval)
-    if not math.isnan(fit.mean_life):
-        return [f"{title}; {fit.distribution}", *estimates(rows, level)]
+        if name != "shape" or fit.known_shape is None:
+            rows[_label(name + whose, dimension_of(fit.distribution, name), unit)] = (value, fit.intervals[name])
+    rows[_label(f"mean life{whose}", Dimension.TIME, unit)] = (fit.mean_life, fit.mean_life_interval)
+
+    title = _seen(fit, unit)
+    if fit.known_shape is not None:
+        title += f"; {fit.distribution} with the known shape {fit.known_shape:g}"
+    elif fit.lifetime is not None:
+        title += f"; {fit.distribution}"
+    if fit.lifetime is not None:
+        return [title, *estimates(rows, level)]
     bounds = [[label, interval(ends)] for label, (_, ends) in rows.items()]
     return [title, *text.table([["", f"{100 * level:g}% bounds"], *bounds], names=1)]
 
 
+def _seen(fit: ComponentLife, unit: str | None) -> str:
+    """Return a component's name, its failures and survivors, and for how long they were watched."""
+    failures = text.counted(fit.failures, "failure")
+    if fit.dead_on_arrival:
+        failures += f" ({fit.dead_on_arrival.failures:,} at the age 0)"
+    seen = f"{failures} and {text.counted(fit.survivors, 'survivor')} in {numbers.quantity(fit.exposure)}"
+    if unit:
+        seen += f" {unit}"
+    return f"{fit.name}: {seen}" if fit.name else seen
+
+
+def _all_modes(part: str, life: AllModes, unit: str | None, level: float, *, has_dead: bool) -> list[str]:
+    """Return a part's life under all its failure modes, and the share of the failures that each will cause."""
+    title = f"All modes of {part} together" if part else "All modes together"
+    if has_dead:
+        title += ", for the parts that work on arrival"
+    rows = {
+        _label("B10 life", Dimension.TIME, unit): (life.b10_life, life.b10_life_interval),
+        _label("mean life", Dimension.TIME, unit): (life.mean_life, life.mean_life_interval),
+    }
+    shares = ", ".join(f"{mode} {100 * share:.0f} %" for mode, share in life.shares.items())
+    return [f"{title}; the intervals are approximate", *estimates(rows, level), f"Failures in the end: {shares}"]
+
+
 def _families(fit: ComponentLife) -> list[str]:
     """Return the table that compares the families."""
-    if not fit.comparison:
+    if not fit.comparison or fit.known_shape is not None:
         return []
     lowest_aic = fit.comparison[0].aic
     rows = [["family", "parameters", "log-likelihood", "AIC above the best"]]

@@ -101,11 +101,8 @@ def edited(text: str, place: Place, value: Any) -> str:
     text = _without_shared_values(text, place)
     mapping = _spans(text)
     is_json = text[mapping.start] == "{"
-    for key in place[:-1]:
-        step = mapping.find(key)
-        if step is None:
-            raise KeyError(key)
-        mapping = step.value
+    if place[:-1]:
+        mapping = _entry_at(mapping, place[:-1]).value
     entry = mapping.find(place[-1])
     if value is None:
         # Once the key has gone, a merged one of the same name may show through. So look again.
@@ -114,6 +111,23 @@ def edited(text: str, place: Place, value: Any) -> str:
         return _appended(text, mapping, place[-1], value, is_json)
     new = f": {_wrapped(value, is_json, entry.key.indent)}"
     return _replaced(text, entry.key.end, entry.value.end, new, entry.value)
+
+
+def renamed(text: str, place: Place, new_key: str) -> str:
+    """Return a model file's text with another name for the last key of a place. What refers to that key stays."""
+    text = _without_shared_values(text, place)
+    mapping = _spans(text)
+    is_json = text[mapping.start] == "{"
+    key = _entry_at(mapping, place).key
+    return text[: key.start] + _flow(new_key, is_json) + text[key.end :]
+
+
+def _entry_at(mapping: _Span, place: Place) -> _Entry:
+    """Return the entry at a place, all of whose keys must exist."""
+    entry = mapping.find(place[0])
+    if entry is None:
+        raise KeyError(place[0])
+    return _entry_at(entry.value, place[1:]) if place[1:] else entry
 
 
 def _spans(text: str) -> _Span:
