@@ -34,7 +34,7 @@ SPEED_UNITS = {
 }
 """A regular expression for the usual spellings of each unit of speed."""
 
-_TENTHS = re.compile(r"(?:0[.,]1|1/10) ?(.+)")  # weather services often count in tenths of a unit
+_FRACTION = re.compile(r"(0[.,]0?1|1/100?) ?(\D.*)")  # weather services often count in tenths of a unit
 
 
 def parse_time(value: object, unit: str | None) -> float:
@@ -84,11 +84,12 @@ def speed_unit(text: str) -> tuple[str, float] | None:
     (('m/s', 1.0), ('0.1 m/s', 0.1), None)
     """
     text = text.strip().removeprefix("in ")
-    tenths = _TENTHS.fullmatch(text)
-    whole_unit = speed_unit(tenths[1]) if tenths else None
-    if whole_unit:
+    fraction = _FRACTION.fullmatch(text)
+    whole_unit = speed_unit(fraction[2]) if fraction else None
+    if fraction and whole_unit:
         name, size = whole_unit
-        return f"0.1 {name}", size / 10
+        parts = 100 if fraction[1].endswith(("01", "100")) else 10
+        return f"{1 / parts} {name}", size / parts
     for name, spellings in SPEED_UNITS.items():
         if re.fullmatch(spellings, text, re.IGNORECASE):
             return name, METRES_PER_SECOND[name]

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windbn.base.errors import ArgumentError, shown
+from windbn.base.notes import Note
 from windbn.tables.cells import Cells, SeriesCells
 from windbn.tables.heights import at_height, names_height
+from windbn.tables.options import Conditions
 from windbn.tables.roles import Column
 
 if TYPE_CHECKING:
@@ -26,21 +28,25 @@ class Frame:
         name: What messages call the source.
         columns: Each column's heading and cells. A name may be empty, or the same as another.
         length: The number of rows.
+        where: The user's conditions that are still to be met by choosing among those rows.
+        notes: What the user should know about how the source was read.
     """
 
     name: str
     columns: tuple[tuple[Column, Cells], ...]
     length: int
+    where: Conditions
+    notes: tuple[Note, ...] = ()
 
 
-def frame_of(source: object, name: str = IN_MEMORY) -> Frame:
+def frame_of(source: object, where: Conditions, name: str = IN_MEMORY) -> Frame:
     """Return the columns of a data frame, or the one of a series or a list. An index of names or times is a column."""
     frame = _as_data_frame(source)
     columns = []
     for index, label in enumerate(frame.columns):
         levels = label if isinstance(label, tuple) else (label,)
         columns.append((_heading(levels, list(frame.columns.names)), SeriesCells(frame.iloc[:, index])))
-    return Frame(name, tuple(columns), len(frame))
+    return Frame(name, tuple(columns), len(frame), where)
 
 
 def _as_data_frame(source: object) -> "pd.DataFrame":

@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from windbn.base.errors import FileError, WindbnError, shown
+from windbn.base.limits import BYTES_PER_NUMBER
 from windbn.tables.frames import Frame, frame_of
+from windbn.tables.options import Conditions
 from windbn.tables.unpacking import check_size
 
 if TYPE_CHECKING:
@@ -15,10 +17,8 @@ _PARQUET, _FEATHER = b"PAR1", b"ARROW1\0\0"
 FIRST_BYTES = (_PARQUET + b"\x15", _PARQUET + b"\0", _FEATHER)
 """How such files start. A text could start with "PAR1" too, but not with the byte that follows it."""
 
-_BYTES_PER_CELL = 8
 
-
-def read_parquet(name: str, data: bytes) -> Frame:
+def read_parquet(name: str, data: bytes, where: Conditions) -> Frame:
     """Return the columns in the bytes of a Parquet or Feather file. An index that pandas saved is one of them.
 
     Raises:
@@ -35,8 +35,8 @@ def read_parquet(name: str, data: bytes) -> Frame:
         ) from None
     try:
         table = _feather_table(name, data) if kind == "Feather" else _parquet_table(name, data)
-        frame = frame_of(_with_floats_for_decimals(table).to_pandas(date_as_object=False, use_threads=False), name)
-        return _with_stated_units(frame, table.schema)
+        frame = _with_floats_for_decimals(table).to_pandas(date_as_object=False, use_threads=False)
+        return _with_stated_units(frame_of(frame, where, name), table.schema)
     except WindbnError:
         raise
     except Exception as error:  # a damaged file raises many kinds, also from pandas
@@ -49,7 +49,7 @@ def _parquet_table(name: str, data: bytes) -> "pa.Table":
 
     file = pq.ParquetFile(pa.BufferReader(data))
     facts = file.metadata
-    check_size(name, facts.num_rows * facts.num_columns * _BYTES_PER_CELL)
+    check_size(name, facts.num_rows * facts.num_columns * BYTES_PER_NUMBER)
     check_size(name, sum(facts.row_group(index).total_byte_size for index in range(facts.num_row_groups)))
     return _joined(name, file.iter_batches(use_threads=False), file.schema_arrow)
 

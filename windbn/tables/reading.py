@@ -9,7 +9,7 @@ import numpy as np
 
 from windbn.base.errors import ArgumentError, DataError, shown
 from windbn.base.files import as_path
-from windbn.tables import legend, parquet, separators
+from windbn.tables import legend, netcdf, parquet, separators
 from windbn.tables.body import Body, comment_rows, find_body
 from windbn.tables.cells import Cells, GridCells
 from windbn.tables.conversions import with_conversions
@@ -71,7 +71,9 @@ def load(source: object, options: TableOptions = _NO_OPTIONS) -> object:
     if options.sheet is not None:
         raise ArgumentError(f"{path}: is not a workbook, so it has no sheet {shown(options.sheet)}.")
     if data.startswith(parquet.FIRST_BYTES):
-        return parquet.read_parquet(name, data)
+        return parquet.read_parquet(name, data, options.where)
+    if data.startswith(netcdf.FIRST_BYTES):
+        return netcdf.read_netcdf(name, data, options.where)
     return TextFile(name, as_utf8(path, data, options.encoding))
 
 
@@ -118,7 +120,9 @@ def _split(loaded: object, options: TableOptions) -> _SplitFile | Frame:
         return _split_text(loaded, options)
     if isinstance(loaded, _SplitFile | Frame):
         return loaded
-    return frame_of(loaded)
+    if netcdf.is_xarray(loaded):
+        return netcdf.read_xarray(loaded, options.where)
+    return frame_of(loaded, options.where)
 
 
 def _split_text(file: TextFile, options: TableOptions) -> _SplitFile:
@@ -151,7 +155,10 @@ def _table_of_file(file: _SplitFile, options: TableOptions) -> Table:
 def _table_of_frame(frame: Frame, options: TableOptions) -> Table:
     if not frame.length or not frame.columns:
         raise DataError(f"{frame.name}: is empty, so it has no rows.")
-    return Table(frame.name, _uniquely_named(frame.columns), np.arange(frame.length) + 1, None, options)
+    lines = np.arange(frame.length) + 1
+    table = Table(frame.name, _uniquely_named(frame.columns), lines, None, replace(options, where=frame.where))
+    table.notes.extend(frame.notes)
+    return table
 
 
 def _text_in_first_column(rows: list[Row]) -> bytes:
