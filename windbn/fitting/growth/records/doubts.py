@@ -109,7 +109,7 @@ def _is_one_count(table: Table, column: Column) -> bool:
     if topic_of(column) is not Topic.COUNT and not is_named(column, TURBINES):
         return False
     seen = profile(table, column)
-    return len(seen.values) == 1 and not seen.has_gaps and bool(len(seen.numbers)) and seen.numbers[0] > 1
+    return len(seen.values) == 1 and not seen.has_gaps and bool((seen.numbers > 1).any())
 
 
 def _account_for_dated_log(
@@ -186,8 +186,8 @@ class _ExactTimes:
         if self._numbers_the_failures(seen.column):
             return False
         steps = np.diff(np.unique(self.timeline.times))
-        are_periods = len(steps) > 1 and np.ptp(steps) == 0
-        return seen.topic is Topic.COUNT or are_periods or np.median(seen.numbers) <= _MOST_FAILURES_IN_ROW
+        are_periods = len(steps) > 1 and float(np.ptp(steps)) == 0
+        return seen.topic is Topic.COUNT or are_periods or float(np.median(seen.numbers)) <= _MOST_FAILURES_IN_ROW
 
     def end_mark(self, column: Column) -> str | None:
         """Return the value with which a column seems to mark the ends of watches, if there is one."""

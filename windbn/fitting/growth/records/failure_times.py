@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windbn.base.arguments import argument, argument_name, on_command_line
-from windbn.base.arrays import Array, Mask
+from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import DataError
 from windbn.base.notes import Note
 from windbn.base.units import HOURS
