@@ -37,7 +37,7 @@ def tie_in_priority_gate(scope: Scope) -> str | None:
         return None
     return (
         f"The inputs of {listed(deciding)} can fail at the same instant, and that tie decides the answer. They count "
-        "as in order here, and may not in other tools. If they should not, take the shared cause out of the first input."
+        "as in order here, and may not in other tools. If that is wrong, take the shared cause out of the first input."
     )
 
 
@@ -56,8 +56,9 @@ def tie_for_spare(scope: Scope) -> str | None:
     spares = [spare for spare, gates in contested.items() if deciding.intersection(gates)]
     rivals = list(dict.fromkeys(gate for spare in spares for gate in contested[spare]))
     return (
-        f"{listed(rivals)} can call for {listed(spares)} at the same instant, and that tie decides the answer. The gate "
-        "that is declared first wins, so put the right one first. Renaming a node in place moves it to a graph's end."
+        f"{listed(rivals)} can call for {listed(spares)} at the same instant, and that tie decides the answer. "
+        "The gate that is declared first wins, so put the right one first. Renaming a node in place moves it to the "
+        "end of a graph."
     )
 
 
@@ -76,7 +77,7 @@ def _with_one_primary(scope: Scope, gates: Collection[str], contested: Mapping[s
 
 
 def _decided_by_a_tie(scope: Scope, gates: Collection[str], kept: int) -> list[str]:
-    """Return those of the gates that would change, and change the answer, if the rules of one kind broke ties otherwise.
+    """Return the gates that would change, and change the answer, if one kind of rule broke ties the other way.
 
     Args:
         scope: The question.
@@ -161,7 +162,7 @@ def _may_start_failed(event: Event) -> bool:
 
 
 def _trial_lives(nodes: Wiring, tying: Collection[str], trials: int) -> dict[str, Array]:
-    """Return a life for each event in each trial, such that few, some or all of the others fail before the ``tying``."""
+    """Return each event's life in each trial. None, some or all of the others fail before the ``tying`` events."""
     random = np.random.default_rng(0)
     events = {name: node for name, node in nodes.items() if isinstance(node, Event)}
     few = 1 / len(events)
