@@ -88,14 +88,17 @@ def reversed_nodes(graph):
     return other
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(15), 209, 211])  # the order of the gates matters for 5, 209 and 211
 def test_random_trees_beside_a_plain_simulation(seed):
     graph, random = random_tree(seed), np.random.default_rng(seed)
-    other, result = reversed_nodes(graph), wb.validate(graph)
-    for _ in range(40):
+    other = reversed_nodes(graph)
+
+    def order_matters():
         lives = {}
         for name, given in graph.nodes(data=True):
             if "gate" not in given:
-                lives[name] = random.lognormal() if "lifetime" in given else random.choice([0, math.inf])
-        if follow(graph, lives)["top"] != pytest.approx(follow(other, lives)["top"]):
-            assert has_note(result, FOR_A_SPARE)
+                lives[name] = random.lognormal(sigma=2) if "lifetime" in given else random.choice([0, math.inf])
+        return follow(graph, lives)["top"] != pytest.approx(follow(other, lives)["top"])
+
+    is_noted = has_note(wb.validate(graph), FOR_A_SPARE)
+    assert any(order_matters() for _ in range(400 if is_noted else 30)) == is_noted

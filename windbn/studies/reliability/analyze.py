@@ -9,7 +9,7 @@ import numpy as np
 from windbn.base.arrays import read_only
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.notes import note_texts
-from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.model.evidence import Bands, Evidence, Names, SeenTime, Time, Times
 from windbn.solvers.answer import Answer, band_probabilities
 from windbn.solvers.options import DEFAULT_ITERATIONS, SolverOptions
 from windbn.solvers.question import Question
@@ -120,6 +120,7 @@ def as_analysis(request: Request, answer: Answer) -> Analysis:
     density = np.full(len(request.times), math.nan) if answer.density is None else answer.density
     with np.errstate(all="ignore"):
         hazard = np.where(answer.reliability > 0, density / answer.reliability, math.nan)
+    working_at = _last_seen_working(request)
     return Analysis(
         **request.heading(),
         times=request.times,
@@ -144,4 +145,15 @@ def as_analysis(request: Request, answer: Answer) -> Analysis:
         history=life.history if life else (),
         sampling=answer.sampling,
         curve=life.curve if life else None,
+        working_at=working_at,
+        remaining_life=None if working_at is None else max(answer.mttf - working_at, 0.0),
     )
+
+
+def _last_seen_working(request: Request) -> float | None:
+    """Return the latest time at which the asked node was seen working, if it has a life of which some is left."""
+    if not request.has_lifetime:
+        return None
+    seen = [each for each in request.evidence.observations if isinstance(each, SeenTime)]
+    times = [each.after for each in seen if each.name == request.query.node and math.isinf(each.by)]
+    return max(times, default=None)

@@ -53,6 +53,8 @@ class Analysis(Displayed):
         history: The passes of dynamic discretization.
         sampling: The sample's size and confidence intervals, or None if the result was not sampled.
         curve: The reliability, density and hazard at any other time.
+        working_at: The latest time at which the node itself was seen working, or None if it was not.
+        remaining_life: The mean life that is left after ``working_at``, or None. Its error is ``mttf_error``.
 
     Examples:
         >>> import windbn as wb
@@ -88,6 +90,8 @@ class Analysis(Displayed):
     history: tuple[Iteration, ...]
     sampling: Sampling | None
     curve: Curve | None = field(repr=False)
+    working_at: float | None = None
+    remaining_life: float | None = None
 
     def __repr__(self) -> str:
         return (

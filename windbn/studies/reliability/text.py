@@ -80,22 +80,35 @@ def _times(result: Analysis) -> list[str]:
 
 
 def _lives(result: Analysis) -> list[str]:
-    """Return the mean life, and the time at which the reliability falls to each target."""
+    """Return the mean life, what remains of it, and the time at which the reliability falls to each target."""
     unit = result.time_unit
-    if math.isfinite(result.mttf):
-        error = numbers.error(result.mttf_error)
-        lines = [f"Mean life: {numbers.quantity(result.mttf)} {unit} (error at most {error} {unit})"]
-    else:
-        lines = [f"Mean life: {'unknown' if math.isnan(result.mttf) else 'infinite'}"]
-    for at, (target, time) in enumerate(zip(result.targets, result.target_times, strict=True)):
-        if result.sampling:
-            low, high = map(numbers.quantity, result.sampling.target_times[at])
-            lines.append(f"Reliability falls to {target} at {numbers.quantity(time)} {unit} (from {low} to {high})")
-        elif math.isfinite(time):
-            lines.append(f"Reliability falls to {target} at {numbers.quantity(time)} {unit}")
-        else:
-            lines.append(f"Reliability never falls to {target}")
-    return lines
+    lines = [f"Mean life: {_mean(result.mttf, result.mttf_error, unit)}"]
+    if result.working_at is not None and result.remaining_life is not None:
+        since = f"{numbers.quantity(result.working_at, digits=10)} {unit}"
+        lines.append(f"Mean remaining life after {since}: {_mean(result.remaining_life, result.mttf_error, unit)}")
+    return lines + [_target(result, at) for at in range(len(result.targets))]
+
+
+def _mean(life: float, error: float, unit: str) -> str:
+    if math.isnan(life):
+        return "unknown"
+    if math.isinf(life):
+        return "infinite"
+    return f"{numbers.quantity(life)} {unit} (error at most {numbers.error(error)} {unit})"
+
+
+def _target(result: Analysis, at: int) -> str:
+    """Return the line that says when the reliability falls to one of the targets."""
+    target, time, unit = result.targets[at], result.target_times[at], result.time_unit
+    if not result.sampling and not math.isfinite(time):
+        return f"Reliability never falls to {target}"
+    line = f"Reliability falls to {target} at {numbers.quantity(time)} {unit}"
+    if result.sampling:
+        low, high = map(numbers.quantity, result.sampling.target_times[at])
+        line += f" (from {low} to {high})"
+    if result.working_at is not None and math.isfinite(time):
+        line += f", {numbers.quantity(time - result.working_at)} {unit} after it was seen working"
+    return line
 
 
 def _environment(result: Analysis) -> list[str]:
