@@ -108,8 +108,9 @@ def _validate_collapse(model: CollapseModel) -> Validation:
 def _notes_on_safety_trees(model: CollapseModel) -> tuple[str, ...]:
     """Return the notes on the meaning of the trees from which a collapse model takes its safety system's failure."""
     given = model.safety_fails
+    failures = list(given.values()) if isinstance(given, Mapping) else [given]
     texts: list[str] = []
-    for failure in given.values() if isinstance(given, Mapping) else [given]:
+    for failure in failures:
         if isinstance(failure, NodeFailure):
             tree = read_tree(failure.model)
             bands = known_bands(Evidence.of(given=failure.given).on(tree).observations)
