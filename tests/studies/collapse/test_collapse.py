@@ -135,8 +135,8 @@ def test_a_tree_is_named_once_and_its_lost_digits_are_noted(monkeypatch):
     (origin,) = wb.collapse(with_tree).notes
     assert origin.startswith("The safety system's failure is that of brake by 10 ")
 
-    solve = collapse_terms.solve
-    monkeypatch.setattr(collapse_terms, "solve", lambda *arguments: replace(solve(*arguments), relative_error=1e-3))
+    solve = collapse_terms.solve_request
+    monkeypatch.setattr(collapse_terms, "solve_request", lambda *arguments: replace(solve(*arguments), relative_error=1e-3))
     first, accuracy = wb.collapse(with_tree).notes
     assert first == origin
     assert "may be off by 1e-03 of their size" in accuracy
