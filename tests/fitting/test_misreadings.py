@@ -27,11 +27,9 @@ def only(result):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("turbine,date|A,42432|B,42500|A,42800.5", "line 2, column 'date'.*serial number"),
         ("turbine,time|A,42432|B,42500|A,42800.5", "column 'time'.*serial number"),
         ("Failure day|42432|42500|42800", "serial number"),
         ("turbine,year|A,2016|B,2017|A,2019", "column 'year'.*calendar years"),
-        ("time|120 h|340 h|800 h", r"line 2.*heading, as \(h\)"),
         ("time|120|340|800|2 years", "line 5.*heading"),
         ("time|2 days|120|340|800", "line 2.*heading"),
         ("age,in|120,days|340,days|8,years", "line 4.*changes from days to years"),
@@ -53,14 +51,13 @@ def test_what_is_no_age_is_refused(fitted, fit, text, message):
         (GROWTH, "month,failures|1,1|2,1|3,1|4,0", "--column end=month"),
         (GROWTH, "start,end,failures,turbines|0,1,40,1e18|1,4,80,30", "line 2.*a billion"),
         (LIFE, "hours,count|410,1e308|590,2", "line 2.*1e15"),
-        (LIFE, "installed,removed,status|42370,42736,F|42000,43101,F|41101,43466,S", "serial number"),
         (LIFE, "installed,removed,status|2004,2012,F|2005,2015,F|2006,2020,S", "calendar years"),
         (LIFE, "month,failures|2020-01,12|2020-02,9|2020-03,7", "fit growth"),
         (LIFE, "month,failures|1,1|2,0|3,1", "fit growth"),
         (LIFE, "date,failures|2020-01-01,2|2020-02-01,1|2020-03-01,3", "fit growth"),
         (LIFE, "date,duration,status|2020-01-01,5,failed|2020-02-01,7,failed", "time=duration or .*date=date"),
         (LIFE, "start,end|2020-01-01,2020-01-02|2020-03-01,2020-03-04", "a stop for repair"),
-        (LIFE, "date,status|2020-01-01,failed|2020-02-01,suspended|2020-03-01,planned", "line 4.*'planned'"),
+        (LIFE, "date,status|2020-01-01,failed|2020-02-01,suspended|2020-03-01,sold", "line 4.*'sold'"),
         (WIND, "date,speed|01/02/2020,5|02/02/2020,7|01/03/2020,4", r"2020-02-01 \(--date-order dmy\) or 2020-01-02"),
         (WIND, "speed,hours|1,100|2,400|3,900|4,1200|5,1300|6,1000", "table of frequencies"),
         (WIND, "speed,unit|5,kt|6,kt|9,km/h", "line 4.*changes from kt to km/h"),
@@ -130,9 +127,9 @@ def test_a_doubt_about_dates_that_cannot_change_the_fit_is_a_note(fitted):
     assert any("(--date-order dmy) or" in each for each in result.notes)
 
 
-@pytest.mark.parametrize("text", ["installed,removed,status|42370,42736,F", "age|2012|2015|2019"])
+@pytest.mark.parametrize("text", ["installed,removed,status|2004,2012,F", "age|2012|2015|2019"])
 def test_a_unit_for_the_results_makes_no_ages_of_dates(fitted, text):
-    with pytest.raises(wb.DataError, match=r"serial number|calendar years"):
+    with pytest.raises(wb.DataError, match="calendar years"):
         fitted(LIFE, text, time_unit="year")
 
 

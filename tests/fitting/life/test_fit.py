@@ -145,7 +145,7 @@ def test_the_advised_until_covers_the_last_day_of_the_records():
         ("time,status,censored\n5,1,0\n6,1,1\n", "line 3.*contradicts"),
         ("time,flag\n5,1\n6,0\n", "`column='status=flag'`"),
         ("time,count\n5,1\n6,-2\n", "line 3.*count"),
-        ("time\n5\n0\n", "line 3.*no lifetime allows"),
+        ("entry,time\n0,5\n2,2\n", "line 3.*no lifetime allows"),
         ("entry,time\n1,5\n7,6\n", "line 3.*entry"),
         ("lower,upper\n1,5\n7,6\n", "line 3.*lower end"),
         ("start,end\n1,5\n2,6\n", "`column={'lower': 'start', 'upper': 'end'}`"),

@@ -1,10 +1,14 @@
-"""What the reader of a table of lives is asked, and what it answers."""
+"""What the reader of a table of lives is asked, what its steps hand to each other, and what it answers."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
 
+from windbn.base.arguments import on_command_line
+from windbn.base.arrays import Array, Indices
 from windbn.base.notes import Note
 from windbn.fitting.life.lives import Lives
-from windbn.tables.table import Column
+from windbn.tables.table import Column, Table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +22,77 @@ class Selection:
     turbines: int | None = None
     past_age: float | str | None = None
     failed: object = None
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table whose columns have been given their roles.
+
+    Attributes:
+        table: The table. Notes about its reading are added to it.
+        columns: The column of each role that has one.
+        chosen: The columns whose roles the user gave. No doubt is raised about what those mean.
+        selection: What else the user said.
+    """
+
+    table: Table
+    columns: Mapping[str, Column]
+    chosen: frozenset[Column]
+    selection: Selection
+
+    def has(self, *roles: str) -> bool:
+        """Return whether any of these roles has a column."""
+        return any(role in self.columns for role in roles)
+
+    def is_chosen(self, role: str) -> bool:
+        """Return whether the user gave a role its column."""
+        return self.columns.get(role) in self.chosen
+
+    def free_columns(self) -> list[Column]:
+        """Return the columns that have no role."""
+        return [column for column in self.table.columns if column not in self.columns.values()]
+
+    def given(self, role: str, column: Column) -> Self:
+        """Return the source with a column in this role, and in no other."""
+        others = {other: taken for other, taken in self.columns.items() if taken != column}
+        return replace(self, columns={**others, role: column})
+
+    def without(self, *roles: str) -> Self:
+        """Return the source with no column in these roles."""
+        return replace(self, columns={role: column for role, column in self.columns.items() if role not in roles})
+
+    def note(self, code: str, text: str) -> None:
+        """Say how the table was read."""
+        self.table.notes.append(Note(code, text))
+
+    def warn(self, code: str, text: str) -> None:
+        """Say that the table may have been misread."""
+        self.table.notes.append(Note(code, text, is_warning=True))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Groups:
+    """What a layout makes of its rows. Each array has one element for each group of parts with the same record.
+
+    Attributes:
+        source: The table, with the columns that were used.
+        time_unit: The unit of the ages, if it is known.
+        row: The row of the table that the group comes from. A row may give several groups, or none.
+        entry: The age from which the parts were watched.
+        low: The last age at which they were known to work, or NaN if the row gives no age.
+        high: The first age at which they were known to have failed. It is infinite for survivors.
+        count: The number of parts.
+        tells_survivors: Whether the table has any way to mark a survivor.
+    """
+
+    source: Source
+    time_unit: str | None
+    row: Indices
+    entry: Array
+    low: Array
+    high: Array
+    count: Array
+    tells_survivors: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,3 +117,8 @@ class Records:
     notes: tuple[Note, ...]
     unused_columns: tuple[str, ...] = ()
     modes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def growth_fit() -> str:
+    """Return how the user would call the fit for repaired systems, to which some messages point."""
+    return "windbn fit growth" if on_command_line() else "`fit_growth`"

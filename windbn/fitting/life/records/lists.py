@@ -1,0 +1,64 @@
+"""A table with the ages of the failures in one column, and those of the survivors in another."""
+
+import math
+
+import numpy as np
+
+from windbn.base.arguments import argument
+from windbn.base.arrays import Mask
+from windbn.fitting.life.records import headings
+from windbn.fitting.life.records.ages import Ages, counts_in
+from windbn.fitting.life.records.values import Groups, Source
+
+
+def from_lists(source: Source) -> Groups:
+    """Read two lists of ages that stand side by side. They may differ in length, and each may have its counts."""
+    roles = ("time", "survivor_time", "failures", "survivors", "count", "entry", "component", "mode")
+    source = source.without(*(role for role in source.columns if role not in roles))
+    ages = Ages.of(source)
+    has_failure, has_survivor = ~np.isnan(ages.time), ~np.isnan(ages.survivor_time)
+    source.table.drop(~has_failure & ~has_survivor, "no age")
+    if (has_failure & has_survivor).any():
+        has_survivor = _separate_survivors(source, ages, has_failure, has_survivor)
+
+    failed, survived = np.flatnonzero(has_failure), np.flatnonzero(has_survivor)
+    failures, survivors = (
+        counts_in(source, role if source.has(role) else "count") for role in ("failures", "survivors")
+    )
+    rows = np.r_[failed, survived]
+    return Groups(
+        source=source,
+        time_unit=ages.unit,
+        row=rows,
+        entry=ages.entry[rows],
+        low=np.r_[ages.time[failed], ages.survivor_time[survived]],
+        high=np.r_[ages.time[failed], np.full(len(survived), math.inf)],
+        count=np.r_[failures[failed], survivors[survived]],
+    )
+
+
+def _separate_survivors(source: Source, ages: Ages, has_failure: Mask, has_survivor: Mask) -> Mask:
+    """Return the rows whose second age is that of another part, and not the end of a failed part's watch."""
+    first, second = source.columns["time"].name, source.columns["survivor_time"].name
+    could_be_one_part = bool(has_survivor.all()) and not (ages.time > ages.survivor_time).any()
+    has_holes = bool((~has_failure[:-1] & has_failure[1:]).any())  # a list has its empty cells at its end
+    if could_be_one_part and has_holes:
+        source.note(
+            "one-part-a-row", f"Each row is taken as one part, which survived {second!r} if {first!r} is empty."
+        )
+        return ~has_failure
+
+    text = (
+        f"{first!r} and {second!r} are read as two lists, so a row with both ages stands for a failure and a survivor."
+    )
+    is_labelled = bool(source.free_columns()) or source.has("component")
+    may_end_a_watch = headings.heading(source.columns["survivor_time"]).startswith(("censoring", "censor "))
+    if not source.is_chosen("survivor_time") and (may_end_a_watch or (could_be_one_part and is_labelled)):
+        confirmation = argument("column", f"survivor_time={second}")
+        source.warn(
+            "two-lists",
+            f"{text} If that is right, give {confirmation}. If a row is one part, keep only one of its ages.",
+        )
+    else:
+        source.note("two-lists", text)
+    return has_survivor

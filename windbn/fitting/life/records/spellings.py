@@ -1,0 +1,105 @@
+"""How tables spell what became of a part."""
+
+import re
+from enum import IntEnum
+
+from windbn.tables.names import folded
+from windbn.tables.shapes import is_missing
+from windbn.tables.table import Column, Table
+
+
+class Outcome(IntEnum):
+    """What became of a part. ``FOUND_FAILED`` is left-censored: it failed at some time before the age in its row."""
+
+    FAILED = 0
+    SURVIVED = 1
+    FOUND_FAILED = 2
+
+
+INTERVAL = frozenset({"interval", "interval censored"})
+"""The words for a failure between two ages."""
+
+PLANNED = frozenset(
+    {
+        *("preventive", "preventative", "planned", "scheduled", "preventive replacement", "planned replacement"),
+        *("scheduled replacement", "preventive maintenance", "praventiv", "vorbeugend", "preventif", "preventivo"),
+    }
+)
+"""The words for a part that was taken out before it failed. In a log they may as well mean a service."""
+
+SURVIVOR = frozenset(
+    {
+        *("susp", "suspended", "suspension", "censored", "cens", "right censored", "survived", "survivor", "running"),
+        *("working", "alive", "operating", "in service", "not failed", "unfailed", "no failure", "no fail"),
+        *("still running", "still working", "still in service", "in operation", "operational", "end of test", "runout"),
+        *("run out", "zensiert", "in betrieb", "lauft", "intakt", "kein ausfall", "nicht ausgefallen", "uberlebt"),
+        *("durchlaufer", "suspendiert", "censure", "censuree", "suspendu", "en service", "en marche", "censurado"),
+        *("censura", "suspendido", "en servicio", "funcionando", "suspenso", "suspensao", "censurato", "sospeso"),
+        *("in servizio", "gecensureerd", "in bedrijf", "censureret", "i drift", "работает", "删失"),
+    }
+)
+"""The words that mean a survivor wherever they stand."""
+
+NOTHING = frozenset({"", "ok", "no", "keine", "keiner", "kein", "aucun", "aucune", "ninguno", "ninguna", "geen"})
+"""The words for no failure in a column of failure modes. "None" and the like count as empty."""
+
+_FAILURE = (
+    *(
+        "f",
+        "fail",
+        "failed",
+        "failure",
+        "exact",
+        "uncensored",
+        "dead",
+        "died",
+        "death",
+        "broken",
+        "event",
+        "corrective",
+    ),
+    *("ausgefallen", "ausfall", "defekt", "korrektiv", "defaillance", "defaillant", "panne", "en panne", "correctif"),
+    *("fallo", "falla", "fallado", "averia", "correctivo", "falha", "falhou", "guasto", "gefaald", "defect", "fejlet"),
+    *("отказ", "失效", "故障"),
+)
+OUTCOMES = {
+    **dict.fromkeys([*_FAILURE, *INTERVAL], Outcome.FAILED),
+    **dict.fromkeys([*SURVIVOR, *PLANNED, "s", "c", "right", "ok"], Outcome.SURVIVED),
+    **dict.fromkeys(["left", "left censored"], Outcome.FOUND_FAILED),
+}
+YES = frozenset({"1", "true", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "si", "sim", "verdadero", "vero", "да"})
+NO = frozenset({"0", "false", "no", "n", "falsch", "nein", "faux", "non", "nao", "falso", "nee", "nej", "нет"})
+
+_BETWEEN_WORDS = re.compile(r"[\s_-]+(?=\w)(?<=\w.)")
+_ZERO_DECIMALS = re.compile(r"[.,]0+$")
+
+
+def spelling(text: str) -> str:
+    """Return a cell in one spelling. Any sign for a missing value is empty.
+
+    >>> spelling("Right-censored"), spelling("1.0"), spelling("Défaillance"), spelling("n/a")
+    ('right censored', '1', 'defaillance', '')
+    """
+    if is_missing(text):
+        return ""
+    return _ZERO_DECIMALS.sub("", _BETWEEN_WORDS.sub(" ", folded(text)))
+
+
+def spelt_cells(table: Table, column: Column) -> list[str]:
+    """Return a column's cells, each in its one spelling."""
+    texts = table.texts(column)
+    spellings = {text: spelling(text) for text in set(texts)}
+    return [spellings[text] for text in texts]
+
+
+def few_words(table: Table, column: Column, most: int = 30) -> set[str]:
+    """Return the different spellings in a column, or none if there are more than ``most``."""
+    if len(set(table.sample(column))) > 2 * most:  # spares the reading of a long column of numbers
+        return set()
+    words = set(map(spelling, set(table.texts(column))))
+    return words if len(words) <= most else set()
+
+
+def are_yes_and_no(words: set[str]) -> bool:
+    """Return whether some words are all a yes or a no, and have both."""
+    return words <= YES | NO and bool(words & YES) and bool(words & NO)

@@ -1,0 +1,151 @@
+"""Whether a duration, or a pair of dates, is a part's life or a stop for repair.
+
+The same columns serve for both, and a repair that is fitted as a life gives a mean life of days. Repairs give
+themselves away: they are short, against the years over which they are scattered.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from windbn.base.arrays import Array
+from windbn.base.errors import DataError
+from windbn.base.units import HOURS
+from windbn.fitting.life.records import headings
+from windbn.fitting.life.records.outcomes import holds_only_outcomes, is_about_outcomes, outcome_roles
+from windbn.fitting.life.records.spellings import OUTCOMES, Outcome, few_words
+from windbn.fitting.life.records.values import Source
+from windbn.tables.dates import Times
+from windbn.tables.records.log import HOUR, names_in
+from windbn.tables.records.times import DurationUnits
+from windbn.tables.roles import column_argument, table_error
+from windbn.tables.table import Column, Table
+
+_USUAL_STOP = 30 * HOURS["day"]
+LONGEST_STOP = 120 * HOURS["day"]
+"""In hours. A typical duration beyond this is no repair, even of a gearbox at sea."""
+
+_MOST_OF_SPAN = 0.2  # the share of the records' whole span that a typical stop could take
+
+
+def is_length_of_stop(source: Source) -> bool:
+    """Return whether the column that was taken for the time is the length of a stop in a log, and not an age.
+
+    Its heading may say so. Otherwise a duration beside dates is an age only if a status tells failures from survivors,
+    and then there is a warning if it is as short as a repair.
+
+    Raises:
+        DataError: That status is the same in every row, so the table could be either.
+    """
+    table, time = source.table, source.columns["time"]
+    if headings.names_a_stop(time):
+        return True
+    dated = [source.columns[role] for role in ("date", "start") if source.has(role)]
+    dated = [column for column in dated if table.holds_dates(column)]
+    if not dated or headings.AGE.search(" ".join([time.name.lower(), headings.heading(time)])):
+        return False
+    statuses = [source.columns[role] for role in outcome_roles(source)]
+    if source.selection.failed is None:
+        statuses = [column for column in statuses if holds_only_outcomes(table, column)]
+    if not statuses or source.is_chosen("date") or _has_log_arguments(source):
+        return True
+
+    choice = f"{column_argument(time.name, 'time')} or {column_argument(dated[0].name, 'date')}"
+    if source.has("date") and len(few_words(table, statuses[0])) == 1:
+        raise table_error(
+            table.name, f"{time.name!r} may be a part's life, or the length of a stop in a log. Choose with {choice}."
+        )
+    if not headings.says(dated[0], headings.INSTALLATION) and _are_short(
+        hours_in(source, time), rough_dates(table, dated[0])
+    ):
+        if source.selection.failed is not None:
+            return True
+        source.warn(
+            "life-or-stop",
+            f"{time.name!r} is fitted as a part's life, but it is as short as a stop for repair. If the rows are a log "
+            f"of stops, give {column_argument(dated[0].name, 'date')}; if they are lives, "
+            f"{column_argument(time.name, 'time')}.",
+        )
+    return False
+
+
+def are_stops(source: Source) -> bool:
+    """Return whether rows from one date to another are surely stops, and so a log. If they only may be, warn.
+
+    Raises:
+        DataError: They could be either, and no status suggests lives.
+    """
+    table, start, end = source.table, source.columns["start"], source.columns["end"]
+    if headings.says(start, headings.INSTALLATION) or (source.is_chosen("start") and source.has("status", "censored")):
+        return False
+    if _has_log_arguments(source):
+        return True
+    starts = table.dates(start)
+    hours = (table.dates(end) - starts) / HOUR
+    as_log, as_lives = column_argument(start.name, "date"), column_argument(start.name, "start")
+    question = f"{start.name!r} and {end.name!r} may be a part's life or a stop for repair"
+    statuses = [source.columns[role] for role in outcome_roles(source)]
+    if not statuses and (source.has("system") or (hours < _USUAL_STOP).mean() > 0.5):
+        raise table_error(
+            table.name, f"{question}. For lives, add a column 'status'. For a log of stops, give {as_log}."
+        )
+    if not _are_short(hours, starts):
+        return False
+
+    is_of_jobs = bool(statuses) and not is_about_outcomes(source, statuses[0])
+    has_survivors = any(OUTCOMES.get(word) != Outcome.FAILED for each in statuses for word in few_words(table, each))
+    if is_of_jobs or (not has_survivors and _leave_places_empty(source, starts, hours)):
+        source.note(
+            "read-as-log",
+            f"The rows are too short and far apart to be lives, so they are read as a log of stops that begin on "
+            f"{start.name!r}. If they are lives, give {as_lives}.",
+        )
+        return True
+    source.warn(
+        "life-or-stop",
+        f"{question}. They are fitted as lives, though most are short. For a log of stops, give {as_log}; for lives, "
+        f"{as_lives}.",
+    )
+    return False
+
+
+def hours_in(source: Source, column: Column) -> Array:
+    """Return a column's durations in hours, which they are taken to be in if no unit is known."""
+    units = DurationUnits.of(source.table, [column], source.selection.time_unit)
+    return units.read(source.table, column) * HOURS[units.unit or "h"]
+
+
+def _has_log_arguments(source: Source) -> bool:
+    return source.selection.turbines is not None or source.selection.past_age is not None
+
+
+def rough_dates(table: Table, column: Column) -> Times:
+    """Return dates that only serve to judge a span, so that a doubt about them is no reason to stop."""
+    for reading in (table, table.with_date_order("dmy")):
+        with suppress(DataError):
+            return reading.dates(column)
+    return np.full(len(table), np.datetime64("NaT"), dtype="M8[s]")
+
+
+def _are_short(hours: Array, dates: Times) -> bool:
+    """Return whether durations are as short as repairs, in themselves and against the span of their dates."""
+    hours, dates = hours[~np.isnan(hours)], dates[~np.isnat(dates)]
+    if not len(hours) or not len(dates):
+        return False
+    span = (dates.max() - dates.min()) / HOUR
+    return bool(np.median(hours) < min(LONGEST_STOP, _MOST_OF_SPAN * span))
+
+
+def _leave_places_empty(source: Source, starts: Times, hours: Array) -> bool:
+    """Return whether, read as lives, the rows would leave a turbine without its component for most of the time."""
+    if not (source.has("system") and source.has("component")):
+        return False
+    systems, components = (names_in(source.table, source.columns[role]) for role in ("system", "component"))
+    previous: dict[tuple[str, str], int] = {}
+    shares_in_place = []
+    for row in np.argsort(starts):
+        place = (systems[row], components[row])
+        if place in previous and starts[row] > starts[previous[place]]:
+            shares_in_place.append(hours[previous[place]] / ((starts[row] - starts[previous[place]]) / HOUR))
+        previous[place] = row
+    return bool(shares_in_place) and bool(np.median(shares_in_place) < _MOST_OF_SPAN)
