@@ -7,6 +7,7 @@ import sys
 ALL = (
     *("turbine", "start", "weibull_tree", "aralia", "scale"),
     *("open_psa", "galileo", "sweep", "risk", "tables", "farm", "reference_farm", "growth_coverage"),
+    "sampling_coverage",
 )
 
 if unknown := set(sys.argv[1:]).difference(ALL):

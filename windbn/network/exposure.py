@@ -24,6 +24,7 @@ import numpy as np
 from windbn.base.arrays import Array, Indices
 from windbn.base.errors import LimitError
 from windbn.model.blends import Recipe, Term
+from windbn.model.families import Exponential, Weibull
 from windbn.network.discrete import DiscreteVariable, Exposure, ProbabilityTable
 from windbn.network.factor_rule import Points
 from windbn.network.quadrature import Refinable
@@ -153,9 +154,12 @@ def _share_time(name: str, event: EventVariable, shared: Mapping[str, Points]) -
         for condition in event.conditions
     ]
     situations = _situations(name, other_parts)
-    terms = math.prod(len(points.shares) for points in factors.values())
+    by_factor = [_shares_of_factor(event, factor, points) for factor, points in factors.items()]
+    if len(by_factor) > 1:  # every combination becomes a term, so each factor must have as few as can be
+        by_factor = [_merged_within_bands(event, each) for each in by_factor]
+    terms = math.prod(len(each.weights) for each in by_factor)
     _check_cases(name, len(situations) * terms // _TERMS_PER_CASE)
-    shares = _time_shares(event, factors)
+    shares = _combined(by_factor)
     return replace(
         event,
         context={parent: states for parent, states in event.context.items() if parent not in shared},
@@ -182,17 +186,52 @@ def _situations(name: str, conditions: Sequence[AllowedStates]) -> list[_Situati
     return [default, *sorted(others, key=lambda situation: -len(situation.holding))]
 
 
-def _time_shares(event: EventVariable, factors: Mapping[str, Points]) -> _TimeShares:
-    """Combine the points of the time-shared factors, which are independent."""
-    combinations = np.indices([len(points.shares) for points in factors.values()]).reshape(len(factors), -1)
+def _shares_of_factor(event: EventVariable, factor: str, points: Points) -> _TimeShares:
+    """Return a term for each point of one time-shared factor."""
+    weights, paces = points.shares, np.ones(len(points.shares))
+    if factor in event.scalings:
+        weight, pace = event.scalings[factor].multipliers(points.values)
+        weights, paces = weights * weight, paces * pace
+    return _TimeShares({factor: points.bands}, weights, paces)
+
+
+def _merged_within_bands(event: EventVariable, shares: _TimeShares) -> _TimeShares:
+    """Return one factor's terms with those of each band added up, if their paces allow that."""
+    weights = shares.weights
+    if (shares.paces != 1).any():
+        shape = _common_shape(event)
+        if shape is None:
+            return shares
+        with np.errstate(over="ignore"):
+            weights = weights * shares.paces**shape  # since H(pace t) = pace^shape H(t)
+        if not np.isfinite(weights).all():
+            return shares
+    ((factor, bands),) = shares.bands.items()
+    distinct, positions = np.unique(bands, return_inverse=True)
+    return _TimeShares({factor: distinct}, np.bincount(positions, weights).astype(float), np.ones(len(distinct)))
+
+
+def _common_shape(event: EventVariable) -> float | None:
+    """Return the Weibull shape of all of an event's lifetimes, or None if they differ or it may be uncertain."""
+    shapes = set()
+    for lifetime in event.lifetimes:
+        if isinstance(lifetime, Exponential):
+            shapes.add(1.0)
+        elif isinstance(lifetime, Weibull) and not event.uncertainty:
+            shapes.add(float(lifetime.shape))
+        else:
+            return None
+    return shapes.pop() if len(shapes) == 1 else None
+
+
+def _combined(by_factor: Sequence[_TimeShares]) -> _TimeShares:
+    """Combine the terms of the time-shared factors, which are independent."""
+    combinations = np.indices([len(each.weights) for each in by_factor]).reshape(len(by_factor), -1)
     weights, paces = np.ones(combinations.shape[1]), np.ones(combinations.shape[1])
     bands = {}
-    for (factor, points), chosen in zip(factors.items(), combinations, strict=True):
-        bands[factor] = points.bands[chosen]
-        weights = weights * points.shares[chosen]
-        if factor in event.scalings:
-            weight, pace = event.scalings[factor].multipliers(points.values[chosen])
-            weights, paces = weights * weight, paces * pace
+    for shares, chosen in zip(by_factor, combinations, strict=True):
+        bands.update({factor: its_bands[chosen] for factor, its_bands in shares.bands.items()})
+        weights, paces = weights * shares.weights[chosen], paces * shares.paces[chosen]
     return _TimeShares(bands, weights, paces)
 
 

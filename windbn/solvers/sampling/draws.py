@@ -4,6 +4,13 @@ Draws are by inverse transform: if U is uniform, then F^-1(U) has the distributi
 1 - U, so that a quantile function can work from the nearer tail. A draw within a range (a, b] takes::
 
     U = F(a) + (a uniform number) * (F(b) - F(a))
+
+Evidence may point far into the tail of a prior, where plain draws seldom go. ``widened`` is importance sampling with a
+defensive mixture: a share s of the draws have a normal score z that is uniform from -8 to 8, and each draw counts by::
+
+    φ(z) / ((1 - s) φ(z) + s / 16)
+
+That ratio never passes 1 / (1 - s), so little is lost where the evidence does not point into a tail.
 """
 
 import math
@@ -15,7 +22,7 @@ import numpy as np
 from windbn.base.arrays import Array, CdfSf, Indices, probability_between
 from windbn.model.blends import Term, blend, parts_of
 from windbn.model.derived import ChanceShare, HazardShare
-from windbn.model.distributions import Distribution
+from windbn.model.distributions import Distribution, normal_cdf_sf, normal_density
 from windbn.model.environment import Factor
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.scipy_distributions import as_distribution
@@ -29,6 +36,7 @@ ParameterDraws = list[Mapping[str, Array]]
 """The draws from one source of uncertainty: for each of an event's lifetimes, the values of the parameters it moves."""
 
 _LEAST_UNIFORM = 2**-54  # half the step of numpy's uniform numbers; it stands in for 0, whose quantile may be infinite
+_FARTHEST_SCORE = 8.0  # about as far as those uniform numbers reach
 
 
 class DrawnCase(NamedTuple):
@@ -53,18 +61,33 @@ def uniform(size: int, random: np.random.Generator) -> CdfSf:
     return CdfSf(below, 1 - below)
 
 
-def uniform_between(start: CdfSf, end: CdfSf, size: int, random: np.random.Generator) -> CdfSf:
-    """Draw cumulative probabilities that are uniform between these two."""
+def widened(size: int, share: float, random: np.random.Generator) -> tuple[CdfSf, Array]:
+    """Draw cumulative probabilities of which a share reach evenly into both tails. Return their weights with them."""
+    is_spread = random.random(size) < share
+    spread = random.uniform(-_FARTHEST_SCORE, _FARTHEST_SCORE, size)
+    usual = random.standard_normal(size).clip(-_FARTHEST_SCORE, _FARTHEST_SCORE)
+    scores = np.where(is_spread, spread, usual)
+    density = normal_density(scores)
+    return normal_cdf_sf(scores), density / ((1 - share) * density + share / (2 * _FARTHEST_SCORE))
+
+
+def between(start: CdfSf, end: CdfSf, shares: CdfSf) -> CdfSf:
+    """Return the cumulative probabilities that lie these shares of the way from one to another."""
     mass = probability_between(start, end)
-    below, above = uniform(size, random)
+    below, above = shares
     return CdfSf(start.cdf + below * mass, end.sf + above * mass)
 
 
 def factor_values(factor: Factor, bands: Indices, random: np.random.Generator) -> Array:
     """Draw a value of a factor, such as a wind speed, within each of these bands."""
+    return factor_quantiles(factor, bands, uniform(len(bands), random))
+
+
+def factor_quantiles(factor: Factor, bands: Indices, shares: CdfSf) -> Array:
+    """Return the value of a factor at a cumulative probability within each of these bands."""
     distribution = as_distribution(factor.distribution)
     edges = distribution.cdf_sf(np.r_[-math.inf, factor.edges, math.inf])
-    return distribution.quantile(uniform_between(edges.at(bands), edges.at(bands + 1), len(bands), random))
+    return distribution.quantile(between(edges.at(bands), edges.at(bands + 1), shares))
 
 
 def parameters(source: Source, size: int, random: np.random.Generator) -> ParameterDraws:

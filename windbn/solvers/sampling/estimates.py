@@ -13,6 +13,12 @@ With equal weights, n is the number of turbines and the interval is exact. Other
     p (1 - p) / (the estimated variance of p)
 
 The second is the smaller where the rarer outcome has the heavy weights.
+
+A sample that has missed its heaviest turbines shows both a wrong estimate and too small a variance. So with unequal
+weights, every interval also allows for one more turbine, of the kind that would move the estimate most. Each weight is
+multiplied by an independent exponential number, as in the Bayesian bootstrap, and an end of the interval is a quantile
+of the estimate that results. With equal weights, that is again Clopper and Pearson's interval. We find the quantile
+from gamma distributions with the same moments, which keeps the skew that a normal approximation would lose.
 """
 
 import math
@@ -28,6 +34,10 @@ from windbn.base.arrays import Array, CdfSf, Mask
 _FEWEST_FOR_A_MEAN = 100
 _TAIL_SAMPLES = 1000
 _HEAVY_TAIL_INDEX = 2.5  # a tail that falls as t^-2 has no variance, and a sample cannot tell one near it from that
+_EQUAL_WEIGHTS = 1 - 1e-9  # weights whose ratio is above this differ by rounding alone
+# Beyond any point, a tail that falls as x^-a has a mean of a / (a - 1) times that point. With a variance, a is above 2.
+_NEXT_RECORD = 2.0
+_LEAST_SKEWNESS = 1e-3  # below this, a gamma distribution is as good as normal
 
 
 class Proportion(NamedTuple):
@@ -52,19 +62,26 @@ def effective_size(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights))
 
 
+def heaviest_if_unequal(weights: Array) -> float:
+    """Return the largest weight, or 0 if all are equal. Equal weights need no allowance for a missed one."""
+    heaviest = float(weights.max())
+    return 0.0 if weights.min() >= _EQUAL_WEIGHTS * heaviest else heaviest
+
+
 def tally(weights: Array, holds: Mask) -> Array:
     """Return the sums of the weights where something holds and where it does not, and below them of their squares."""
     yes, no = weights[holds], weights[~holds]
     return np.array([[yes.sum(), no.sum()], [yes @ yes, no @ no]])
 
 
-def proportion(tallies: Array, confidence: float, largest_size: float = math.inf) -> Proportion:
+def proportion(tallies: Array, confidence: float, largest_size: float = math.inf, heaviest: float = 0.0) -> Proportion:
     """Estimate probabilities, each with its confidence interval.
 
     Args:
         tallies: An array with the two axes of ``tally``, and then any others, which the result keeps.
         confidence: The confidence level.
         largest_size: A limit on the effective sample size.
+        heaviest: The weight of one more turbine to allow for, or 0 for none.
     """
     (yes, no), (yes_squares, no_squares) = tallies
     total = yes + no
@@ -76,6 +93,11 @@ def proportion(tallies: Array, confidence: float, largest_size: float = math.inf
         size = np.fmin(np.fmin(by_weights, largest_size), by_variance)
         of_share = _clopper_pearson(share, complement, size, confidence)
         of_complement = _clopper_pearson(complement, share, size, confidence)
+        if heaviest:
+            odds_for = _highest_odds(tallies, heaviest, confidence)
+            odds_against = _highest_odds(tallies[:, ::-1], heaviest, confidence)
+            of_share = _extended(of_share, 1 / (1 + odds_against), 1 / (1 + 1 / odds_for))
+            of_complement = _extended(of_complement, 1 / (1 + odds_for), 1 / (1 + 1 / odds_against))
     return Proportion(CdfSf(share, complement), CdfSf(of_share, of_complement))
 
 
@@ -84,6 +106,45 @@ def _clopper_pearson(share: Array, complement: Array, size: Array, confidence: f
     low = special.betaincinv(share * size, complement * size + 1, tail)
     high = special.betainccinv(share * size + 1, complement * size, tail)
     return np.stack([np.where(share > 0, low, 0.0), np.where(complement > 0, high, 1.0)], axis=-1)
+
+
+def _highest_odds(tallies: Array, heaviest: float, confidence: float) -> Array:
+    """Return the upper end of the odds that something holds, if it holds in one more turbine of the heaviest weight.
+
+    The sum of weights on each side is taken as a gamma variable. The ratio of two of those comes from a beta quantile.
+    """
+    (yes, no), (yes_squares, no_squares) = tallies
+    yes, yes_squares = yes + heaviest, yes_squares + heaviest**2
+    yes_scale, no_scale = yes_squares / yes, no_squares / no
+    lowest_against = special.betaincinv(no / no_scale, yes / yes_scale, (1 - confidence) / 2)
+    odds = (yes_scale / no_scale) * (1 - lowest_against) / lowest_against
+    return np.where(no_squares > 0, odds, math.inf)
+
+
+def _extended(intervals: Array, low: Array, high: Array) -> Array:
+    """Return the intervals, each extended to reach these ends."""
+    return np.stack([np.fmin(intervals[..., 0], low), np.fmax(intervals[..., 1], high)], axis=-1)
+
+
+def _skewed_reach(influences: Array, confidence: float) -> float:
+    """Return how far a mean may lie above its estimate, given what each turbine adds to the estimate's error.
+
+    One more turbine joins them, with the influence that the next record would have. The sum of the influences, each
+    times an exponential number, is taken as a shifted gamma variable with the same first three moments.
+    """
+    unit = _NEXT_RECORD * float(influences.max())  # the influence of that turbine
+    if unit <= 0:
+        return 0.0
+    scaled = influences / unit
+    squares = scaled**2
+    deviation = math.sqrt(squares.sum() + 1)
+    skewness = 2 * (squares @ scaled + 1) / deviation**3
+    tail = (1 - confidence) / 2
+    score = -special.ndtri(tail)
+    if skewness > _LEAST_SKEWNESS:
+        shape = 4 / skewness**2
+        score = (special.gammainccinv(shape, tail) - shape) / math.sqrt(shape)
+    return float(unit * (1 + score * deviation))
 
 
 @dataclass(frozen=True)
@@ -107,6 +168,10 @@ class WeightedSample:
         return cls(times[order], weights[order], effective_size)
 
     @cached_property
+    def _heaviest(self) -> float:
+        return heaviest_if_unequal(self.weights)
+
+    @cached_property
     def _running_tallies(self) -> Array:
         """A ``tally`` of the first k lives against the rest, for each k from 0 to all of them, along the last axis."""
         rows = []
@@ -120,6 +185,10 @@ class WeightedSample:
         """Return a ``tally`` of the turbines that have failed by each time."""
         return self._running_tallies[..., np.searchsorted(self.times, times, side="right")]
 
+    def failed_by(self, times: Array, confidence: float) -> Proportion:
+        """Return the share of the turbines that have failed by each time, with its interval."""
+        return proportion(self.tallies(times), confidence, self.effective_size, self._heaviest)
+
     def quantile(self, probabilities: Array) -> Array:
         """Return the first time by which each share has failed. It is 0 for no share, and infinite for the whole."""
         failed_weight = self._running_tallies[0, 0, 1:]
@@ -132,6 +201,10 @@ class WeightedSample:
         size = self.effective_size
         counts = size * np.array([probabilities, 1 - probabilities])
         ends = proportion(np.array([counts, counts]), confidence).interval.cdf
+        if self._heaviest:  # the weights on one side of a quantile may be far heavier than on the other
+            at_quantiles = self.failed_by(self.quantile(probabilities), confidence)
+            moved = at_quantiles.interval.cdf + (probabilities - at_quantiles.value.cdf)[..., None]
+            ends = _extended(ends, moved[..., 0], moved[..., 1])
         # Less than one turbine beyond an end is no evidence of where that end lies.
         is_before_first, is_after_last = ends * size < 1, (1 - ends) * size < 1
         return self.quantile(np.select([is_before_first, is_after_last], [0.0, 1.0], ends))
@@ -140,7 +213,8 @@ class WeightedSample:
         """Return the mean and the half-width of its interval, or NaN for both if the effective sample is too small.
 
         The interval is Student's, widened for the largest share of turbines that a sample of this size can miss at this
-        confidence, should they all live for the ``longest`` time.
+        confidence, should they all live for the ``longest`` time. With unequal weights, it reaches at least as far as
+        the allowance for one more turbine does, on either side.
         """
         size = self.effective_size
         if size < _FEWEST_FOR_A_MEAN:
@@ -151,15 +225,23 @@ class WeightedSample:
         standard_error = unit * np.linalg.norm(shares * (self.times - mean) / unit)
         students_t = special.stdtrit(size - 1, (1 + confidence) / 2)
         missed_share = -math.log((1 - confidence) / 2) / size
-        return mean, float(students_t * standard_error + missed_share * longest)
+        reach = float(students_t * standard_error + missed_share * longest)
+        if self._heaviest and math.isfinite(mean):
+            influences = shares * (self.times - mean)
+            reach = max(reach, _skewed_reach(influences, confidence), _skewed_reach(-influences, confidence))
+        return mean, reach
 
     def has_heavy_tail(self) -> bool:
         """Return whether the longest lives thin out too slowly for a sample's mean to be trusted.
 
         By Hill's estimate, a tail that falls as t^-a has 1 / a as the mean of log(t / t0) over the lives beyond t0.
         """
-        tail = self.times[-min(_TAIL_SAMPLES, len(self.times) // 10 + 2) :]
+        count = min(_TAIL_SAMPLES, len(self.times) // 10 + 2)
+        if self._heaviest:  # the tail is then the same share of the weight, and not of the turbines
+            weight_from_end = self.weights[::-1].cumsum()
+            count = int(np.searchsorted(weight_from_end, weight_from_end[-1] * count / len(self.times))) + 2
+        tail, weights = self.times[-count:], self.weights[-count:]
         if tail[0] <= 0:
             return False
-        inverse_index = np.log(tail[1:] / tail[0]).mean()
+        inverse_index = np.average(np.log(tail[1:] / tail[0]), weights=weights[1:])
         return bool(inverse_index * _HEAVY_TAIL_INDEX > 1)

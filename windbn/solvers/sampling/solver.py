@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array, Mask, read_only
 from windbn.base.errors import first_few
 from windbn.base.notes import Note, model_notes
@@ -15,11 +16,12 @@ from windbn.inference.engine import Query
 from windbn.inference.factor_quadrature import held_bands, resolved
 from windbn.inference.intervals import inferred_times
 from windbn.inference.lifetime_ranges import EARLIEST, LATEST, LifetimeRanges
+from windbn.network.exposure import open_factors
 from windbn.network.variables import events_in, is_dynamic
 from windbn.solvers.answer import Answer, Life, Sampling, band_probabilities, no_lifetime_note
 from windbn.solvers.interface import Cost, Output, Solver
 from windbn.solvers.options import CONFIDENCE
-from windbn.solvers.sampling.estimates import Proportion, WeightedSample, proportion, tally
+from windbn.solvers.sampling.estimates import Proportion, WeightedSample, heaviest_if_unequal, proportion, tally
 from windbn.solvers.sampling.turbines import Sample, simulate, usual_size
 from windbn.solvers.sampling.unseen import longest_life
 
@@ -27,6 +29,7 @@ _MOST_FOR_A_TOLERANCE = 10  # times the usual size
 _SHARED_LEVEL = 2  # of the quadrature over a factor that scales lifetimes and whose time is shared
 _CURVE_INTERVALS = 256
 _FEW_SAMPLES = 1000  # an effective sample size below this gives rough intervals
+_TOO_FEW_SAMPLES = 100  # and below this, unequal weights give intervals that may miss far more often than they say
 _MOST_LISTED_TIMES = 5
 
 
@@ -54,7 +57,7 @@ class SamplingSolver(Solver):
             life, life_notes, target_intervals = None, [no_lifetime_note(request)], np.empty((0, 2))
         else:
             lives = WeightedSample.of(sample.lives, sample.weights, sample.effective_size)
-            failed = proportion(lives.tallies(request.times), level, sample.effective_size)
+            failed = lives.failed_by(request.times, level)
             life, life_notes = _life(query, lives, request.targets, level)
             target_intervals = lives.quantile_interval(1 - request.targets, level)
 
@@ -89,7 +92,7 @@ class SamplingSolver(Solver):
                 *model_notes(request.model.notes),
                 *life_notes,
                 *_never_seen_notes(failed, request.times, request.model.time_unit),
-                *_size_notes(size, sample.effective_size, error, options.tolerance),
+                *_size_notes(size, sample, error, options.tolerance),
             ),
         )
 
@@ -107,7 +110,8 @@ class SamplingSolver(Solver):
     def _proportions(self, sample: Sample, rows: Iterable[Mask]) -> Proportion:
         """Return, for each row of truth values, the weighted share of the turbines in which it holds."""
         tallies = np.array([tally(sample.weights, holds) for holds in rows]).reshape(-1, 2, 2)
-        return proportion(np.moveaxis(tallies, 0, -1), self.task.confidence, sample.effective_size)
+        heaviest = heaviest_if_unequal(sample.weights)
+        return proportion(np.moveaxis(tallies, 0, -1), self.task.confidence, sample.effective_size, heaviest)
 
     def _environment(self, sample: Sample) -> tuple[dict[str, dict[str, float]], dict[str, dict[str, Array]]]:
         """Return the posterior of each factor, and the intervals of those that were sampled."""
@@ -152,11 +156,18 @@ def _mean_life(query: Query, lives: WeightedSample, level: float) -> tuple[float
         cause = "every simulated turbine failed, but the node may be able to last for ever"
     elif math.isnan(mean):
         cause = "too few turbines count"
-    elif lives.has_heavy_tail() and LifetimeRanges.of(query.network).may_have_a_heavy_tail:
+    elif lives.has_heavy_tail() and _may_have_a_heavy_tail(query):
         cause = "its tail is too heavy"
     else:
         return mean, error, []
     return math.nan, math.nan, [Note("unknown-mean-life", f"Sampling cannot tell the mean life: {cause}.", cause)]
+
+
+def _may_have_a_heavy_tail(query: Query) -> bool:
+    """Return whether the model allows a reliability that falls as slowly as a power of time."""
+    # A factor that scales lifetimes does. Measuring those lifetimes would need a quadrature, which may be too large.
+    is_scaled = any(each.rule for each in open_factors(query.network).values())
+    return is_scaled or LifetimeRanges.of(query.network).may_have_a_heavy_tail
 
 
 def _never_seen_notes(failed: Proportion, times: Array, unit: str) -> list[Note]:
@@ -174,11 +185,17 @@ def _never_seen_notes(failed: Proportion, times: Array, unit: str) -> list[Note]
     return notes
 
 
-def _size_notes(size: int, effective_size: float, error: float, tolerance: float | None) -> list[Note]:
+def _size_notes(size: int, sample: Sample, error: float, tolerance: float | None) -> list[Note]:
     """Return notes on a sample that turned out too small."""
     notes = []
+    effective_size = sample.effective_size
     if effective_size < min(_FEW_SAMPLES, size / 2):
         text = f"The evidence cuts the effective sample size to {effective_size:,.0f}, so the intervals are rough."
+        if effective_size < _TOO_FEW_SAMPLES and heaviest_if_unequal(sample.weights):
+            text += (
+                " A few turbines carry most of the weight, so the true values may well lie outside them. "
+                f"Use another {argument('method')}, or many more {argument('samples')}."
+            )
         notes.append(Note("few-samples", text))
     if tolerance and error > tolerance:
         notes.append(Note("tolerance-not-met", f"The tolerance of {tolerance:g} was not met by {size:,} samples."))

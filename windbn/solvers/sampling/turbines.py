@@ -7,7 +7,8 @@ Each turbine draws its variables in the network's order, parents first. An estim
 Evidence enters in three ways.
 
 - **Likelihood weighting**, for a band or an event. It is drawn within what was seen, and the turbine's weight is
-  multiplied by the chance of that. So rare evidence of this kind costs nothing.
+  multiplied by the chance of that. So rare evidence of this kind costs nothing. The priors and factors on
+  which such an event depends are drawn with widened tails (see ``draws``), since the evidence may point there.
 - **Rejection**, for a gate. A turbine that contradicts what was seen of it is dropped.
 - **Pinning**, for a failure at an exact instant, which no draw would ever hit. A gate fails at the instant at which an
   event beneath it does. So each turbine picks one of those events at random and *pins* it: its time is set to the
@@ -35,6 +36,7 @@ from windbn.model.evidence import SeenBand, SeenTime
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.ordering import reachable
 from windbn.model.rules import Order, Wait
+from windbn.model.uncertainty import Prior, Source
 from windbn.network.discrete import DiscreteVariable, draw_states
 from windbn.network.shapes import Shape, check_network
 from windbn.network.variables import (
@@ -51,11 +53,14 @@ from windbn.network.variables import (
 from windbn.solvers.sampling.draws import (
     VALUE,
     DrawnCase,
-    factor_values,
+    ParameterDraws,
+    between,
+    factor_quantiles,
     lifetimes,
     parameters,
     times_to_failure,
-    uniform_between,
+    uniform,
+    widened,
 )
 from windbn.solvers.sampling.estimates import effective_size
 from windbn.solvers.sampling.unseen import missed_weight
@@ -75,6 +80,7 @@ _NUMBERS_PER_TURBINE = 12  # its life and weight, and the sorted copies and runn
 _STATES_PER_NUMBER = 4  # a state takes a byte, and is held twice while the batches are joined
 
 _EVEN_SHARE = 0.1  # of the turbines, spread evenly over a factor's bands, since evidence may point to a rare one
+_WIDENED_SHARE = 0.3  # of the turbines, in which some prior or factor is drawn evenly over its tails
 _LEAST_EFFECTIVE_SIZE = 1e-3
 
 
@@ -243,6 +249,7 @@ class _Simulator:
         unknowns = unknowns_in(query.observed_network())
         self.factors_in_evidence = [name for name, variable in unknowns.items() if not variable.quadrature]
         self._drawn_cases: dict[str, set[int]] = defaultdict(set)  # of the events that weight the turbines
+        self._widened = self._find_widened()
 
     def _beneath(self, node: str, through: Container[str]) -> set[str]:
         """Return the node and all that can pass a failure on to it, by way of the gates in ``through``."""
@@ -278,6 +285,17 @@ class _Simulator:
                 raise LimitError("sampling cannot take the very moment of a failure in a loop of spares. Give a range.")
             instants += [_Instant(time, sorted(group)) for group in groups]
         return instants
+
+    def _find_widened(self) -> set[str]:
+        """Return the uncertainty nodes with priors, and the scaling factors, of the events that weight the turbines."""
+        pinned = {name for instant in self._instants for name in instant.events}
+        found: set[str] = set()
+        for name in (self._observed | pinned) & self._events.keys():
+            event = self._events[name]
+            found.update(event.scalings)
+            if event.uncertainty and any(isinstance(source, Prior) for source in self._sources[name]):
+                found.add(event.uncertainty)
+        return found
 
     def effective_size(self, weights: Array) -> float:
         """Return the effective size of all that was drawn. It is lowered if one missed turbine might outweigh many."""
@@ -339,8 +357,8 @@ class _Simulator:
         if variable.quadrature:
             # Parameters are drawn from their priors, not from the quadrature's points. An only child draws its own,
             # so that they need not be kept.
-            if self._events_per_uncertainty[name] > 1:
-                values[name] = [parameters(source, batch.size, self._random) for source in variable.quadrature.sources]
+            if self._events_per_uncertainty[name] > 1 or name in self._widened:
+                values[name] = [self._draw_parameters(batch, name, source) for source in variable.quadrature.sources]
             return
         observations = [seen for seen in self._query.observations if isinstance(seen, SeenBand) and seen.name == name]
         if variable.watches and not observations:
@@ -354,7 +372,23 @@ class _Simulator:
         if self._seen_times or variable.parents or not chances.any():  # otherwise all would get the same weight
             batch.log_weights += np.log(ratios)
         if variable.exposure and variable.exposure.rule:
-            values[name, VALUE] = factor_values(variable.exposure.factor, values[name], self._random)
+            shares = self._draw_shares(batch, name)
+            values[name, VALUE] = factor_quantiles(variable.exposure.factor, values[name], shares)
+
+    def _draw_parameters(self, batch: _Batch, name: str, source: Source) -> ParameterDraws:
+        """Draw the parameters that one source of an uncertainty node moves."""
+        if isinstance(source, Prior):
+            return list(source.values(self._draw_shares(batch, name)))
+        return parameters(source, batch.size, self._random)
+
+    def _draw_shares(self, batch: _Batch, name: str) -> CdfSf:
+        """Draw the cumulative probabilities of a prior or a factor. If its tails are widened, weight the turbines."""
+        if name not in self._widened:
+            return uniform(batch.size, self._random)
+        # The share is divided, so that many widened variables together cost no more than one does.
+        shares, weights = widened(batch.size, _WIDENED_SHARE / len(self._widened), self._random)
+        batch.log_weights += np.log(weights)
+        return shares
 
     def _weighted_states(self, name: str, chances: Array, size: int) -> tuple[Indices, Array]:
         """Draw a state for each turbine, and return with it the ratio of its chance to that of drawing it.
@@ -400,7 +434,7 @@ class _Simulator:
         start = lifetime.cdf_sf(np.array([after])) if math.isfinite(after) else CdfSf(np.zeros(1), np.ones(1))
         end = lifetime.cdf_sf(np.array([by])) if math.isfinite(by) else CdfSf(np.ones(1), np.zeros(1))
         chance = probability_between(start, end)
-        times = lifetime.quantile(uniform_between(start, end, len(pinned), self._random))
+        times = lifetime.quantile(between(start, end, uniform(len(pinned), self._random)))
         # Rounding must not put a time outside its range, nor an impossible range leave it undefined.
         times = np.where(chance > 0, times, by).clip(math.nextafter(after, math.inf), by)
         if not pinned.any():
