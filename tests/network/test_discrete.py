@@ -183,7 +183,7 @@ def without_reader_of_alarm():
 
 @pytest.mark.parametrize(("network", "outcomes"), [(windy_site, windy_site_outcomes), (monitored, monitored_outcomes)])
 def test_risk_takes_conditional_tables(network, outcomes):
-    expected, system = brute_force(outcomes(), "count", {}), System(network(), TIME, False, MEMORY)
+    expected, system = brute_force(outcomes(), "count", {}), System.of(network(), {}, TIME, False, MEMORY)
     rounded = system.scale_for_distribution({"a": 1.0, "b": 1.0}).nearest
     assert system.dependent
     for found in (
@@ -197,7 +197,7 @@ def test_risk_takes_conditional_tables(network, outcomes):
 
 
 def test_risk_counts_an_event_that_only_an_unread_alarm_watches():
-    system = System(without_reader_of_alarm(), TIME, False, MEMORY)
+    system = System.of(without_reader_of_alarm(), {}, TIME, False, MEMORY)
     assert system.mean_counts["a"] == pytest.approx(brute_force(monitored_outcomes(), "a", {})[1])
 
 
@@ -217,7 +217,7 @@ def by_engine(make, network):
 
 SOLVERS = {name: partial(by_engine, make) for name, make in ENGINES.items()} | {
     "sampling": lambda network: simulate(Query.of(network, "top", [], MEMORY), TIMES, 100, seed=1),
-    "risk": lambda network: System(network, TIME, False, MEMORY).steps,
+    "risk": lambda network: System.of(network, {}, TIME, False, MEMORY).steps,
     "sampled risk": lambda network: list(failure_counts(network, TIME, False, 100, np.random.default_rng(1))),
     "open-psa": lambda network: flatten(network, 1.0, TIME),
 }

@@ -28,7 +28,7 @@ from windbn.network.tables import ConditionalTable, make_tables, settled_level
 from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, events_in, state_times
 from windbn.studies.risk import recursion
 from windbn.studies.risk.distribution import Solution, TotalDistribution
-from windbn.studies.risk.outcomes import check_for_risk, event_outcomes
+from windbn.studies.risk.outcomes import CountedEvent, check_for_risk
 from windbn.studies.risk.scales import Increments, Scale
 from windbn.studies.risk.system import System
 
@@ -161,7 +161,11 @@ def _repeats_table(
     name: str, event: EventVariable, quadrature: Quadrature, partition: Partition, period: float
 ) -> Array:
     """Return P(number of failures | the interval of the first, the event's context)."""
-    joint = event_outcomes(name, event, quadrature, tuple(partition.breakpoints), period, repeat=True).probabilities
+    joint = (
+        CountedEvent(name, event, quadrature, tuple(partition.breakpoints), period, repeat=True)
+        .outcomes()
+        .probabilities
+    )
     is_impossible = joint.sum(axis=-1) == 0
     joint[is_impossible, 0] = 1  # an interval that cannot happen still needs a distribution
     conditional = joint / joint.sum(axis=-1, keepdims=True)

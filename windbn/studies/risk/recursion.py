@@ -33,6 +33,14 @@ class Marginals(NamedTuple):
     means: dict[str, float]
 
 
+class _Term(NamedTuple):
+    """An amount that an event may add, the conditions in which it can, and a column of its probability in those."""
+
+    amount: int
+    rows: slice
+    probability: Array
+
+
 def distribution(steps: Sequence[Step], increments: Increments) -> Array:
     """Return the probability of each total on the axis, and last that of reaching its ceiling."""
     return _forward(steps, increments, _zero_total(increments.axis))[0]
@@ -115,6 +123,19 @@ def multiplications(steps: Sequence[Step]) -> int:
     return total
 
 
+def nonzero_multiplications(steps: Sequence[Step]) -> int:
+    """Return the same as ``multiplications``, without those by a probability of 0, which a pass skips."""
+    conditions, total = 1, 0
+    for step in steps:
+        if isinstance(step, Regroup):
+            conditions = step.matrix.shape[0]
+            total += conditions
+        else:
+            conditions_a_row = conditions // len(step.probabilities)
+            total += conditions_a_row * int(np.count_nonzero(step.probabilities))
+    return total
+
+
 def _zero_total(axis: Axis) -> Array:
     """Return the distribution before any event: there is one condition, and the total is 0."""
     start = np.zeros((1, len(axis)))
@@ -135,29 +156,35 @@ def _forward(steps: Sequence[Step], increments: Increments, joint: Array) -> Arr
 def _add_forward(step: AddEvent, added: Steps, axis: Axis, joint: Array) -> Array:
     """Add one event, by the formula at the top of this module."""
     result = joint * step.probabilities[:, :1]
-    for amount, probability in _failure_terms(step, added):
+    for amount, rows, probability in _failure_terms(step, added):
         sources, targets, first_over = axis.shift(amount)
-        result[:, targets] += probability * joint[:, sources]
-        result[:, -1:] += probability * joint[:, first_over:].sum(axis=1, keepdims=True)
+        result[rows, targets] += probability * joint[rows, sources]
+        result[rows, -1:] += probability * joint[rows, first_over:].sum(axis=1, keepdims=True)
     return result
 
 
 def _add_backward(step: AddEvent, added: Steps, axis: Axis, reaching: Array) -> Array:
     """Apply the transpose of ``_add_forward``."""
     result = reaching * step.probabilities[:, :1]
-    for amount, probability in _failure_terms(step, added):
+    for amount, rows, probability in _failure_terms(step, added):
         sources, targets, first_over = axis.shift(amount)
-        result[:, sources] += probability * reaching[:, targets]
-        result[:, first_over:] += probability * reaching[:, -1:]
+        result[rows, sources] += probability * reaching[rows, targets]
+        result[rows, first_over:] += probability * reaching[rows, -1:]
     return result
 
 
-def _failure_terms(step: AddEvent, added: Steps) -> list[tuple[int, Array]]:
-    """Return each amount that the event may add by failing, with a column of its probability in each condition."""
+def _failure_terms(step: AddEvent, added: Steps) -> list[_Term]:
+    """Return a term for each amount that the event may add by failing."""
     if len(added) == 2:  # the usual event, which fails at most once
-        return [(int(added[1]), step.probabilities[:, 1:])]
+        return [_Term(int(added[1]), slice(None), step.probabilities[:, 1:])]
     # On a coarse scale, or past the ceiling, many counts add the same amount. They make one term.
     amounts, first_counts = np.unique(added[1:], return_index=True)
     probabilities = np.add.reduceat(step.probabilities[:, 1:], first_counts, axis=1)
-    possible = np.flatnonzero(probabilities.any(axis=0))
-    return [(int(amounts[term]), probabilities[:, term, None]) for term in possible]
+    terms = []
+    for term in np.flatnonzero(probabilities.any(axis=0)):
+        rows = slice(None)  # a single row serves all conditions
+        if len(probabilities) > 1:  # a large count occurs in few conditions, and the others need no work
+            possible = np.flatnonzero(probabilities[:, term])
+            rows = slice(possible[0], possible[-1] + 1)
+        terms.append(_Term(int(amounts[term]), rows, probabilities[rows, term, None]))
+    return terms

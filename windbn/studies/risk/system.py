@@ -9,7 +9,9 @@ A distribution that is endless, or too long to list, ends at a total c that is r
 
     P(total >= c) <= exp(-t c) x the product over events of E[exp(t x amount x count)]
 
-Each expectation is taken in the event's worst case, so the bound holds for events that share bands too.
+Each expectation is taken in the event's worst case, so the bound holds for events that share bands too. The worst
+point of a continuous factor is too rare to be a guide to repeats. There, each of n events is given a count that it
+passes with a probability of at most 1e-15 / n, and c is the total of those.
 """
 
 import math
@@ -30,6 +32,9 @@ from windbn.studies.risk.dependence import TOO_MANY_CONDITIONS, Step, independen
 from windbn.studies.risk.outcomes import EventOutcomes, all_outcomes
 from windbn.studies.risk.scales import Scale, Summands
 
+ROUGH_ERROR = 1e-4
+"""An error of quadrature above this is worth more work, and then a note."""
+
 _UNLISTED_TAIL = 1e-15  # a distribution that is not listed whole ends where at most this probability is left
 _CHERNOFF_RATES = 48  # how many are tried
 
@@ -37,6 +42,8 @@ _CHERNOFF_RATES = 48  # how many are tried
 _WORK_FOR_EXACT_SUMS = 5.0
 _WORK_FOR_EVERY_TOTAL = 1.0  # less, since the totals that it adds are all but never reached
 _WORK_FOR_GRID = 0.4  # less again, since a grid is solved three times, for the estimate and its bounds
+
+_COST_IN_MANY_CONDITIONS = 3  # of a multiplication, since the distributions no longer fit in the processor's cache
 
 _ARRAYS_FOR_RESULT = 16  # distributions that are held at once
 _ARRAYS_A_CONDITION = 16
@@ -46,6 +53,10 @@ _LONGEST_GRID = 200_000
 
 _COMPARED_COUNTS = 200  # the quadrature over factors is judged by P(count <= n) for each n below this
 _FACTOR_TOLERANCE = 1e-8
+# With repeats, a level of quadrature is the last if its Poisson probabilities pass these, for each byte of memory.
+_WORK_FOR_FACTORS = 0.06  # the next would take over three times as long, which at 2 GiB is several seconds
+_WORK_FOR_ROUGH_FACTORS = 0.3  # more, while the error is still rough
+_WORK_FOR_PRIORS = 0.015  # less, since it is measured at the coarsest level of the factors
 _ROUNDING_A_TERM = 2e-16
 _REPEATS_ROUNDING = 11  # times as much, since a Poisson probability comes from logarithms
 
@@ -59,6 +70,8 @@ class System:
         period: The length of the period, which starts with all parts new.
         repeat: Whether every failure counts, under minimal repair, and not only each part's first.
         max_memory: The limit on memory, in bytes.
+        parts: What each event may do in the period.
+        has_scalings: Whether the value of a continuous factor scales any lifetime.
         factor_error: The error of any probability that comes from the quadrature over continuous factors.
     """
 
@@ -66,28 +79,43 @@ class System:
     period: float
     repeat: bool
     max_memory: int
+    parts: Mapping[str, EventOutcomes]
+    has_scalings: bool = False
     factor_error: float = 0.0
 
     @classmethod
     def of(cls, network: Variables, bands: Mapping[str, int], period: float, repeat: bool, max_memory: int) -> "System":
         """Hold some factors in known bands, and refine the continuous ones until the count's distribution settles."""
+        has_scalings = any(factor.rule for factor in open_factors(network).values())
+        parts: Mapping[str, EventOutcomes] = {}
 
         def at_level(level: int) -> System:
-            return cls(resolve(network, level, bands), period, repeat, max_memory)
+            nonlocal parts
+            resolved = resolve(network, level, bands)
+            parts = all_outcomes(resolved, period, repeat, _WORK_FOR_PRIORS * max_memory, coarser=parts)
+            return cls(resolved, period, repeat, max_memory, parts, has_scalings)
 
         def compare(finer: System, coarser: System, level: int) -> tuple[System, bool]:
-            # The probability of one count is a difference of two of these, and so may be off by twice as much.
-            change = 2 * float(np.abs(finer._count_cdf - coarser._count_cdf).max())
-            return replace(finer, factor_error=change), change < _FACTOR_TOLERANCE
+            # The probability of one count is a difference of two exceedances, and so may be off by twice as much.
+            change = 2 * finer._distance_from(coarser)
+            work = sum(part.work for part in finer.parts.values())
+            work_a_byte = _WORK_FOR_FACTORS if change < ROUGH_ERROR else _WORK_FOR_ROUGH_FACTORS
+            is_last = change < _FACTOR_TOLERANCE or (repeat and work > work_a_byte * max_memory)
+            return replace(finer, factor_error=change), is_last
 
-        if not any(factor.rule for factor in open_factors(network).values()):
+        if not has_scalings:
             return at_level(FIRST_LEVEL)
         return refine([FactorCost(network)], at_level, compare)
 
-    @cached_property
-    def parts(self) -> dict[str, EventOutcomes]:
-        """What each event may do in the period."""
-        return all_outcomes(self.network, self.period, self.repeat)
+    def _distance_from(self, other: "System") -> float:
+        """Return the largest difference in P(count <= n), for the total's lower counts and for all of each event's."""
+        distances = [np.abs(self._count_cdf - other._count_cdf).max()]
+        if self.repeat:
+            for name, ours in self.count_distributions.items():
+                theirs = other.count_distributions[name]
+                shared = min(len(ours), len(theirs)) - 1  # the last count stands for all greater ones too
+                distances.append(np.abs(np.cumsum(ours[:shared] - theirs[:shared])).max())
+        return float(max(distances))
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -134,6 +162,8 @@ class System:
             scale = self.summands(amounts).exact_scale(None, self._entries_within(_WORK_FOR_EVERY_TOTAL))
             if scale is not None:
                 return scale
+        elif self.has_scalings:
+            return self.scale_up_to(amounts, _union_ceiling(self.count_distributions, amounts))
         return self.scale_up_to(amounts, _chernoff_ceiling(self.parts, amounts))
 
     def scale_up_to(self, amounts: Mapping[str, float], ceiling: float, *, refines_a_grid: bool = False) -> Scale:
@@ -182,6 +212,8 @@ class System:
 
     @cached_property
     def _multiplications(self) -> int:
+        if self.repeat and self.has_scalings:  # most counts then occur in only a few of the many conditions
+            return _COST_IN_MANY_CONDITIONS * recursion.nonzero_multiplications(self.steps)
         return recursion.multiplications(self.steps)
 
     @cached_property
@@ -191,6 +223,16 @@ class System:
         cdf = np.cumsum(recursion.distribution(self.steps, scale.nearest))
         listed = scale.values(scale.nearest.axis.totals)
         return cdf[np.searchsorted(listed, range(_COMPARED_COUNTS), side="right") - 1]
+
+
+def _union_ceiling(count_distributions: Mapping[str, Array], amounts: Mapping[str, float]) -> float:
+    """Return a total that is reached with a probability of at most ``_UNLISTED_TAIL``, whatever the dependence."""
+    total = 0.0
+    for name, amount in amounts.items():
+        at_least = np.cumsum(count_distributions[name][::-1])
+        greatest_count = np.count_nonzero(at_least > _UNLISTED_TAIL / len(amounts)) - 1
+        total += amount * greatest_count
+    return total * (1 + 1e-9) if total else 1.0  # just above the total itself
 
 
 def _chernoff_ceiling(parts: Mapping[str, EventOutcomes], amounts: Mapping[str, float]) -> float:
