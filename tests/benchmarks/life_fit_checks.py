@@ -10,7 +10,6 @@ from collections import Counter
 import numpy as np
 from scipy import integrate, optimize, stats
 
-from windbn.fitting.life import shifted
 from windbn.fitting.life.arrival import working_on_arrival
 from windbn.fitting.life.competing import all_modes
 from windbn.fitting.life.component import fit_component
@@ -18,6 +17,7 @@ from windbn.fitting.life.estimate import LifeEstimate
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, fit_family
 from windbn.fitting.life.misfit import misfit_warning
+from windbn.fitting.life.shifted import fit_shifted
 
 LAWS = [
     ("exponential", stats.expon(scale=1000)),
@@ -109,19 +109,15 @@ def power(runs):
 
 
 def shifted_coverage(runs):
-    """Count the runs in which the profile accepts each true value, which is when its interval holds that."""
     for shape, parts, seen in ((0.6, 30, 1), (1, 12, 1), (1.7, 30, 1), (1.7, 100, 0.3), (3.5, 30, 1), (1.3, 300, 1)):
-        random, covered = np.random.default_rng(parts), Counter()
+        random, covered = np.random.default_rng([parts, round(10 * shape)]), Counter()
         law = stats.weibull_min(shape, 1000, 1000)
+        truth = {"scale": 1000, "shape": shape, "shift": 1000, "mean_life": law.mean()}
         for _ in range(runs):
             lives = censored(law.rvs(parts, random_state=random), law.ppf(seen))
-            likelihood = shifted._Likelihood(shifted.with_first_failure_censored(lives))
-            with np.errstate(all="ignore"):
-                best = likelihood.maximum()
-                limit = likelihood.cost(likelihood.lifetime(best)) + shifted.profile_drop(0.95, lives.failures)
-                for name, value in {"scale": 1000, "shape": shape, "mean_life": law.mean()}.items():
-                    covered[name] += likelihood.profile_cost(name, best, math.log(value)) <= limit
-                covered["shift"] += likelihood.best_at(math.acosh(1 / (1 - 1000 / likelihood.first)), best)[1] <= limit
+            for name, (low, high) in fit_shifted(lives, 0.95).intervals.items():
+                covered[name] += bool(low <= truth[name] <= high)
+                covered["open ends"] += bool(high == math.inf or (low == 0 and name != "shift"))
         print(f"shape {shape}, {parts} parts, {seen:.0%} failed:", dict(covered), "of", runs, flush=True)
 
 

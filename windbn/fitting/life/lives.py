@@ -29,6 +29,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from windbn.base.arrays import Array
 from windbn.model.derived import hazard
@@ -156,6 +157,30 @@ class Lives:
             rise = time.cumulative_hazard(terms.interval_highs) - time.cumulative_hazard(terms.interval_lows)
             total = total + np.log(-np.expm1(-rise)) @ terms.interval_counts
         return np.where(total < math.inf, total, -math.inf)  # NaN fails the comparison too
+
+    def best_hazard_factor(self, lifetime: Distribution) -> float:
+        """Return the logarithm of the factor on a lifetime's hazard that gives the highest likelihood, or else NaN.
+
+        With the factor c, the hazard S that all the parts survived, and the rise w of H over each interval, it solves::
+
+            c S  =  failures at known ages  +  sum over intervals of  c w / (exp(c w) - 1)
+        """
+        from scipy.optimize import brentq
+
+        terms, cumulative = self._terms, time_to_failure(lifetime).cumulative_hazard
+        survived = max(cumulative(terms.hazard_ages) @ terms.hazard_weights, _TINY)
+        rises = cumulative(terms.interval_highs) - cumulative(terms.interval_lows)
+        at_known_ages = terms.failure_counts.sum()
+
+        def slope(log_factor: float) -> float:
+            factor = np.exp(log_factor)
+            return float(
+                at_known_ages + terms.interval_counts @ (1 / special.exprel(factor * rises)) - factor * survived
+            )
+
+        low = np.log(self.failures / (survived + terms.interval_counts @ rises)) - 1e-6
+        high = np.log(self.failures / survived) + 1e-6
+        return float(brentq(slope, low, high)) if slope(low) > 0 > slope(high) else math.nan
 
     @cached_property
     def _terms(self) -> _Terms:

@@ -11,17 +11,15 @@ We therefore also use a bounded likelihood, in which the first failure is left-c
 at any time up to its age. The estimate is the ordinary likelihood's local peak if there is one, and otherwise the
 bounded likelihood's maximum. The intervals are always from the bounded likelihood's profile::
 
-    2 (ln L_max - ln L_profile(q))  <=  chi2(level, 1 degree of freedom) * (1.1 + 2.5 / failures)
+    2 (ln L_max - ln L_profile(q))  <=  chi2(level, 1 degree of freedom) * (1.17 + 2.5 / failures)
 
 The ordinary profile fails below a shape of 2, where the first failure says most about the shift. There the bounded one
-is like that of a single exponential observation, whose threshold is 1.17 times chi-squared's. The factor above was
-chosen by simulation, to serve all shapes.
+is like that of a single exponential observation, whose threshold is 1.17 times chi-squared's. The term for a small
+sample was chosen by simulation.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +32,7 @@ from windbn.fitting.life.estimate import LifeEstimate
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.maximum_likelihood import MEAN_LIFE
 from windbn.fitting.life.result import Interval, LifeCandidate
-from windbn.fitting.life.searches import Minimum, minimise, profile_ends
+from windbn.fitting.life.searches import LARGEST_COST, minimise, profile_ends
 from windbn.model.distributions import ByHazard
 from windbn.model.families import Weibull
 
@@ -42,9 +40,10 @@ SHIFTED_WEIBULL = "shifted_weibull"
 """The family's name, as a ``distribution``."""
 
 _FARTHEST_APPROACH = 30.0  # at which the shift differs from the first failure only in its last digits
-_APPROACH_STEP = 0.4  # of the grid on which a local peak is sought
+_APPROACH_STEP = 0.5  # of the grid on which a local peak is sought
 _NO_APPROACH = 1e-3  # below this the shift is under a millionth of the first failure's age, and is taken as 0
-_LOG_REACH = 14.0  # how far the logarithm of a quantity is followed. An interval that goes farther is open.
+_MOST_ERRORS = 25.0  # how many standard errors a search may go. An interval that goes farther is open.
+_LARGEST_LOG = 700.0
 _STEEPEST_SHAPE = 1e6
 _ROUGH, _FINE = 1e-3, 1e-6  # the precision of a search
 
@@ -95,7 +94,7 @@ class _Point(NamedTuple):
 
 
 class _Likelihood:
-    """The likelihood of some lives under a shifted Weibull, and its profiles.
+    """The likelihood of some lives under a shifted Weibull, and its peaks.
 
     Args:
         lives: The lives. They have failures at two ages or more.
@@ -106,8 +105,7 @@ class _Likelihood:
         self.first = float(lives.high.min())
         self.centre = max(lives.failure_quantile(0.6), float(lives.high[lives.high > self.first].min()))
         self.step = 1 / math.sqrt(lives.failures)  # roughly the standard error of a logarithm
-        failed_share = lives.failures / lives.count.sum()
-        self.start = _Point(0.0, -math.log(self.centre - self.first), math.log(failed_share))
+        self.start = _Point(0.0, -math.log(self.centre - self.first), 0.0)
 
     def shift(self, approach: float) -> float:
         """Return the shift at this approach to the first failure."""
@@ -123,17 +121,18 @@ class _Likelihood:
         """Return minus the log-likelihood, which the searches minimise."""
         return -float(self.lives.log_likelihood(lifetime)) if lifetime.scale > 0 else math.inf
 
+    def with_best_hazard(self, approach: float, log_slope: float) -> _Point:
+        """Return the best point that has this approach and this slope."""
+        return _Point(approach, log_slope, self.lives.best_hazard_factor(self.lifetime(_Point(approach, log_slope, 0))))
+
     def best_at(self, approach: float, start: _Point, precision: float = _ROUGH) -> tuple[_Point, float]:
         """Return the best point that has this approach, and its cost."""
 
-        def best_hazard(log_slope: float) -> Minimum:
-            def cost(log_hazard: float) -> float:
-                return self.cost(self.lifetime(_Point(approach, log_slope, log_hazard)))
+        def cost(log_slope: float) -> float:
+            return self.cost(self.lifetime(self.with_best_hazard(approach, log_slope)))
 
-            return minimise(cost, start.log_hazard, self.step, precision)
-
-        slope = minimise(lambda log_slope: best_hazard(log_slope).cost, start.log_slope, self.step, precision)
-        return _Point(approach, slope.at, best_hazard(slope.at).at), slope.cost
+        slope = minimise(cost, start.log_slope, self.step, precision)
+        return self.with_best_hazard(approach, slope.at), slope.cost
 
     def scan(self) -> list[tuple[_Point, float]]:
         """Return the best point and its cost on a grid of approaches, from no shift until the gap is negligible."""
@@ -166,48 +165,84 @@ class _Likelihood:
         """Return the highest point of a likelihood that is bounded."""
         return self.refined(min(self.scan(), key=lambda scanned: scanned[1])[0])
 
-    def profile_cost(self, name: str, best: _Point, log_value: float) -> float:
-        """Return the lowest cost of a lifetime whose scale, shape or ``MEAN_LIFE`` has this logarithm."""
-        value = math.exp(log_value)
 
-        def cost(approach: float, other: float) -> float:
-            shift = self.shift(approach)
-            if name == "shape":
-                log_slope = log_value - math.log(self.centre - shift)
-                return self.cost(self.lifetime(_Point(approach, log_slope, other)))
-            shape = np.exp(other) * (self.centre - shift)
-            scale = value if name == "scale" else (value - shift) / special.gamma(1 + 1 / shape)
-            return self.cost(ShiftedWeibull(scale, shape, shift))
+class _Region:
+    """The confidence region: the lifetimes whose log-likelihood is within a drop of its maximum.
 
-        other = best.log_hazard if name == "shape" else best.log_slope
+    A quantity's profile-likelihood interval is its range over this region. We seek that range directly, because the
+    profile of the scale or the mean life has several valleys, and a search may end in the wrong one.
 
-        def cost_at(approach: float) -> float:
-            return minimise(partial(cost, approach), other, self.step).cost
+    Args:
+        likelihood: A likelihood that is bounded.
+        best: Its maximum.
+        level: The confidence level.
+    """
 
-        return minimise(cost_at, best.approach, _APPROACH_STEP).cost
+    def __init__(self, likelihood: _Likelihood, best: _Point, level: float) -> None:
+        self.likelihood = likelihood
+        lowest = likelihood.cost(likelihood.lifetime(best))
+        drop = special.ndtri((1 + level) / 2) ** 2 / 2 * (1.17 + 2.5 / likelihood.lives.failures)
+        self.highest_cost = lowest + drop
 
-    def intervals(self, best: _Point, level: float) -> dict[str, Interval]:
-        """Return the profile-likelihood interval of each parameter, and of ``MEAN_LIFE``, around the maximum."""
-        lifetime = self.lifetime(best)
-        lowest = self.cost(lifetime)
-        drop = profile_drop(level, self.lives.failures)
+        def profile(approach: float) -> float:
+            return likelihood.best_at(approach, best)[1] - lowest
 
-        def ends(cost: Callable[[float], float], at: float, limits: Interval) -> list[float]:
-            return profile_ends(lambda value: cost(value) - lowest, at, self.step, drop, limits)
+        ends = profile_ends(profile, best.approach, _APPROACH_STEP, drop, (0, _FARTHEST_APPROACH))
+        self.approaches = np.clip(ends, 0, _FARTHEST_APPROACH)
+        inner = np.linspace(*self.approaches, 9)[[1, -2]]
+        self.starts = [best, *(likelihood.best_at(approach, best)[0] for approach in inner)]
 
-        intervals = {}
-        for name, value in (("scale", lifetime.scale), ("shape", lifetime.shape), (MEAN_LIFE, lifetime.mean_life())):
-            at = math.log(value)
-            low, high = np.exp(ends(partial(self.profile_cost, name, best), at, (at - _LOG_REACH, at + _LOG_REACH)))
-            intervals[name] = (float(low), float(high))
-        low, high = ends(lambda approach: self.best_at(approach, best)[1], best.approach, (0, _FARTHEST_APPROACH))
-        intervals["shift"] = (self.shift(max(low, 0)), self.shift(high))
+    def intervals(self) -> dict[str, Interval]:
+        """Return the interval of each parameter, and of ``MEAN_LIFE``."""
+        low, high = (self.likelihood.shift(approach) for approach in self.approaches)
+        intervals = {"shift": (low, high)}
+        for name in ("scale", "shape", MEAN_LIFE):
+            intervals[name] = (
+                min(self._extremes(name, -1), default=0.0),
+                max(self._extremes(name, 1), default=math.inf),
+            )
         return intervals
 
+    def _extremes(self, name: str, sign: int) -> list[float]:
+        """Return a quantity's highest value, or with the sign -1 its lowest, from each search that found one."""
+        return [found for start in self.starts if (found := self._extreme(name, sign, start)) is not None]
 
-def profile_drop(level: float, failures: int) -> float:
-    """Return how far the bounded log-likelihood falls at the ends of an interval."""
-    return float(special.ndtri((1 + level) / 2) ** 2 / 2 * (1.1 + 2.5 / failures))
+    def _extreme(self, name: str, sign: int, start: _Point) -> float | None:
+        """Return the extreme that is reached from one point inside the region, or None if the search gets lost."""
+        from scipy.optimize import minimize
+
+        likelihood = self.likelihood
+        units = np.array([np.ptp(self.approaches) / 4, likelihood.step, likelihood.step])  # about a standard error
+
+        def lifetime(steps: Array) -> ShiftedWeibull:
+            return likelihood.lifetime(_Point(*(start + units * steps)))
+
+        def log_quantity(steps: Array) -> float:
+            return float(np.clip(np.log(_quantities(lifetime(steps))[name]), -_LARGEST_LOG, _LARGEST_LOG))
+
+        def room(steps: Array) -> float:
+            # The logarithm tames the likelihood's steep walls, which would throw the search far off.
+            return float(np.arcsinh(self.highest_cost - min(likelihood.cost(lifetime(steps)), LARGEST_COST)))
+
+        at_start = log_quantity(np.zeros(3))
+        spread = math.hypot(*(log_quantity(step) - at_start for step in np.eye(3))) or 1.0
+        found = minimize(
+            lambda steps: -sign * (log_quantity(steps) - at_start) / spread,
+            np.zeros(3),
+            method="SLSQP",
+            bounds=[tuple((self.approaches - start.approach) / units[0]), *[(-_MOST_ERRORS, _MOST_ERRORS)] * 2],
+            constraints={"type": "ineq", "fun": room},
+            options={"ftol": 1e-6},
+        )
+        if not found.success or room(found.x) < -0.01:
+            return None
+        if np.abs(found.x[1:]).max() > 0.99 * _MOST_ERRORS:  # the data set no such limit
+            return math.inf if sign > 0 else 0.0
+        return float(_quantities(lifetime(found.x))[name])
+
+
+def _quantities(lifetime: ShiftedWeibull) -> dict[str, float]:
+    return lifetime.parameters() | {MEAN_LIFE: float(lifetime.mean_life())}
 
 
 def with_first_failure_censored(lives: Lives) -> Lives:
@@ -236,12 +271,12 @@ def fit_shifted(lives: Lives, level: float) -> LifeEstimate:
         lifetime = ShiftedWeibull(**bounded.lifetime(peak or maximum).parameters())
         if not (0 < lifetime.mean_life() < math.inf and bounded.lifetime(maximum).shape < _STEEPEST_SHAPE):
             raise DataError(f"the {SHIFTED_WEIBULL} family cannot be fitted: the likelihood has no peak. Try another.")
-        intervals = bounded.intervals(maximum, level)
+        intervals = _Region(bounded, maximum, level).intervals()
         log_likelihood = float(lives.log_likelihood(lifetime))
 
     parameters = lifetime.parameters()
     # The estimate may come from the other likelihood, and an interval must not leave it out.
-    for name, value in (parameters | {MEAN_LIFE: float(lifetime.mean_life())}).items():
+    for name, value in _quantities(lifetime).items():
         intervals[name] = (min(intervals[name][0], value), max(intervals[name][1], value))
     method = "maximum likelihood, with profile-likelihood intervals in which the first failure is left-censored"
     # With no peak there is no maximum either, and so no AIC.
