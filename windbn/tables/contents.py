@@ -5,11 +5,11 @@ could be a status. The heading only ever rules things out, as "cost" or "remarks
 understood leads to a warning, and never to silence.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import Enum, auto
 
 import numpy as np
@@ -18,9 +18,10 @@ from windbn.base.arrays import Array, Indices
 from windbn.tables import kinds
 from windbn.tables.dates import clock_spelling
 from windbn.tables.headings import Topic, is_time_unit, topic_of
+from windbn.tables.records.entries import Entry, entry_of
 from windbn.tables.shapes import shape_of
 from windbn.tables.table import Column, Table
-from windbn.tables.where import value_key
+from windbn.tables.where import count_values
 
 _SAMPLE_ROWS = 400
 _CLEAR_SHARE = 0.8  # of the filled cells, so that a few stray ones do not change what a column is
@@ -33,6 +34,7 @@ _YEARS = (1980, 2040)
 _LEAST_EVIDENCE = 4  # rows that agree with an earlier row of their group
 _LEAST_SERIAL = 10_000
 _LEADING_NUMBER = re.compile(r"[-+]?\d[\d.,' ]*")
+_GROUPING = re.compile(r"[' ]|[.,](?=\d{3}(\D|$))")
 _LABEL = re.compile(r"[^\d]{0,12}\d[\w./ -]{0,12}")  # T01, WEA 7 or SN-20417
 
 
@@ -87,12 +89,14 @@ def profile(table: Table, column: Column) -> Profile:
     values = tuple(count_values(filled))
     has_gaps = len(filled) < len(texts)
     topic = topic_of(column)
-    number_of = {text: _number_in(text) for text in kind_of}
+    number_of = {text: _number_in(text, kind) for text, kind in kind_of.items()}
     numbers = np.array([number_of[text] for text in filled if number_of[text] is not None], dtype=float)
 
     may_hold: set[Content]
-    if not values or (len(values) == 1 and not has_gaps) or topic in (Topic.MEASURE, Topic.REMARK):
+    if not values or (len(values) == 1 and not has_gaps) or topic is Topic.MEASURE:
         may_hold = set()
+    elif topic is Topic.REMARK:  # people also note there that a part was "still running"
+        may_hold = {Content.WORDS} if any(entry_of(value) is Entry.END for value in values) else set()
     elif len(numbers) >= _CLEAR_SHARE * len(filled):
         is_row_number = not has_gaps and topic is not Topic.COUNT and _numbers_the_rows(table, column)
         may_hold = set() if is_row_number else _number_contents(numbers, topic, has_gaps)
@@ -101,15 +105,6 @@ def profile(table: Table, column: Column) -> Profile:
     else:
         may_hold = _text_contents(values, len(filled), topic, has_gaps)
     return Profile(column, frozenset(may_hold), topic, values, numbers, has_gaps, recurs=len(values) < len(filled))
-
-
-def count_values(texts: Sequence[str]) -> dict[str, int]:
-    """Return how often each value occurs, the commonest first. A value is spelt as it was the first time."""
-    first_spellings: dict[str | Decimal, str] = {}
-    counts: Counter[str] = Counter()
-    for text, count in Counter(texts).items():
-        counts[first_spellings.setdefault(value_key(text), text)] += count
-    return dict(counts.most_common())
 
 
 def follows(values: Sequence[str], groups: Sequence[str], *, least: int = _LEAST_EVIDENCE) -> bool:
@@ -135,25 +130,23 @@ def _sampled_rows(length: int) -> Indices:
     return np.sort(np.random.default_rng(0).choice(length, _SAMPLE_ROWS, replace=False))
 
 
-def _number_in(text: str) -> float | None:
+def _number_in(text: str, kind: kinds.Kind) -> float | None:
     """Return a cell's number, also before a unit of time, or None. A mark before three digits may part thousands."""
-    unit = kinds.unit_in(text)
-    if kinds.kind(text) != kinds.NUMBER and not (unit and is_time_unit(unit)):
+    if kind != kinds.NUMBER and not is_time_unit(kinds.unit_in(text) or ""):
         return None
     try:
-        return float(text)
+        number = float(text)
     except ValueError:
         match = _LEADING_NUMBER.match(text)
-    if match is None:
-        return None
-    digits = re.sub(r"[' ]|[.,](?=\d{3}(\D|$))", "", match[0]).replace(",", ".")
-    return float(digits) if digits.count(".") <= 1 else None
+        digits = _GROUPING.sub("", match[0]).replace(",", ".") if match else ""
+        number = float(digits) if digits and digits.count(".") <= 1 else math.nan
+    return number if math.isfinite(number) else None
 
 
 def _numbers_the_rows(table: Table, column: Column) -> bool:
     """Return whether a column counts the rows of the file, as 1, 2, 3 does, in any order if the table is short."""
     whole = table.unchosen or table
-    numbers = [_number_in(text) for text in whole.cells[column].texts(slice(_SAMPLE_ROWS))]
+    numbers = [_number_in(text, kinds.kind(text)) for text in whole.cells[column].texts(slice(_SAMPLE_ROWS))]
     steps = np.diff(np.sort(np.array(numbers, dtype=float)))
     return len(numbers) > 2 and bool((steps == 1).all())
 

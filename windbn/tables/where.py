@@ -34,6 +34,7 @@ _OPERATOR = re.compile(r"!?==?")
 _COMMA_BETWEEN_VALUES = re.compile(r"(?<!\\),")
 # A comma before exactly three digits may part thousands, so such a cell is compared as text.
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,(?!\d{3}$)\d+)?|\.\d+)")
+_PANDAS_GAPS = ("nan", "NaT", "<NA>")
 _MOST_VALUES_LISTED = 8
 _MOST_VALUES_SEARCHED = 2000
 
@@ -88,6 +89,13 @@ def rows_by_condition(table: Table) -> list[tuple[Column, Mask]]:
     return [(each.column, _test(each, whole.texts(each.column))[0]) for each in _conditions(whole)]
 
 
+def columns_with_listed_values(table: Table) -> set[Column]:
+    """Return the columns whose wanted values the user listed. After a "not", a column may still hold a surprise."""
+    if table.unchosen is None:
+        return set()
+    return {each.column for each in _conditions(table.unchosen) if not each.is_negated}
+
+
 def where_argument(column: Column, values: Iterable[str], *, is_negated: bool = False) -> str:
     """Return what a user would type to choose the rows with these values in a column, or those without them."""
     escaped = ",".join(value.replace(",", r"\,") for value in values)
@@ -105,6 +113,15 @@ def value_key(text: str) -> str | Decimal:
     if _NUMBER.fullmatch(plain):
         return Decimal(plain.replace(",", "."))
     return plain.removesuffix(" 00:00:00")  # a workbook or a data frame gives every date a time
+
+
+def count_values(texts: Sequence[str]) -> dict[str, int]:
+    """Return how often each value occurs, the commonest first. A value is spelt as it was the first time."""
+    first_spellings: dict[str | Decimal, str] = {}
+    counts: Counter[str] = Counter()
+    for text, count in Counter(texts).items():
+        counts[first_spellings.setdefault(value_key(text), text)] += count
+    return dict(counts.most_common())
 
 
 def _as_argument(condition: _Condition) -> str:
@@ -133,7 +150,8 @@ def _conditions(table: Table) -> list[_Condition]:
 
 def _condition_of_item(table: Table, name: object, given: object) -> _Condition:
     """Return the condition in one item of a mapping. Its values are taken whole, commas and all."""
-    values = [as_text(value).strip() for value in as_list(given)]
+    texts = [as_text(value).strip() for value in as_list(given)]
+    values = ["" if text in _PANDAS_GAPS else text for text in texts]
     if not values:
         raise ArgumentError(f"{argument_name('where')} gives no value for {shown(name)}. Give at least one.")
     return _Condition(find(table.name, table.all_columns, name), tuple(values))
@@ -193,7 +211,7 @@ def _absent_warning(column: Column, absent: Sequence[str], texts: Sequence[str])
 
 def _known_values(absent: Sequence[str], texts: Sequence[str]) -> str:
     """Return the end of a message: the values that are nearest to the absent ones, and the commonest values."""
-    known = [text for text, _ in Counter(texts).most_common(_MOST_VALUES_SEARCHED)]
+    known = list(count_values(texts))[:_MOST_VALUES_SEARCHED]
     meant = [shown(text) for value in absent if (text := nearest(value, known))]
     question = f" Did you mean {' and '.join(meant)}?" if meant else ""
     return f"{question} Its values are {first_few([shown(text) for text in known], _MOST_VALUES_LISTED)}."

@@ -48,8 +48,9 @@ _FAILURE = any_word(
 _SURE_FAILURE = any_word("failed failures? breakdowns? forced emergency ^cm$ ausfall pannes? averias? guasto")
 _UPKEEP = any_word("service servicing maintenance entretien mantenimiento manutenzione manutencao onderhoud revision")
 _END = any_word(
-    """^end$ ^end_of ^ende?$ *sende ^fin$ ^fin_d* ^fine$ ^fim$ ^einde$ ^slut$ censor* censur* zensiert
-    ^(?:suspended|suspension|surviv*|(?:still_)?running|retired|in_service)$"""
+    """^(?:end|ende|fin|fim|einde|slut|suspended|suspension|surviv*|(?:still_)?running|retired|in_service)$
+    ^end_of_(?:obs*|test|study|watch|data|record*) ^*(?:ungs|test|versuchs)ende$ ^fin_d*_(?:obs*|suivi|essai)
+    censor* censur* zensiert"""
 )
 _PROGRESS = re.compile(
     r"open|closed?|comp|completed?|done|finished|in progress|resolved|approved|released|teco|offen|erledigt"

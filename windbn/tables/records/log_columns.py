@@ -4,7 +4,6 @@ Work orders list services beside repairs, and a turbine's status log lists warni
 Counted whole, they give a failure rate that is many times too high.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -14,14 +13,16 @@ from windbn.base.arguments import argument
 from windbn.base.errors import first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import kinds
-from windbn.tables.contents import count_values, follows, profile
-from windbn.tables.headings import Topic
+from windbn.tables.contents import follows, profile
+from windbn.tables.headings import Topic, topic_of
 from windbn.tables.records.entries import Entry, entry_of, is_sure_failure
+from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
-from windbn.tables.where import where_argument
+from windbn.tables.where import columns_with_listed_values, count_values, where_argument
 
 _NO_FAILURES = (Entry.OTHER, Entry.END)
+_NAMING_ROLES = ("system", "component")
 _MOST_VALUES_SHOWN = 6
 _MOST_VALUES_JUDGED = 500  # the commonest of a column
 _MOST_KINDS = 8  # different codes that could still be kinds of job
@@ -40,26 +41,24 @@ def account_for_log(
         explained: Unused columns that need no warning.
     """
     settled = set(explained)
-    unread = [column for column in table.columns if column not in settled and column not in found.values()]
-    profiles = [profile(table, column) for column in unread]
+    # "Turbine status" is taken for the turbines by its heading, so a column with a role may be a status too.
+    read = {column for column in found.values() if topic_of(column) is not Topic.KIND}
+    read |= {column for role, column in found.items() if role not in _NAMING_ROLES}
+    profiles = [profile(table, column) for column in table.columns if column not in settled | read]
     worded = {seen: count_values(table.texts(seen.column)) for seen in profiles if _holds_text(seen)}
     # Beside a column that calls every row a failure, messages and unknown words only describe the failures.
     is_confirmed = any(_confirms_failures(table, seen, counts) for seen, counts in worded.items())
 
     mixed = {}
+    listed = columns_with_listed_values(table)
     for seen, counts in worded.items():
-        may_speak = seen.column not in table.tested and (seen.topic is Topic.KIND or not is_confirmed)
+        may_speak = seen.column not in listed and (seen.topic is Topic.KIND or not is_confirmed)
         if may_speak and _marks_other_entries(seen, counts):
             mixed[seen.column] = counts
-            settled.add(seen.column)
         elif _are_all_failures(counts):
             settled.add(seen.column)
-    messages = [seen.column for seen in worded if seen.topic is Topic.MODE or seen.column in mixed]
-    things = [found[role] for role in ("system", "component") if role in found]
-    for seen in profiles:
-        groups = messages if _may_be_alarm_codes(seen) else things
-        if Content.WORDS in seen.may_hold and seen.column not in settled and _follows_any(table, seen, groups):
-            settled.add(seen.column)
+    settled |= mixed.keys()
+    settled |= _redundant_columns(table, found, profiles, mixed.keys())
 
     kinds_of_job = [] if is_confirmed else _uses_as_kind(found)
     account = account_for(table, found.values(), [*kinds_of_job, *_uses_as_name(found), *uses], explained=settled)
@@ -138,10 +137,25 @@ def _confirms_failures(table: Table, seen: Profile, counts: Mapping[str, int]) -
     return (seen.topic is Topic.KIND or seen.column in table.tested) and all(map(is_sure_failure, counts))
 
 
-def _follows_any(table: Table, seen: Profile, groups: Sequence[Column]) -> bool:
-    """Return whether a column adds nothing to another: a site to the turbine, say, or a code to its message."""
-    values = table.texts(seen.column)
-    return any(follows(values, table.texts(group)) for group in groups)
+def _redundant_columns(
+    table: Table, found: Mapping[str, Column], profiles: Sequence[Profile], mixed: Iterable[Column]
+) -> set[Column]:
+    """Return the columns that add nothing to another: a site to the turbine, say, or a code to its message."""
+    messages = [*mixed, *(seen.column for seen in profiles if seen.topic is Topic.MODE)]
+    things = [found[role] for role in _NAMING_ROLES if role in found]
+    redundant = set()
+    for seen in profiles:
+        if _may_be_alarm_codes(seen):
+            groups = messages
+        elif seen.topic is Topic.KIND:
+            groups = []
+        else:
+            groups = things
+        if Content.WORDS in seen.may_hold and groups:
+            values = table.texts(seen.column)
+            if any(follows(values, table.texts(group)) for group in groups):
+                redundant.add(seen.column)
+    return redundant
 
 
 def _mixed_warning(mixed: Mapping[Column, Mapping[str, int]]) -> Note:
@@ -156,10 +170,10 @@ def _mixed_warning(mixed: Mapping[Column, Mapping[str, int]]) -> Note:
 
 def _choice(column: Column, counts: Mapping[str, int]) -> str:
     """Return the condition that keeps the failures, as far as the values' words are known."""
-    entries = Counter(map(entry_of, list(counts)[:_MOST_VALUES_JUDGED]))
-    failures = [value for value in counts if entry_of(value) is Entry.FAILURE] if not entries[None] else []
+    entries = {value: entry_of(value) for value in list(counts)[:_MOST_VALUES_JUDGED] if not is_missing(value)}
+    failures = [value for value, entry in entries.items() if entry is Entry.FAILURE]
     others = _other_entries(counts)
-    if failures and len(failures) <= _MOST_VALUES_SHOWN:
+    if None not in entries.values() and 0 < len(failures) <= _MOST_VALUES_SHOWN:
         return where_argument(column, failures)
     if others and len(counts) > 1:
         return where_argument(column, others[:_MOST_VALUES_SHOWN], is_negated=True)

@@ -5,13 +5,13 @@ was still running, and so was the fleet in a month that has only those. The exce
 their names or by something that each has, such as a site, and a choice of dates.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from windbn.base.arguments import argument
-from windbn.base.arrays import Mask
 from windbn.base.errors import DataError
 from windbn.base.notes import Note
 from windbn.tables.contents import Content, follows, profile
@@ -23,6 +23,7 @@ from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import row_times
 from windbn.tables.where import rows_by_condition
 
+_YEAR = re.compile(r"\d{4}")
 # Databases write dates beyond these where they mean none.
 _EARLIEST, _LATEST = np.datetime64("1970-01-02"), np.datetime64("2099-01-01")
 
@@ -51,6 +52,7 @@ def log_extent(table: Table, found: Mapping[str, Column], dates: Times, systems:
     is_dated = (all_dates > _EARLIEST) & (all_dates < _LATEST)
     in_fleet = np.ones(len(whole), dtype=bool)
     in_window = is_dated.copy()
+    is_by_years = False
     notes = []
     for column, holds in rows_by_condition(table):
         if chooses_systems(whole, column, found.get("system")):
@@ -59,6 +61,7 @@ def log_extent(table: Table, found: Mapping[str, Column], dates: Times, systems:
                 in_window &= holds
         elif column == found.get("date") or _names_periods(whole, column, all_dates):
             in_window &= holds
+            is_by_years |= all(_YEAR.fullmatch(text) for text in table.sample(column))
             if _lie_between(all_dates[is_dated & ~holds], all_dates[is_dated & holds]):
                 notes.append(_gap_warning(column))
 
@@ -66,7 +69,10 @@ def log_extent(table: Table, found: Mapping[str, Column], dates: Times, systems:
     if "system" in found:
         others = set(whole.with_rows(np.flatnonzero(in_fleet)).texts(found["system"]))
         names |= {name for name in others if not is_missing(name)}
-    return Extent(np.concatenate([dates, all_dates[in_window]]), names, tuple(notes))
+    covered = np.concatenate([dates, all_dates[in_window]])
+    if is_by_years:
+        covered = _whole_years(covered, np.concatenate([dates, all_dates[is_dated]]))
+    return Extent(covered, names, tuple(notes))
 
 
 def chooses_systems(whole: Table, column: Column, system: Column | None) -> bool:
@@ -114,9 +120,15 @@ def _names_periods(whole: Table, column: Column, dates: Times) -> bool:
     return 2 * agreeing > len(whole)
 
 
+def _whole_years(chosen: Times, logged: Times) -> Times:
+    """Return the first and the last moment of the years of some dates, as far as the log was kept in them."""
+    first = chosen.min().astype("M8[Y]").astype("M8[s]")
+    after_last = (chosen.max().astype("M8[Y]") + np.timedelta64(1, "Y")).astype("M8[s]")
+    return np.array([max(first, logged.min()), min(after_last - np.timedelta64(1, "s"), logged.max())])
+
+
 def _lie_between(left_out: Times, kept: Times) -> bool:
-    is_inside: Mask = (left_out > kept.min()) & (left_out < kept.max()) if len(kept) else np.zeros(0, dtype=bool)
-    return bool(is_inside.any())
+    return len(kept) > 0 and bool(((left_out > kept.min()) & (left_out < kept.max())).any())
 
 
 def _gap_warning(column: Column) -> Note:

@@ -66,9 +66,10 @@ def _unused(table: Table, used: Mapping[str, Column]) -> list[Column]:
 def _numbers(table: Table, column: Column) -> Array:
     """Return an unused column's numbers, with NaN for all that cannot be read."""
     try:
-        return table.numbers_and_strays(column)[0]
+        values, _ = table.numbers_and_strays(column)
     except DataError:
         return np.full(len(table), np.nan)
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def _fleet_warning(table: Table, column: Column) -> Note:

@@ -25,7 +25,7 @@ from windbn.tables.records.log import choose_component, names_in, read_dated_log
 from windbn.tables.records.times import DurationUnits, time_unit_of
 from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Column, Table
-from windbn.tables.where import where_argument
+from windbn.tables.where import columns_with_listed_values, where_argument
 
 _MOST_LOGGED_FAILURES = 1e7
 
@@ -33,7 +33,7 @@ _MOST_LOGGED_FAILURES = 1e7
 def read_log_times(table: Table, found: Mapping[str, Column], selection: Selection) -> Records:
     """Read a dated log, all of whose systems were watched for its whole window."""
     marks = Marks.read(table, found)
-    if marks and marks.column not in table.tested:
+    if marks and marks.column not in columns_with_listed_values(table):
         _refuse_ends(table, marks)
     log = read_dated_log(
         table,

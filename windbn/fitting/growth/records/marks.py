@@ -14,7 +14,6 @@ from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import DataError, first_few, shown
 from windbn.base.notes import Note
 from windbn.fitting.growth.records.roles import ROLES
-from windbn.tables.contents import count_values
 from windbn.tables.names import words
 from windbn.tables.records.entries import Entry, entry_of
 from windbn.tables.records.log import name_key
@@ -22,7 +21,7 @@ from windbn.tables.records.log_columns import kinds_of_rows
 from windbn.tables.roles import column_argument
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
-from windbn.tables.where import value_key, where_argument
+from windbn.tables.where import columns_with_listed_values, count_values, value_key, where_argument
 
 _YES = frozenset({"1", "true", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"})
 _NO = frozenset({"0", "false", "no", "n", "nein", "non", "nej", "nee", "falsch", "faux"})
@@ -136,7 +135,7 @@ def end_rows(table: Table, marks: Marks, timeline: Timeline, is_chosen: Mask, no
     if not ends:
         ends = _ends_by_structure(marks, unknown, timeline)
     is_end = marks.rows_of(ends)
-    if marks.column not in table.tested:  # then the user has said which marks are failures
+    if marks.column not in columns_with_listed_values(table):
         for key in sorted((unknown - ends) & set(marks.keys[is_chosen])):
             is_own = marks.rows_of({key})
             is_word = any(letter.isalpha() for letter in key) and not is_missing(key)
@@ -237,8 +236,8 @@ def _notes_on_words(table: Table, column: Column, is_failure: Mask, is_end: Mask
     text = f"In the column {column.name!r}, a failure is {_listed(counted)}"
     text += f", and the end of a watch is {_listed(ends)}." if ends else "."
     entries = {Entry.FAILURE if _key(value) in _FAILED | _YES else entry_of(value) for value in counted}
-    is_sure = entries == {Entry.FAILURE} or column in table.tested or (entries == {None} and len(counted) == 1)
-    if is_sure:
+    is_one_word = entries == {None} and len(counted) == 1
+    if entries == {Entry.FAILURE} or is_one_word or column in columns_with_listed_values(table):
         return [Note("marks-read", text, subject=column.name)]
     text = f"Every row that ends no watch counts as a failure, but some may be none. {kinds_of_rows(column, counted)}"
     return [Note("not-all-failures", text, subject=column.name, is_warning=True)]

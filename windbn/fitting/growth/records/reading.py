@@ -21,16 +21,16 @@ from windbn.base.notes import Note
 from windbn.fitting.growth.records.counts import read_counts
 from windbn.fitting.growth.records.doubts import account_for_columns
 from windbn.fitting.growth.records.failure_times import read_exact_times, read_log_times
-from windbn.fitting.growth.records.roles import CENSORED, EVENT, FAILURES, ROLES, TIME
+from windbn.fitting.growth.records.roles import CENSORED, END, EVENT, FAILURES, ROLES, START, TIME
 from windbn.fitting.growth.records.selection import Records, Selection
 from windbn.fitting.growth.records.windstats import Sheet, read_windstats
 from windbn.tables.frames import Frame
 from windbn.tables.headings import Topic, topic_of
-from windbn.tables.names import words
+from windbn.tables.names import contains, words
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import load, read_cells, read_table
 from windbn.tables.records.calendar import names_periods, periods_from_first_days
-from windbn.tables.records.log import COMPONENT, SYSTEM, names_in
+from windbn.tables.records.log import COMPONENT, DATE, SYSTEM, names_in
 from windbn.tables.records.times import STOPS
 from windbn.tables.roles import assign, column_argument, is_named, likeness, table_error
 from windbn.tables.table import Column, Table
@@ -166,6 +166,9 @@ def _by_heading(table: Table, candidates: Sequence[Column], chosen: Mapping[str,
         settled.setdefault("turbines", fleets[0])
     if events:
         settled.setdefault("failures", events[0])
+    began = _timestamp_of_start(table, free)
+    if began and not any(is_named(column, role) for column in free for role in (DATE, FAILURES)):
+        settled.setdefault("date", began)
     found = assign(table.name, candidates, ROLES, {role: column.name for role, column in settled.items()})
 
     if len(table.columns) == 1 and not chosen and "date" not in found:
@@ -174,6 +177,14 @@ def _by_heading(table: Table, candidates: Sequence[Column], chosen: Mapping[str,
         if role.name in found and role.name not in chosen and not is_named(found[role.name], role):
             del found[role.name]
     return found
+
+
+def _timestamp_of_start(table: Table, columns: Sequence[Column]) -> Column | None:
+    """Return the first of a pair such as "Timestamp start" and "Timestamp end". A stop is dated by its start."""
+    stamps = [column for column in columns if contains(column.name, "timestamp")]
+    if len(stamps) == 2 and likeness(stamps[0].name, START) and likeness(stamps[1].name, END):
+        return stamps[0] if table.holds_dates(stamps[0]) else None
+    return None
 
 
 def _names_fleet_size(column: Column) -> bool:
