@@ -6,7 +6,7 @@ reported. A row that is merely faulty stays, so that an error can name it.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from windbn.base.errors import DataError
 from windbn.tables import kinds
 from windbn.tables.grid import Grid, Row
 from windbn.tables.header import Header, find_header
-from windbn.tables.names import folded
-from windbn.tables.splitting import ALIGNED
+from windbn.tables.names import folded, is_unit
+from windbn.tables.splitting import ALIGNED, BLANKS
 
 _HEAD_ROWS = 400  # in which the header is looked for
 _TAIL_ROWS = 60  # in which the footer is looked for
@@ -28,6 +28,8 @@ _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|totaal|totale|sum|summe|gesamt|average|mean|mittelwert|max(imum)?|min(imum)?|count)"
     r"\b(?![-_ ]?\d+$).{0,20}"
 )
+
+_REMARKS = re.compile("rem|comm?ent|note|bemerk|komment|observ|opmerk|flag")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Body:
         left_out: The lines that look like data but are not used, for each reason.
         above: The titles, metadata and comments before the data, without the header.
         below: The comments among and after the data, and the footer.
+        has_spare_name: Whether spaces part more names than any row has cells, so that a name may have been cut.
     """
 
     header: Header
@@ -53,6 +56,7 @@ class Body:
     left_out: dict[str, Indices]
     above: tuple[Row, ...]
     below: tuple[Row, ...]
+    has_spare_name: bool
 
 
 def comment_rows(grid: Grid) -> Mask:
@@ -91,6 +95,7 @@ def find_body(name: str, grid: Grid, separator: str, is_ended: bool) -> Body:
     first_row = rows[0]
     left_out = {
         "above the header": _data_above_header(grid, header, above),
+        "a label in place of a date, under the header": np.array(header.unread_lines, dtype=np.intp),
         "commented out": _data_in_comments(grid, header, np.flatnonzero(is_comment), first_row),
     }
 
@@ -107,7 +112,10 @@ def find_body(name: str, grid: Grid, separator: str, is_ended: bool) -> Body:
     _check_has_rows(name, header, rows)
 
     usual_length = int(np.bincount(grid.counts[rows]).argmax())
+    if separator == BLANKS and grid.counts[rows].max() < len(header.names):
+        header = replace(header, names=_joined_names(header.names, int(grid.counts[rows].max())))
     shift = 1 if _has_row_numbers(grid, header, rows, usual_length, separator) else 0
+    has_spare_name = separator == BLANKS and _has_spare_name(grid, header, rows)
     width = len(header.names) + shift if header.names else usual_length
     value_columns = header.pattern.kinds
     has_remarks = bool(value_columns) and max(value_columns) < width - 1
@@ -122,12 +130,32 @@ def find_body(name: str, grid: Grid, separator: str, is_ended: bool) -> Body:
     if is_misfit.mean() > _RARE:
         raise _wrong_length(name, grid, rows[is_misfit.argmax()], width, separator)
     rows = without(rows, is_misfit, "with too few or too many cells")
-    return Body(header, rows, width, shift, has_remarks, left_out, lines_above, lines_below)
+    return Body(header, rows, width, shift, has_remarks, left_out, lines_above, lines_below, has_spare_name)
 
 
 def _other_lines(grid: Grid, header: Header, rows: Indices) -> tuple[Row, ...]:
     """Return those of some rows outside the data that are no part of the header. Of very many, the last are kept."""
     return tuple(row for row in grid.rows(rows[-_HEAD_ROWS:]) if row.line not in header.own_lines)
+
+
+def _joined_names(names: list[str], width: int) -> list[str]:
+    """Return names that were cut at their spaces, as in "Operating hours Event", as one for each column of the data.
+
+    A unit, or a word in lower case after a capital, goes on with the name before it. If that does not give ``width``
+    names, or if the last is for remarks that no row has, they are returned as they are.
+    """
+    joined = names[:1]
+    for name in names[1:]:
+        goes_on = (name.islower() and joined[-1][:1].isupper()) or (is_unit(name) and name.lower() != "count")
+        if goes_on:
+            joined[-1] += f" {name}"
+        else:
+            joined.append(name)
+    return joined if len(joined) == width and not _REMARKS.match(folded(names[-1])) else names
+
+
+def _has_spare_name(grid: Grid, header: Header, rows: Indices) -> bool:
+    return grid.counts[rows].max() < len(header.names) and not _REMARKS.match(folded(header.names[-1]))
 
 
 def _check_has_rows(name: str, header: Header, rows: Indices) -> None:

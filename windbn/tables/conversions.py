@@ -13,11 +13,13 @@ import numpy as np
 from windbn.base.arguments import as_list
 from windbn.base.arrays import Array
 from windbn.base.errors import DataError
+from windbn.base.notes import Note
 from windbn.tables import quantities, serials
 from windbn.tables.cells import Cells, SeriesCells
+from windbn.tables.dates import SERIALS
 from windbn.tables.names import folded, words
 from windbn.tables.quantities import IN_CELLS
-from windbn.tables.shapes import is_missing
+from windbn.tables.shapes import is_missing, pack
 from windbn.tables.table import Column, Table
 from windbn.tables.units import heading_unit
 
@@ -27,6 +29,7 @@ _NAMES_DURATION = re.compile(
     r"\b(?:age|life|lifetime|ttf|ttr|tbf|elapsed|downtime|uptime|runtime|to failure|(?:repair|operating|run) time)\b"
     r"|\bdur[ae]|dauer|laufzeit|duur|varighe"
 )
+_SERIAL = re.compile(r"\d{5}(?!\d)")
 _NAMES_DAY = re.compile(r"\b(?:day|dd|dy|doy|tag|jour|dia|date|datum|fecha)\b")
 _NAMES_TIME_OF_DAY = re.compile(r"of day|clock|uhrzeit|\b(?:start|end|utc|local|hora|heure)\b|\bmm ss$(?<!h mm ss)")
 
@@ -36,6 +39,21 @@ def with_conversions(table: Table) -> Table:
     cells = {**table.cells, **_serial_dates(table)}
     dated = table.with_cells(cells)
     return table.with_cells({_with_unit(dated, column): own for column, own in cells.items()})
+
+
+def clock_warning(table: Table, column: Column) -> Note | None:
+    """Return a warning if a column that is used for durations could as well hold times of day."""
+    if column.unit_place != IN_CELLS or table.cells[column].dtype_kind() != "O" or column.unit != "h":
+        return None
+    sample = table.sample(column)
+    longest = quantities.longest_clock(pack(sample))
+    if longest is None or longest > _LAST_HOUR or _NAMES_DURATION.search(" ".join(words(column.name))):
+        return None
+    text = (
+        f"the cells of {column.name!r}, such as {sample[0]}, were read as durations in hours and minutes. If they "
+        "are, put (h) in the heading. Times of day need a column of dates."
+    )
+    return Note("clock-as-duration", text, column.name, is_warning=True)
 
 
 def _with_unit(table: Table, column: Column) -> Column:
@@ -72,6 +90,9 @@ def _serial_dates(table: Table) -> dict[Column, Cells]:
     """Return the cells of each column of serial dates as dates, and add a note on each to the table."""
     chosen = _chosen_as_dates(table)
     named = [column for column in table.columns if serials.names_dates(column) or column in chosen]
+    if len(table.columns) > 1:
+        suggested = [column for column in table.columns if serials.suggests_dates(column) and column not in named]
+        named += [column for column in suggested if _are_recent_serials(_numbers(table, column))]
     found = {column: cells for column in named if (cells := _as_dates(table, column))}
     if found:  # beside such a column, "removed" or "end" with such numbers holds dates as well
         events = [column for column in table.columns if column not in named and serials.names_event(column)]
@@ -91,12 +112,13 @@ def _chosen_as_dates(table: Table) -> list[Column]:
 
 def _as_dates(table: Table, column: Column) -> Cells | None:
     """Return a column's cells with its serial numbers as dates, or None unless nearly all of its numbers are such."""
-    sample = table.with_rows(np.arange(0, len(table), len(table) // _SAMPLE_ROWS + 1))
-    if not _mostly_serials(_numbers(sample, column)):
+    if table.holds_dates(column) and not any(map(_SERIAL.match, table.sample(column))):
+        return None
+    values = _numbers(table, column)
+    if not _mostly_serials(values):
         return None
     import pandas as pd
 
-    values = _numbers(table, column)
     is_serial = serials.are_serials(values)
     times = serials.serial_times(values, table.date_system)
     table.notes.append(serials.serial_note(column, values[is_serial.argmax()], table.date_system))
@@ -115,6 +137,10 @@ def _numbers(table: Table, column: Column) -> Array:
         return table.numbers_and_strays(column)[0]
     except DataError:  # the decimal mark is in doubt, which is an error only if a fit uses the column
         return np.full(len(table), np.nan)
+
+
+def _are_recent_serials(values: Array) -> bool:
+    return not ((values < SERIALS[0]) | (values > SERIALS[1])).any()
 
 
 def _mostly_serials(values: Array) -> bool:

@@ -32,7 +32,7 @@ DAY = 86400
 EXAMPLE = "Write it as 2016-03-31 or 2016-03-31 19:00"
 SERIALS = (32874, 51136)
 """A spreadsheet's numbers for the days from 1990 to 2040."""
-SERIAL_HINT = "It looks like a spreadsheet's serial number: format the column as dates, and save it again"
+SERIAL_HINT = "It looks like a spreadsheet's serial number: put 'date' in the heading, or format it as dates"
 
 _NOT_A_TIME = np.iinfo(np.int64).min  # the bits of NaT
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200

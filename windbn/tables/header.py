@@ -21,7 +21,7 @@ from typing import Self
 from windbn.tables.grid import Row
 from windbn.tables.heights import at_height, bare_heights, marked_heights
 from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, Kind, is_datum, is_text, is_value, kind, uncommented, unit_in
-from windbn.tables.names import is_statistic, is_sure_unit, is_unit, words
+from windbn.tables.names import is_statistic, is_sure_unit, is_unit, names_units, words
 from windbn.tables.quantities import is_quantity
 
 _LONGEST_PREAMBLE = 40  # rows
@@ -99,6 +99,7 @@ class Header:
         line: The line of the names, or 0.
         own_lines: The lines of the names and of all rows that were read with them.
         heights_line: The line that was read as the columns' heights, if there is one.
+        unread_lines: The lines under the names that have a label where the data have a date, and were not understood.
     """
 
     pattern: DataPattern
@@ -109,6 +110,7 @@ class Header:
     line: int = 0
     own_lines: tuple[int, ...] = ()
     heights_line: int | None = None
+    unread_lines: tuple[int, ...] = ()
 
 
 def find_header(rows: list[Row], comments: list[Row]) -> Header:
@@ -136,7 +138,8 @@ def find_header(rows: list[Row], comments: list[Row]) -> Header:
     line = name_rows[-1].line
     names, aliases = _names_and_aliases(name_rows)
     header = Header(pattern, 0, names, aliases=aliases, line=line, own_lines=(line,))
-    if aliases or names != _tidied(name_rows[-1].cells):
+    is_statement = _filled(name_rows[0].cells) <= 2 or names_units(name_rows[0].cells[0])  # such as "Units,days"
+    if names != _tidied(name_rows[-1].cells) or (aliases and not is_statement):
         header = replace(header, own_lines=(name_rows[0].line, line))
     elif len(name_rows) > 1 and _filled(name_rows[0].cells) > 2 and (heights := marked_heights(name_rows[0].cells)):
         header = _with_heights(header, name_rows[0].line, heights)
@@ -167,11 +170,16 @@ def _with_row(header: Header, row: Row, is_among_data: bool) -> Header | None:
         return _with_heights(header, row.line, heights)
     # pandas writes each further level of its names with a label above the dates, and last the dates' own name.
     has_label = pattern.kinds.get(0) == DATE and is_text(cells[0]) and not any(map(str.isdigit, cells[0]))
+    if not has_label:
+        return None
     has_levels = header.heights_line is not None or len(set(header.names)) < len(header.names)
-    if has_label and has_levels and _filled(cells) == 1:
+    if has_levels and _filled(cells) == 1:
         return replace(header, names=[cells[0], *header.names[1:]])
-    if has_label and has_levels and len(cells) == len(header.names):
+    if has_levels and len(cells) == len(header.names):
         return replace(header, names=_told_apart(header.names, cells))
+    is_all_values = len(pattern.kinds) == len(cells) == len(header.names)  # as a logger's record is, and no log
+    if is_all_values and not any(map(is_text, cells[1:])) and list(pattern.kinds.values()).count(DATE) == 1:
+        return replace(header, unread_lines=(*header.unread_lines, row.line))
     return None
 
 
@@ -278,10 +286,14 @@ def _name_rows(pattern: DataPattern, rows: list[Row], width: int) -> list[Row]:
         needed -= 1  # an index column may lack its name
     index = max(index for index in wordy if _filled(rows[index].cells) >= needed)
     # That may be a row of units or statistics, so climb over those.
-    while index - 1 in wordy and _touch(rows[index - 1], rows[index]):
-        if not _has_names_above(rows[index].cells, rows[index - 1].cells, width):
+    while index > 0 and _touch(rows[index - 1], rows[index]):
+        cells, above = rows[index].cells, rows[index - 1].cells
+        if index - 2 in wordy and marked_heights(above) and (_is_unit_row(cells) or _is_statistic_row(cells)):
+            index -= 2
+        elif index - 1 in wordy and _has_names_above(cells, above, width):
+            index -= 1
+        else:
             break
-        index -= 1
     if index > 0 and _touch(rows[index - 1], rows[index]):
         return [rows[index - 1], rows[index]]
     return [rows[index]]
@@ -337,7 +349,7 @@ def _names_and_aliases(name_rows: list[Row]) -> tuple[list[str], list[str]]:
             group = cell or group  # a merged cell has its text in its first column only
             names[position] = f"{group} {names[position]}".strip()
         return names, []
-    if _filled(above) == _filled(names):
+    if _filled(above) == _filled(names) or (marked_heights(names) and len(above) == len(names)):
         return names, above
     return names, []
 

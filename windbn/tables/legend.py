@@ -36,12 +36,14 @@ _FACTORS_BEFORE = {
 }
 _FACTORS_AFTER = {"0.1": r" ?[*x×] ?(?:10|0[.,]1)(?![\d.])", "0.01": r" ?[*x×] ?(?:100|0[.,]01)(?![\d.])"}
 _LABEL_BEFORE = re.compile(rf"(?:{UNIT_LABEL}\b(?: [^\W\d]+){{0,3}}?[\s:=,;|\"'-]*|[(\[]\s*(?:in )?)$")
-_IN_BEFORE = re.compile(r"\b(?:in|en|em|i|w)(?: (?:operating|running|service|calendar|whole|full|decimal))? $")
-_NAME_BEFORE = re.compile(r"^$|[:=,;|\t]\s*$")
+_IN_BEFORE = re.compile(r"\b(?:in|en|em|i|w|в|as|are)(?: (?:operating|running|service|calendar|whole|full|decimal))? $")
+_NAME_BEFORE = re.compile(r"^$|[:=,;|\t]\s*$| / $")
 _NUMBER_BEFORE = re.compile(r"\d[\s,;-]*$")
-_RATE_BEFORE = re.compile(r"\b(?:per|pro|par|por|each|every|of the|last|all) $")
+_RATE_BEFORE = re.compile(r"\b(?:per|pro|par|por|each|every|of the|last|past|recent|all|for|many|few|several|some) $")
 _VALUE_AFTER = re.compile(r"[)\]]?\s*[:=,;|\t]\s*[-+]?\d[\d.,]*[\s,;]*$")
 _END_AFTER = re.compile(r"\s*(?:$|[)\].,;|\t])")
+_SERVICE = re.compile(r"(?:operating|running|service) $|^betriebs")
+_SPAN_AFTER = re.compile(r" (?:of (?!operat|service|run)|ago|later|\d)|:? ?\d")
 _SCALE = re.compile(r"\b(?:scal\w+|multipl\w+|divi\w+|factor|faktor|facteur)\D{0,15}(?:0[.,]0*1|10+)(?![\d.])")
 
 # Words with which a line speaks of a table's times, or of its speeds, as a whole.
@@ -49,7 +51,7 @@ _ALL_VALUES = rf"^\W*{UNIT_LABEL}\b|\b(?:values|data|figures|numbers|werte|angab
 _SUBJECTS = {
     TIME: re.compile(
         rf"{_ALL_VALUES}|time|\bages?\b|\bli[fv]e|durat|zeit|dauer|\balter\b|temps|duree|tiempo|edad|durac|\btemp[oi]"
-        r"|tijd|\btid|czas|\bttf"
+        r"|tijd|\btid|czas|врем|наработ|\bttf|to fail|operating|betriebs"
     ),
     SPEED: re.compile(rf"{_ALL_VALUES}|speed|wind|veloci|vitesse|\bvent|viento|vind|snelheid|anemom|predkosc"),
 }
@@ -198,6 +200,9 @@ def _statements(entry: _Entry) -> Iterator[_Statement]:
         has_value = bool(_NUMBER_BEFORE.search(before) or _VALUE_AFTER.match(after))
         is_firm = not has_value and _is_firm(match[0], before, after, entry, has_factor=bool(factor))
         is_clear = unit.quantity == SPEED and match[0] not in ("ms", "m s", "kn", "m.s")
+        if unit.quantity == TIME and _is_plural(match[0]) and not has_value and not factor:
+            is_firm |= bool(_SERVICE.search(before) or _SERVICE.match(match[0]) or after.startswith(" to fail"))
+            is_clear = not _SPAN_AFTER.match(after)  # "Days in service", but not "Twenty years of data"
         if is_firm or is_clear:
             yield _Statement(unit, entry.line, text, entry.column, is_firm)
 
@@ -217,12 +222,14 @@ def _without_factor(before: str, after: str) -> tuple[str, str, str]:
 def _is_firm(word: str, before: str, after: str, entry: _Entry, has_factor: bool) -> bool:
     """Return whether a unit is given as that of something. Short words, such as "a" or "min", need clear signs."""
     is_speed = getattr(unit_named(word), "quantity", None) == SPEED
-    is_plural = len(word) > 3 and word not in ("hour", "year", "week", "month", "minute", "second", "jahr", "jour")
+    is_plural = _is_plural(word)
     is_at_end = bool(_END_AFTER.match(after))
     is_plural_mark = word == "s" and bool(re.search(r"\w\($", before))  # turbine(s)
     if _LABEL_BEFORE.search(before):
-        is_list_item = word in ("a", "d", "y") and not before.strip("([ ") and bool(after.strip(")] "))
-        return (is_at_end or is_speed or is_plural) and not is_plural_mark and not is_list_item
+        is_bare_letter = word in ("a", "d", "s", "y") and before.endswith("(")  # as in "Table 3 (a)"
+        if is_bare_letter and not entry.column and not _SUBJECTS[TIME].search(before):
+            return False
+        return (is_at_end or is_speed or is_plural) and not is_plural_mark
     if _IN_BEFORE.search(before):
         return is_speed or is_plural or has_factor or (is_at_end and word in ("h", "hr", "hrs", "d", "yrs", "min"))
     if has_factor and not (entry.column and is_at_end and _NAME_BEFORE.search(before)):
@@ -230,6 +237,10 @@ def _is_firm(word: str, before: str, after: str, entry: _Entry, has_factor: bool
     if entry.column:  # "operating hours at failure", or the unit alone
         return is_speed or is_plural or (is_at_end and bool(_NAME_BEFORE.search(before)) and len(word) <= 3)
     return is_at_end and (is_speed or is_plural) and bool(_NAME_BEFORE.search(before))
+
+
+def _is_plural(word: str) -> bool:
+    return len(word) > 3 and word not in ("hour", "year", "week", "month", "minute", "second", "timer", "mois")
 
 
 def _is_about(statement: _Statement, column: Column) -> bool:
@@ -249,7 +260,8 @@ def _is_about(statement: _Statement, column: Column) -> bool:
 def _casts_doubt(statement: _Statement) -> bool:
     """Return whether a unit that is not tied to a column may still be its own, and not the one that is assumed."""
     if statement.unit.quantity == SPEED:
-        return statement.unit.size != 1 and (statement.is_firm or not statement.unit.name[0].isdigit())
+        is_threshold = not statement.is_firm and statement.unit.name[0].isdigit()  # "calms are below 0.1 m/s"
+        return statement.unit.size != 1 and not is_threshold
     return not _SAMPLING.search(statement.text)
 
 

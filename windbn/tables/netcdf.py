@@ -5,6 +5,7 @@ The library netCDF4 reads the files, and comes with the extra ``windbn[netcdf]``
 open an address on the network, so it is given only bytes, and never a name that the user typed.
 """
 
+import io
 import re
 import sys
 import threading
@@ -21,7 +22,8 @@ from windbn.tables.frames import IN_MEMORY, Frame
 from windbn.tables.gridded import Index, Variable, frame_of_variables
 from windbn.tables.options import Conditions
 
-FIRST_BYTES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+_CLASSIC = (b"CDF\x01", b"CDF\x02")
+FIRST_BYTES = (*_CLASSIC, b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 """How the three classic kinds start, and NetCDF-4."""
 
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
@@ -88,9 +90,18 @@ def _opened(name: str, data: bytes) -> Iterator[Any]:
                 f"{name}: is a NetCDF file, which needs netCDF4. Install it with: pip install 'windbn[netcdf]'. "
                 "Or save the table as CSV or xlsx."
             ) from None
+        if data.startswith(_CLASSIC):
+            _check_classic(data)
         with netCDF4.Dataset("table.nc", memory=data) as dataset:
             dataset.set_auto_chartostring(False)
             yield dataset
+
+
+def _check_classic(data: bytes) -> None:
+    """Let scipy's reader raise an error on a damaged header, since some of those crash the C library."""
+    from scipy.io import netcdf_file
+
+    netcdf_file(io.BytesIO(data), mmap=False).close()
 
 
 def _is_plain(stored: Any) -> bool:

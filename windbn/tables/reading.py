@@ -9,6 +9,7 @@ import numpy as np
 
 from windbn.base.errors import ArgumentError, DataError, shown
 from windbn.base.files import as_path
+from windbn.base.notes import Note
 from windbn.tables import legend, netcdf, parquet, separators
 from windbn.tables.body import Body, comment_rows, find_body
 from windbn.tables.cells import Cells, GridCells
@@ -149,6 +150,12 @@ def _table_of_file(file: _SplitFile, options: TableOptions) -> Table:
     table.above, table.below, table.date_system = body.above, body.below, file.date_system
     for reason, lines in body.left_out.items():
         table.leave_out(lines, reason)
+    if body.has_spare_name:
+        text = (
+            f"line {body.header.line} has more names than the rows have cells, so {columns[-1].name!r} is empty. "
+            "If a name holds a space, the names after it stand over the wrong columns: put that name in quotes."
+        )
+        table.add_note(Note("spare-name", text, is_warning=True))
     return table
 
 

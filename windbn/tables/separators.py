@@ -16,7 +16,7 @@ from windbn.tables.dates import read_dates
 from windbn.tables.names import is_unit, names_units
 from windbn.tables.quantities import is_quantity
 from windbn.tables.shapes import pack, unquoted
-from windbn.tables.splitting import ALIGNED, BLANKS, GAPS, ONE_COLUMN, STAMPS, rows_of
+from windbn.tables.splitting import ALIGNED, BLANKS, GAPS, ONE_COLUMN, QUANTITIES, STAMPS, rows_of
 
 DECLARED = re.compile(r'"?sep=([^\w\s"]|\t)"?[,;\t]*\n', re.ASCII | re.IGNORECASE)
 """A first line such as ``sep=;``, with which a file tells Excel its separator."""
@@ -30,6 +30,7 @@ _AS_GOOD = 0.9  # the share of the best score with which an earlier candidate st
 _TEXT_ROW_SCORE = 0.5
 _HEADER_BONUS = 1.5
 _FEW_FAULTS = 0.25  # the share of a column of dates that may be mistyped
+_NUMBER_AND_WORD = re.compile(r"\d [a-z]")
 _DIGIT = re.compile(r"\d")
 
 
@@ -66,6 +67,8 @@ def separator_of(name: str, head: str, decimal: str | None) -> str:
     lines, comments = _sample(head)
     sample = "\n".join(lines)
     trials = {each: _trial(sample, comments, each) for each in _CANDIDATES if each in ALIGNED or each in sample}
+    if _NUMBER_AND_WORD.search(sample) and (with_units := _trial(sample, comments, QUANTITIES)).header:
+        trials[QUANTITIES] = with_units
     top_score = max(trial.score for trial in trials.values())
     best = next(trial for trial in trials.values() if trial.score >= _AS_GOOD * top_score)
     if top_score == 0 or _is_one_column(name, [unquoted(line) for line in lines], best, decimal):
@@ -133,7 +136,7 @@ def _is_one_column(name: str, lines: list[str], best: _Trial, decimal: str | Non
     """Return whether the best separator only looks like one, as it does in "4,2", "1 250" or "2016-03-14 19:30"."""
     has_unit_column = bool(best.header and names_units(best.header[-1]))  # "120 h" under "time unit" is two cells
     line_kinds = [kinds.NUMBER if is_quantity(line) and not has_unit_column else kinds.kind(line) for line in lines]
-    if best.separator in ALIGNED and _only_look_like_dates(lines, line_kinds):
+    if best.separator in ALIGNED and _only_look_like_dates(lines, line_kinds, has_header=bool(best.header)):
         return False
     # Lines that are one value speak for one column. Lines that give values only when they are cut speak for several.
     values = [line for line, kind in zip(lines, line_kinds, strict=True) if kind in (kinds.NUMBER, kinds.DATE)]
@@ -156,12 +159,13 @@ def _is_one_column(name: str, lines: list[str], best: _Trial, decimal: str | Non
     return not any(map(_is_row_of_data, best.rows))
 
 
-def _only_look_like_dates(lines: list[str], line_kinds: list[kinds.Kind]) -> bool:
-    """Return whether lines of numbers such as "7072 0 1" have the shape of a date, but many are in no calendar."""
+def _only_look_like_dates(lines: list[str], line_kinds: list[kinds.Kind], has_header: bool) -> bool:
+    """Return whether lines of numbers such as "7072 0 1" have the shape of a date, but some are in no calendar."""
     shaped = [line for line, kind in zip(lines, line_kinds, strict=True) if kind == kinds.DATE]
     if not shaped or not all(" " in line and line.replace(" ", "").isdecimal() for line in shaped):
         return False
-    return bool(read_dates(pack(shaped), None).is_bad.mean() > _FEW_FAULTS)
+    is_bad = read_dates(pack(shaped), None).is_bad
+    return bool(is_bad.any() if has_header else is_bad.mean() > _FEW_FAULTS)
 
 
 def _are_decimal_commas(

@@ -19,9 +19,10 @@ from windbn.tables.units import heading_unit
 _PLAUSIBLE = (25569, 54789)  # the days from 1970 to 2050
 _NAMES_DATE = re.compile(
     r"\b(?:dates?|datetime|timestamp|date ?time|fecha|dato|tarih|pvm|paivamaara|дата|tanggal|horodatage|tijdstempel"
-    r"|installed|commissioned|inbetriebnahme)\b|datum|zeitstempel|tidsstempel|\bdata (?:e |de |da |di |do |hora|ora)"
-    r"|^data$|日期|日付|日時|날짜"
+    r")\b|datum|zeitstempel|tidsstempel|\bdata (?:e |de |da |di |do |hora|ora)|日期|日付|日時|날짜"
 )
+# "Data" is a date in Italian, Portuguese and Polish.
+_SUGGESTS_DATE = re.compile(r"data|(?:installed|commissioned)(?: on)?|inbetriebnahme")
 _NAMES_EVENT = re.compile(
     r"\b(?:start|end|from|to|until|removed|replaced|failed|stop|begin|beginn|ende|von|bis|debut|fin|inicio)\b"
     r"|einbau|ausbau"
@@ -50,6 +51,11 @@ SYSTEM_1904 = DateSystem(1904, 24107)
 def names_dates(column: Column) -> bool:
     """Return whether a heading says that its column holds dates."""
     return _may_be_dates(column) and bool(_NAMES_DATE.search(" ".join(words(column.name))))
+
+
+def suggests_dates(column: Column) -> bool:
+    """Return whether a heading, such as "installed", most often stands over dates."""
+    return _may_be_dates(column) and bool(_SUGGESTS_DATE.fullmatch(" ".join(words(column.name))))
 
 
 def names_event(column: Column) -> bool:

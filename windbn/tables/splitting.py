@@ -18,6 +18,7 @@ from windbn.base.arrays import Mask
 from windbn.tables.grid import Grid
 from windbn.tables.kinds import is_value
 from windbn.tables.shapes import unquoted
+from windbn.tables.units import UNIT_PATTERN
 
 # A separator is a single character, or one of these.
 ONE_COLUMN = "\0"
@@ -28,11 +29,15 @@ GAPS = "two spaces"
 """Two spaces or more, as in a printed report, whose cells may hold single spaces ("Main shaft")."""
 STAMPS = "spaces, but not within a date and time"
 """Like ``BLANKS``, but "2016-03-14 19:30" and "speed (m/s)" are one cell each."""
+QUANTITIES = "spaces, but not before a unit"
+"""Like ``STAMPS``, but "410 days" is one cell too."""
 
+_STAMP = r"(?<=\d) \d\d?:\d\d\S*(?: [AP]M\b)?| [(\[][^()\[\]]*[)\]]"
 ALIGNED = {
     GAPS: re.compile(r"\S+(?:[ \xa0\u202f]\S+)*"),
     BLANKS: re.compile(r'"[^"]*"|[^ \t]+'),
-    STAMPS: re.compile(r'"[^"]*"|[^ \t]+(?:(?<=\d) \d\d?:\d\d\S*(?: [AP]M\b)?| [(\[][^()\[\]]*[)\]])?'),
+    STAMPS: re.compile(rf'"[^"]*"|[^ \t]+(?:{_STAMP})?'),
+    QUANTITIES: re.compile(rf'"[^"]*"|[^ \t]+(?:(?<=\d) (?:{UNIT_PATTERN})(?!\S))?(?:{_STAMP})?'),
 }
 """What a cell is, in each kind of text whose columns are parted by spaces."""
 

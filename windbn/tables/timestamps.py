@@ -7,6 +7,7 @@ Three layouts are common::
     YY MM DD hh mm           each part has a column, as in the files of NDBC's buoys
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,36 +59,63 @@ def row_times(table: Table, chosen: Column | None = None) -> Times | None:
         DataError: Several columns could hold the times, or a cell cannot be read.
     """
     parts = _part_columns(table)
-    if chosen is not None:
-        dated = [chosen]
-    else:
-        dated = [column for column in table.columns if table.holds_dates(column)]
-        if len(dated) != 1 and all(name in parts for name in _DATE_PARTS):
-            return _dates_from_parts(table, parts) + _time_of_day(table, parts, None)
+    date = chosen or _date_column(table, parts)
+    if date is not None:
+        dates = table.dates(date)
+        return dates if _has_times_of_day(dates) else dates + _time_of_day(table, parts, date)
+    if _has_date_parts(parts):
+        return _dates_from_parts(table, parts) + _time_of_day(table, parts, None)
+    return _serial_times(table)
+
+
+def time_columns(table: Table, chosen: Column | None = None) -> list[Column]:
+    """Return the columns from which ``row_times`` reads the times. It takes the same arguments, and raises the same."""
+    parts = _part_columns(table)
+    date = chosen or _date_column(table, parts)
+    if date is not None:
+        return [date] if _has_times_of_day(table.dates(date)) else [date, *_clock_columns(table, parts, date)]
+    if _has_date_parts(parts):
+        return [*(parts[name] for name in _DATE_PARTS), *_clock_columns(table, parts, None)]
+    return [column for column, values in _serial_columns(table) if _steps_within_day(values)][:1]
+
+
+def log_times(table: Table, column: Column) -> Times:
+    """Return the times of a log's entries, from its column of dates and any ``clock_column``.
+
+    An entry without a time is put at midnight.
+    """
+    dates = table.dates(column)
+    clock = clock_column(table)
+    if clock is None or _has_times_of_day(dates):
+        return dates
+    since_midnight = _read_clock_column(table, clock)
+    return np.where(np.isnat(since_midnight), dates, dates + since_midnight)
+
+
+def clock_column(table: Table) -> Column | None:
+    """Return a log's one column of times of day, if it has one.
+
+    This is stricter than ``row_times``. In a log, "hours" or a cell such as 02:30 may well be the length of a stop, so
+    only a column that is named for the time of day counts.
+    """
+    clocks = [each for each in table.columns if roles.is_named(each, _CLOCK) and _holds_clocks(table, each)]
+    return clocks[0] if len(clocks) == 1 else None
+
+
+def _date_column(table: Table, parts: dict[str, Column]) -> Column | None:
+    """Return the column of the rows' dates, or None if there is none or if the dates are to come from ``parts``."""
+    dated = [column for column in table.columns if table.holds_dates(column)]
+    if not dated or (len(dated) > 1 and _has_date_parts(parts)):
+        return None
     if len(dated) > 1:
         dated = [column for column in dated if roles.is_named(column, TIME)] or dated
     if len(dated) > 1:
         raise roles.several(table.name, "time", dated, "time")
-    if not dated:
-        return _serial_times(table)
-    dates = table.dates(dated[0])
-    if _has_times_of_day(dates):
-        return dates
-    return dates + _time_of_day(table, parts, dated[0])
+    return dated[0]
 
 
-def log_times(table: Table, column: Column) -> Times:
-    """Return the times of a log's entries, from its column of dates and any column of times of day.
-
-    This is stricter than ``row_times``. In a log, "hours" or a cell such as 02:30 may well be the length of a stop, so
-    only a column that is named for the time of day counts. An entry without a time is put at midnight.
-    """
-    dates = table.dates(column)
-    clocks = [each for each in table.columns if roles.is_named(each, _CLOCK) and _holds_clocks(table, each)]
-    if len(clocks) != 1 or _has_times_of_day(dates):
-        return dates
-    since_midnight = _read_clock_column(table, clocks[0])
-    return np.where(np.isnat(since_midnight), dates, dates + since_midnight)
+def _has_date_parts(parts: dict[str, Column]) -> bool:
+    return all(name in parts for name in _DATE_PARTS)
 
 
 def _serial_times(table: Table) -> Times | None:
@@ -95,19 +123,27 @@ def _serial_times(table: Table) -> Times | None:
 
     Whole numbers there could as well count hours. They are not read, and a note says so.
     """
-    for column in table.columns:
-        is_named = roles.is_named(column, TIME) or roles.is_named(column, _CLOCK)
-        if not is_named or heading_unit(column) or len(table) < 3:
-            continue
-        values, _ = table.numbers_and_strays(column)
-        if not serials.are_serials(values).all():
-            continue
-        if 0 < np.median(np.abs(np.diff(values))) < 1:
+    for column, values in _serial_columns(table):
+        if _steps_within_day(values):
             table.add_note(serials.serial_note(column, values[0], table.date_system))
             return serials.serial_times(values, table.date_system)
         text = f"{column.name!r} was not read as dates. If it holds a spreadsheet's serial dates, call it 'date'."
         table.add_note(Note("times-not-read", text, column.name))
     return None
+
+
+def _serial_columns(table: Table) -> Iterator[tuple[Column, Array]]:
+    """Yield each column that is named for a time without a unit and holds only serial numbers, with those numbers."""
+    for column in table.columns:
+        is_named = roles.is_named(column, TIME) or roles.is_named(column, _CLOCK)
+        if is_named and not heading_unit(column) and len(table) > 2:
+            values, _ = table.numbers_and_strays(column)
+            if serials.are_serials(values).all():
+                yield column, values
+
+
+def _steps_within_day(serial_numbers: Array) -> bool:
+    return bool(0 < np.median(np.abs(np.diff(serial_numbers))) < 1)
 
 
 def _has_times_of_day(dates: Times) -> bool:
@@ -141,19 +177,28 @@ def _dates_from_parts(table: Table, parts: dict[str, Column]) -> Times:
     return np.where(is_empty, np.datetime64("NaT", "s"), (days * DAY).view("M8[s]"))
 
 
-def _time_of_day(table: Table, parts: dict[str, Column], date: Column | None) -> Durations:
-    """Return each row's time since midnight, from the columns other than its ``date``. It is 0 if none gives it."""
+def _clock_columns(table: Table, parts: dict[str, Column], date: Column | None) -> list[Column]:
+    """Return the columns, other than a row's ``date``, that give its time of day."""
     clocks = [column for column in table.columns if _holds_clocks(table, column)]
     if clocks:  # a weather station may also list the time of its highest gust
         named = [column for column in clocks if roles.likeness(column.name, TIME)]
-        return _read_clock_column(table, (named or clocks)[0])
-    numbered = [column for column in table.columns if column != date and roles.is_named(column, _HOUR_AND_MINUTE)]
+        return (named or clocks)[:1]
     if "hour" in parts:
-        seconds = _seconds_from_parts(table, parts)
-    elif numbered:
-        seconds = _seconds_from_hhmm(table, numbered[0])
-    else:
+        return [parts[part.name] for part in _CLOCK_PARTS if part.name in parts]
+    return [column for column in table.columns if column != date and roles.is_named(column, _HOUR_AND_MINUTE)][:1]
+
+
+def _time_of_day(table: Table, parts: dict[str, Column], date: Column | None) -> Durations:
+    """Return each row's time since midnight. It is 0 if no column gives it."""
+    columns = _clock_columns(table, parts, date)
+    if not columns:
         seconds = np.zeros(len(table))
+    elif _holds_clocks(table, columns[0]):
+        return _read_clock_column(table, columns[0])
+    elif "hour" in parts:
+        seconds = _seconds_from_parts(table, parts)
+    else:
+        seconds = _seconds_from_hhmm(table, columns[0])
     return seconds.round().astype("m8[s]")
 
 

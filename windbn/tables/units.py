@@ -16,14 +16,15 @@ SPEED: Final = "speed"
 WEEK = 168.0
 """The length of a week in hours."""
 
-_TIME_WORDS = {  # English, German, French, Spanish, Portuguese, Italian, Dutch, Scandinavian and Polish
+_TIME_WORDS = {  # English, German, French, Spanish, Portuguese, Italian, Dutch, Scandinavian, Polish and Russian
     1 / 3600: "s sec secs second seconds sekunden secondes segundos secondi seconden sekunder",
     1 / 60: "min mins minute minutes minuten minutos minuti minutter minuter",
-    1.0: "h hr hrs hour hours std stunden betriebsstunden heures horas ore uur uren timer timmar godzin",
-    24.0: "d day days tage tagen jours dias giorni dagen dage dager dagar dni",
+    1.0: "h hr hrs hour hours std stunden betriebsstunden heures horas ore uur uren timer timmar godzin "
+    "godzinach ч часы часах часов",
+    24.0: "d day days tage tagen jours dias giorni dagen dage dager dagar dni dniach дни днях сутках",
     WEEK: "wk wks week weeks wochen semaines semanas settimane weken uger veckor",
     730.0: "mons month months monate monaten mois meses mesi maanden maneder manader",
-    8760.0: "a y yr yrs year years jahre jahren ans annees anos anni jaar jaren",
+    8760.0: "a y yr yrs year years jahre jahren ans annees anos anni jaar jaren latach годах",
 }
 HOURS_IN = {word: hours for hours, words in _TIME_WORDS.items() for word in words.split()}
 """The length in hours of each unit of time, by its word without case and accents."""

@@ -16,6 +16,7 @@ from windbn.base.arrays import Array
 from windbn.base.errors import ArgumentError, choices, shown
 from windbn.base.units import HOURS
 from windbn.tables import legend
+from windbn.tables.conversions import clock_warning
 from windbn.tables.names import folded
 from windbn.tables.quantities import IN_CELLS
 from windbn.tables.table import Column, Table
@@ -72,6 +73,8 @@ class DurationUnits:
             own = _own_unit(column) or shared
             name = legend.stated_unit(table, column, TIME, own.name if own else None, is_given=given is not None)
             stated = unit_named(name) if name else stated
+            if warning := clock_warning(table, column):
+                table.add_note(warning)
         unit = shared or stated
         hours = unit.size / unit.factor if unit else None
         factor = stated.factor if stated else 1.0
