@@ -175,6 +175,8 @@ def test_a_level_of_heights_describes_a_frames_columns():
         ("time,s|123:30,F|9840:00:00,F|05:00,S", [123.5, 9840, 5]),
         ("downtime,date|05:30,2020-01-01|00:15,2020-02-01", [5.5, 0.25]),
         ("time (1000 h),s|2,F|5 days,F|7,S", [2000, 120, 7000]),
+        ("time (h),s|5 days,F|120,F|7,S|9,S", [120, 120, 7, 9]),
+        ('t,s|"1 day, 0:00:00",F|0:30:00,F|1:00:00,F', [24, 0.5, 1]),
         ("Age Status|410 h F|2 days F|300 h S", [410, 48, 300]),
         ("Operating hours Event|7072 0|3300 1|5329 1", [7072, 3300, 5329]),
         ("Hours Event Count|2000 1 1|1900 1 1|2100 0 2|1850 1 1", [2000, 1900, 2100, 1850]),
@@ -232,9 +234,9 @@ def test_the_case_of_durations(tmp_path):
         book.active.append(row)
     book.save(tmp_path / "t.xlsx")
     for source, unit in [(TABLES / "durations.csv", None), (frame, None), (tmp_path / "t.xlsx", "day")]:
-        result = wb.fit_life(source, family="weibull", time_unit=unit)
+        result = wb.fit_life(source, distribution="weibull", time_unit=unit)
         assert result.time_unit == "day"
-        assert WEIBULL(result) == pytest.approx((1232.95, 2.2999), rel=1e-3)
+        assert result.parameters == pytest.approx({"scale": 1232.95, "shape": 2.2999}, rel=1e-3)
 
 
 def test_the_case_of_single_spaces():

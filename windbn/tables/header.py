@@ -23,6 +23,7 @@ from windbn.tables.heights import at_height, bare_heights, marked_heights
 from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, Kind, is_datum, is_text, is_value, kind, uncommented, unit_in
 from windbn.tables.names import is_statistic, is_sure_unit, is_unit, names_units, words
 from windbn.tables.quantities import is_quantity
+from windbn.tables.units import unit_named
 
 _LONGEST_PREAMBLE = 40  # rows
 _MAJORITY = 4  # cells that must agree for each that does not
@@ -278,6 +279,7 @@ def _name_rows(pattern: DataPattern, rows: list[Row], width: int) -> list[Row]:
         width: How many filled cells a row of the data usually has.
     """
     wordy = [index for index, row in enumerate(rows) if pattern.is_wordy(row.cells) and 2 * _filled(row.cells) >= width]
+    wordy = [index for index in wordy if index == wordy[0] or not _is_data_with_units(pattern, rows[index].cells)]
     if not wordy:
         return []
     # Take the last full row of words, which passes over a short remark between the names and the data.
@@ -297,6 +299,12 @@ def _name_rows(pattern: DataPattern, rows: list[Row], width: int) -> list[Row]:
     if index > 0 and _touch(rows[index - 1], rows[index]):
         return [rows[index - 1], rows[index]]
     return [rows[index]]
+
+
+def _is_data_with_units(pattern: DataPattern, cells: list[str]) -> bool:
+    """Return whether a row is text only for cells such as "5 days". "0.1 m/s" is not one of those, but a unit."""
+    own = [cells[position] for position in pattern.kinds if position < len(cells) and cells[position]]
+    return all(is_datum(cell) and not unit_named(cell) for cell in own)
 
 
 def _has_names_above(cells: list[str], above: list[str], width: int) -> bool:
