@@ -8,7 +8,8 @@ from windbn.base.arguments import named_as_flags
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import read_table
 from windbn.tables.records.log import COMPONENT, DATE, SYSTEM, read_dated_log
-from windbn.tables.records.wind import UnitAdvice, column_speeds, read_wind
+from windbn.tables.records.wind import ROLES, column_speeds, read_wind
+from windbn.tables.records.wind_units import UnitAdvice
 
 
 def table_of(columns, **options):
@@ -17,7 +18,7 @@ def table_of(columns, **options):
 
 def test_a_table_keeps_the_users_choice_of_columns():
     table = table_of({"a": [4, 5, 7], "b": [1, 2, 6]}, column="b")
-    assert read_wind(table, None, None).speeds.tolist() == [1, 2, 6]
+    assert read_wind(table, table.chosen_columns(ROLES), None, None).speeds.tolist() == [1, 2, 6]
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,7 @@ def test_the_caller_says_where_a_user_can_state_the_unit(advice, words):
 
 def test_a_note_quotes_an_error_about_the_times_without_the_tables_name():
     table = table_of({"date": ["2020-01-01", "2020-01-02", "soon"], "speed (m/s)": [4, 5, 7]})
-    (note,) = read_wind(table, None, None).notes
+    (note,) = read_wind(table, {}, None, None).notes
     assert note.code == "times-not-read"
     assert "or gaps: row 3, column 'date': 'soon' is not a date." in note.text
 

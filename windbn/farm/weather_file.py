@@ -25,12 +25,17 @@ from windbn.tables import roles
 from windbn.tables.dates import Times
 from windbn.tables.names import is_statistic, words
 from windbn.tables.options import TableOptions
-from windbn.tables.reading import read_table
 from windbn.tables.records import wind_columns
-from windbn.tables.records.wind import UnitAdvice, column_speeds
+from windbn.tables.records.frequencies.layouts import find_layout
+from windbn.tables.records.wind import column_speeds, speeds_of
+from windbn.tables.records.wind_components import SeveralPairsError, SpeedColumns, U, V, speed_columns
+from windbn.tables.records.wind_source import NO_WEATHER, read_weather_table
+from windbn.tables.records.wind_times import weather_times
+from windbn.tables.records.wind_units import UnitAdvice
+from windbn.tables.records.wind_unused import UsedRows, are_mixed, unused_warnings
 from windbn.tables.roles import Column, Role
 from windbn.tables.table import Table
-from windbn.tables.timestamps import TIME, row_times
+from windbn.tables.timestamps import TIME, time_columns
 
 _WIND = Role("wind", ())  # ``wind_columns`` knows its usual names
 _WAVES = Role(
@@ -75,7 +80,7 @@ def load_weather(own: Weather | None, options: SimulationOptions) -> WeatherReco
     if given is not None and options.has_weather_limits:
         if not isinstance(given, str | os.PathLike) and not hasattr(given, "columns"):
             raise ArgumentError(f"weather must be a file, a data frame or 'none', not {shown(given)}.")
-        return read_weather(read_table(given, how))
+        return read_weather(read_weather_table(given, how))
     if own and own.file:
         given_or_own = TableOptions(
             sheet=how.sheet or own.sheet,
@@ -84,7 +89,7 @@ def load_weather(own: Weather | None, options: SimulationOptions) -> WeatherReco
             date_order=how.date_order or own.date_order,
             column=how.column or own.columns,
         )
-        return read_weather(read_table(own.file, given_or_own))
+        return read_weather(read_weather_table(own.file, given_or_own))
     if how.column or replace(how, column=None) != TableOptions():
         raise ArgumentError(
             f"{argument('column')} and the other options for reading are for a weather file, and there is none."
@@ -98,19 +103,28 @@ def read_weather(table: Table) -> WeatherRecord:
     Raises:
         DataError: If its columns cannot be told, or its rows are too few or too far apart.
     """
-    chosen = table.chosen_columns((_WIND, _WAVES, TIME))
+    chosen = table.chosen_columns((_WIND, _WAVES, TIME, U, V))
+    wind_choice = _wind_choice(chosen)
+    if find_layout(table, wind_choice):
+        raise DataError(f"{table.name}: {NO_WEATHER}")
     waves = chosen.get("waves") or _wave_column(table)
-    wind = _wind_column(table, chosen.get("wind"), waves)
+    wind = _wind_columns(table, wind_choice, waves)
     notes: list[Note] = []
     values: dict[str, Array] = {}
     if wind:
-        speeds = column_speeds(table, wind, advice=UnitAdvice.HEADING)
-        notes += [*wind_columns.name_notes(wind, is_chosen=True), *speeds.notes]
+        speeds = speeds_of(table, wind, advice=UnitAdvice.HEADING)
+        notes += [*(note for note in wind.notes if note.code != "unusual-speed-name"), *speeds.notes]
         values["wind"] = speeds.values
     if waves:
         values["waves"] = _wave_heights(table, waves)
 
-    hours, has_hour = _row_hours(table, chosen.get("time"), notes)
+    dated = weather_times(table, chosen.get("time"))
+    times = dated.times if dated else None
+    notes += dated.notes if dated else []
+    if wind:
+        used = [*wind.by_role.values(), *(time_columns(table, chosen.get("time")) if dated else ())]
+        notes += _unused_warnings(table, values["wind"], times, used)
+    hours, has_hour = _row_hours(table, times, notes)
     hours = hours[has_hour]
     _check_coverage(table, hours)
     first_midnight = int(hours.min()) // DAY * DAY
@@ -122,6 +136,7 @@ def read_weather(table: Table) -> WeatherRecord:
         if length >= _YEAR_HOURS:  # whole years are turned so that they start on 1 January, as a run does
             filled = np.roll(filled, first_midnight % _YEAR_HOURS)
         series[quantity] = filled
+    notes += table.notes
     for dropped in table.dropped:
         text = f"dropped {dropped.rows:,} of its rows or cells: {dropped.reason}."
         notes.append(Note("rows-dropped", text, dropped.reason))
@@ -132,10 +147,18 @@ def read_weather(table: Table) -> WeatherRecord:
 # Columns and units
 
 
-def _wind_column(table: Table, chosen: Column | None, waves: Column | None) -> Column | None:
-    """Return the column of mean wind speeds, or None for a table that has only waves."""
+def _wind_choice(chosen: Mapping[str, Column]) -> dict[str, Column]:
+    """Return the user's choice of the wind's columns, under the roles that a fit has for them."""
+    fit_roles = {_WIND.name: wind_columns.SPEED.name, U.name: U.name, V.name: V.name}
+    return {fit_roles[role]: column for role, column in chosen.items() if role in fit_roles}
+
+
+def _wind_columns(table: Table, chosen: Mapping[str, Column], waves: Column | None) -> SpeedColumns | None:
+    """Return the column of mean wind speeds or the two of its components, or None for a table of waves alone."""
     try:
-        wind = wind_columns.speed_column(table, chosen, None)
+        wind = speed_columns(table, chosen, None, can_give_height=False)
+    except SeveralPairsError:
+        raise
     except DataError:
         others = [column for column in table.columns if column != waves]
         if waves and not any(roles.likeness(column.name, wind_columns.SPEED) for column in others):
@@ -145,7 +168,19 @@ def _wind_column(table: Table, chosen: Column | None, waves: Column | None) -> C
             f"{table.name}: cannot tell which of {roles.listed(table.columns)} is the mean wind speed. Choose it, or "
             f"the wave height, with {for_wind} and {for_waves}, or under the weather's 'columns'."
         ) from None
-    return None if wind == waves else wind
+    return None if waves in wind.by_role.values() else wind
+
+
+def _unused_warnings(table: Table, speeds: Array, times: Times | None, used: list[Column]) -> list[Note]:
+    """Return the warnings about several stations or heights in one table, and about rows that are flagged as bad."""
+    rows = np.flatnonzero(~np.isnan(speeds))
+    if times is not None:
+        rows = rows[np.argsort(times[rows], kind="stable")]
+        times = times[rows]
+    if not len(rows):
+        return []
+    is_mixed = times is not None and are_mixed(times, speeds[rows])
+    return unused_warnings(UsedRows(table.with_rows(rows), speeds[rows], times, can_choose=False), used, is_mixed)
 
 
 def _wave_column(table: Table) -> Column | None:
@@ -195,9 +230,8 @@ def _unit_size(table: Table, column: Column, sizes: Mapping[str, float]) -> floa
 # The calendar
 
 
-def _row_hours(table: Table, chosen: Column | None, notes: list[Note]) -> tuple[Indices, Mask]:
+def _row_hours(table: Table, times: Times | None, notes: list[Note]) -> tuple[Indices, Mask]:
     """Return the hour of each row on the calendar, and which rows have one."""
-    times = row_times(table, chosen)
     if times is None:
         notes.append(Note("no-times", "it has no times, so its rows are taken as hours from the start of a year."))
         return np.arange(len(table)), np.ones(len(table), dtype=bool)

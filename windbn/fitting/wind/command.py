@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from windbn.fitting.flags import DataFile, Level, ModelToUpdate, UpdatedModel, fit_outputs, writing_option
 from windbn.present.charts.panels import lay_out
 from windbn.present.flags import Csv, Json, Plot, option
-from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Sheet, reading_option
+from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Ignore, Sheet, Where, reading_option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +26,8 @@ def fit_wind_command(
     csv: Csv = None,
     plot: Plot = None,
     column: Column = None,
+    where: Where = None,
+    ignore: Ignore = None,
     unit: Annotated[str | None, reading_option("UNIT", "m/s, knots, km/h or mph, if the file does not say.")] = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
@@ -35,12 +37,13 @@ def fit_wind_command(
     output: UpdatedModel = None,
     factor: Annotated[str | None, writing_option("NAME", "The model's wind factor, if it has several.")] = None,
 ) -> None:
-    """Fit a Weibull law to a record of wind speeds.
+    """Fit a Weibull law to a record or a frequency table of wind speeds.
 
     \b
     Examples:
       windbn fit wind mast.csv --plot wind.png
       windbn fit wind buoy.txt --column WSPD --height 4 --hub-height 90 --shear 0.1
+      windbn fit wind climate.tab --hub-height 100
       windbn fit wind mast.xlsx --height 80 --model geared_turbine --output site.yaml
     """
     from windbn.fitting.wind.fit import fit_wind
@@ -59,6 +62,8 @@ def fit_wind_command(
         output=output,
         factor=factor,
         column=column,
+        where=where,
+        ignore=ignore,
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,

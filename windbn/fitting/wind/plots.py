@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 400  # on a curve
+_EDGE_DIGITS = 6  # to which the edges of neighbouring bins agree
 _FEWEST_BARS, _MOST_BARS = 5, 36
 
 
@@ -53,9 +54,11 @@ def wind_fit(result: WindFit, ax: "Axes | None" = None, *, of: str = "density") 
         title = [f"{name}: share of time above each speed"]
     else:
         key = _draw_density(result, ax)
-        title = [f"{name}: {result.rows_used:,} wind speeds"]
-        if result.calms:
-            title.append(f"Calms, which are not drawn: {result.calms:,}")
+        counted = f"{len(result.bins)} bins of" if result.bins else f"{result.rows_used:,}"
+        title = [f"{name}: {counted} wind speeds"]
+        if result.calm_share:
+            calms = f"{100 * result.calm_share:.3g}%" if result.bins else f"{result.calms:,}"
+            title.append(f"Calms, which are not drawn: {calms}")
     ax.set_xlabel(f"wind speed{at_height(result)} (m/s)")
     return chart.finish(ax, title, key)
 
@@ -71,7 +74,7 @@ def _fit_label(result: WindFit) -> str:
 
 def _fitted_share_above(result: WindFit, speeds: Array) -> Array:
     with np.errstate(over="ignore"):
-        return (1 - result.calms / result.rows_used) * np.exp(-((speeds / result.scale) ** result.shape))
+        return (1 - result.calm_share) * np.exp(-((speeds / result.scale) ** result.shape))
 
 
 def _bin_edges(result: WindFit) -> Array:
@@ -88,10 +91,22 @@ def _bin_edges(result: WindFit) -> Array:
     return np.unique(np.arange(start, values[-1] + width, width).clip(0))
 
 
+def _histogram(result: WindFit) -> tuple[Array, Array]:
+    """Return the edges of the bars, and the share of time in each. A frequency table has its own."""
+    if not result.bins:
+        edges = _bin_edges(result)
+        rows, _ = np.histogram(result.values, edges, weights=result.counts)
+        return edges, rows / result.rows_used
+    lows, highs, shares = np.array([each for each in result.bins if each[2]]).T
+    if np.isinf(highs[-1]):  # an open bin is drawn so wide that its mean speed is in its middle
+        highs[-1] = 2 * result.values[-1] - lows[-1]
+    edges = np.unique(np.concatenate([lows, highs]).round(_EDGE_DIGITS))
+    return edges, np.histogram((lows + highs) / 2, edges, weights=shares)[0]
+
+
 def _draw_density(result: WindFit, ax: "Axes") -> chart.Key:
-    edges = _bin_edges(result)
-    rows, _ = np.histogram(result.values, edges, weights=result.counts)
-    heights = rows / result.rows_used / np.diff(edges)
+    edges, shares = _histogram(result)
+    heights = shares / np.diff(edges)
     bars = ax.fill_between(edges, np.append(heights, 0), step="post", color=COLOURS[0], alpha=0.35, lw=0)
 
     # With a shape below 1 the density is infinite at 0. So it is drawn from differences, and its start sets no limit.
@@ -104,20 +119,31 @@ def _draw_density(result: WindFit, ax: "Axes") -> chart.Key:
     return {"observed": bars, _fit_label(result): curve}
 
 
-def _draw_tail(result: WindFit, ax: "Axes") -> chart.Key:
+def _observed_tail(result: WindFit) -> tuple[Array, Array]:
+    """Return some speeds, and the share of time that reaches each. A frequency table knows it at its edges only."""
+    if result.bins:
+        lows, _, shares = np.array([each for each in result.bins if each[2]]).T
+        return lows, shares[::-1].cumsum()[::-1]
     share_reaching = result.counts[::-1].cumsum()[::-1] / result.rows_used
     # Of a long record, every one of the highest speeds is drawn, and ever fewer of the lower ones.
     ranks_from_top = np.geomspace(1, len(share_reaching), 2 * _POINTS).round().astype(int)
     drawn = np.unique(np.append(len(share_reaching) - ranks_from_top, 0))
-    speeds = np.append(0, result.values[drawn])
-    shares = np.append(share_reaching[0], share_reaching[drawn])
-    (steps,) = ax.plot(speeds, shares, drawstyle="steps-pre", **chart.line(0))
+    return np.append(0, result.values[drawn]), np.append(share_reaching[0], share_reaching[drawn])
+
+
+def _draw_tail(result: WindFit, ax: "Axes") -> chart.Key:
+    speeds, shares = _observed_tail(result)
+    if result.bins:
+        (steps,) = ax.plot(speeds, shares, "o", color=COLOURS[0], markersize=4, zorder=3)
+    else:
+        (steps,) = ax.plot(speeds, shares, drawstyle="steps-pre", **chart.line(0))
     grid = np.linspace(0, 1.08 * speeds[-1], _POINTS)
     (curve,) = ax.plot(grid, _fitted_share_above(result, grid), **chart.line(1))
     key: chart.Key = {"observed": steps, _fit_label(result): curve}
 
-    floor = share_reaching[-1] / 3
-    reached = [share for share in result.shares if share.rows]  # a share of 0 has no place on a logarithmic scale
+    floor = shares[-1] / 3
+    # A share of 0 has no place on a logarithmic scale, and a table of shares has no rows and no intervals.
+    reached = [share for share in result.shares if share.rows]
     for share in reached:
         ax.plot([share.edge] * 2, [max(share.low, floor), share.high], color="black", linewidth=1, marker="_")
     if reached:

@@ -22,9 +22,9 @@ class Share:
 
     Attributes:
         edge: The speed in m/s.
-        rows: How many rows are above it.
-        observed: Their share of the rows that were used.
-        low: The lower end of the observed share's confidence interval, which allows for autocorrelation.
+        rows: How many rows, or counted speeds, are above it. It is None for a frequency table of shares.
+        observed: Their share of all. A bin that the edge cuts is divided as the fit divides it.
+        low: The lower end of the observed share's confidence interval, which is found as the fit's are.
         high: The upper end of that interval.
         fitted: The share that the fit gives: ``exp(-(edge / scale) ** shape)`` times the share that is not calm.
 
@@ -36,7 +36,7 @@ class Share:
     """
 
     edge: float
-    rows: int
+    rows: int | None
     observed: float
     low: float
     high: float
@@ -52,9 +52,11 @@ class Goodness:
 
     Attributes:
         distance: The largest difference between the observed and the fitted cumulative share. It is taken at up to 200
-            speeds that lie halfway between recorded ones, so that rounding does not count against the fit.
+            speeds that lie halfway between recorded ones, so that rounding does not count against the fit. For a
+            frequency table it is taken at the edges of the bins.
         p_value: How often chance would give at least that distance if the wind followed a Weibull distribution. It
-            comes from giving the record's blocks random signs. With fewer than six blocks it cannot reject at 5%.
+            comes from giving the record's blocks random signs. With fewer than six blocks it cannot reject at 5%. It is
+            NaN for a frequency table.
 
     Examples:
         >>> import windbn as wb
@@ -68,7 +70,7 @@ class Goodness:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WindFit(Displayed):
-    """A Weibull distribution fitted to a record of wind speeds, as ``fit_wind`` returns it.
+    """A Weibull distribution fitted to a record or a frequency table of wind speeds, as ``fit_wind`` returns it.
 
     All speeds are in m/s, and at ``hub_height`` if there is one.
 
@@ -79,26 +81,36 @@ class WindFit(Displayed):
         mean: The observed mean speed, calms included.
         fitted_mean: The mean that the fit gives, calms included.
         intervals: The confidence intervals of ``"scale"``, ``"shape"`` and ``"mean"``, each as its two ends.
+            They are NaN for a frequency table of shares, which does not say how large its sample is.
         level: The confidence level of all intervals.
         shares: The observed and the fitted share of time above each edge.
         goodness: How far the record is from the fitted distribution.
-        rows_used: How many rows were used, calms included.
-        calms: How many of them have a speed of 0.
-        independent_rows: How many independent rows would say as much about the mean as these correlated ones do.
-        blocks: How many blocks of consecutive rows the intervals come from.
-        period: The first and the last time in UTC, in ISO format, or None if no times were read.
+        rows_used: How many rows were used, calms included. A frequency table has a row for each bin or sector.
+        calms: How many speeds are 0. A frequency table of shares gives only ``calm_share``.
+        independent_rows: How many independent rows would say as much about the mean as these correlated ones do. It
+            is None for a frequency table.
+        blocks: How many blocks of consecutive rows the intervals come from. It is 0 for a frequency table.
+        period: The first and the last time in UTC, in ISO format, or None if no times were read or they are those of
+            a typical year.
         unit: The unit that the data were read in.
         height: The height of the measurement in metres, or None if it is not known.
         hub_height: The height in metres that the speeds were scaled to, or None.
         shear: The exponent of the power law that scaled them, or None.
-        columns: The name of the column that was fitted, under ``"speed"``.
+        columns: The names of the columns that were fitted, by role: ``"speed"``, or ``"u"`` and ``"v"``. A frequency
+            table adds ``"count"``, and may have ``"lower"`` and ``"upper"`` in place of the speed.
         dropped: The rows that were left out, by reason.
         changes: What the fit changes in the model, one line for each value. It is empty without a model.
         output: The file that the changed model was written to, or None.
         method: How the estimate was obtained, in words.
         notes: What to know before relying on the fit.
-        values: The distinct speeds above 0, in rising order.
+        values: The distinct speeds above 0, in rising order. For a frequency table they are the middles of its bins.
         counts: How often each of them occurs.
+        unused_columns: The names of the columns that were not used.
+        warnings: Those of the notes that say that the data may have been misread.
+        observations: How many speeds were observed, calms included. It is None for a frequency table of shares.
+        calm_share: The share of the time that is calm.
+        bins: The lower edge, the upper edge and the share of time of each bin of a frequency table. It is empty for a
+            record.
 
     Examples:
         >>> import windbn as wb
@@ -121,7 +133,7 @@ class WindFit(Displayed):
     goodness: Goodness
     rows_used: int
     calms: int
-    independent_rows: int
+    independent_rows: int | None
     blocks: int
     period: tuple[str, str] | None
     unit: str
@@ -136,6 +148,11 @@ class WindFit(Displayed):
     notes: tuple[str, ...]
     values: Array = field(repr=False)
     counts: Array = field(repr=False)
+    unused_columns: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    observations: int | None = None
+    calm_share: float = 0.0
+    bins: tuple[tuple[float, float, float], ...] = ()
 
     def __repr__(self) -> str:
         return f"WindFit(scale={self.scale:.5g}, shape={self.shape:.5g}, rows_used={self.rows_used})"

@@ -1,6 +1,8 @@
 """A wind fit as plain text."""
 
-from windbn.fitting.text import changes, estimates, source
+import math
+
+from windbn.fitting.text import changes, estimates, not_used, note_lines, source, warning_lines
 from windbn.fitting.wind.result import WindFit
 from windbn.present import numbers, text
 
@@ -8,23 +10,42 @@ from windbn.present import numbers, text
 def wind_fit(result: WindFit) -> text.Paragraphs:
     """Return the report of a fit: its data, the distribution, its tail beside the observed one, and the method."""
     title = f"{result.data}: Weibull law of the wind{at_height(result)}"
+    heading = [title, *source(result), *not_used(result.unused_columns), *_record_lines(result)]
+    return text.paragraphs(
+        heading,
+        warning_lines(result.warnings),
+        _estimates_table(result),
+        _shares_table(result),
+        changes(result),
+        [
+            f"Method: {result.method}",
+            _intervals_line(result),
+            _goodness_line(result),
+            *note_lines(result.notes, result.warnings),
+        ],
+    )
+
+
+def _estimates_table(result: WindFit) -> list[str]:
     rows = {
         "scale (m/s)": (result.scale, result.intervals["scale"]),
         "shape": (result.shape, result.intervals["shape"]),
         "observed mean (m/s)": (result.mean, result.intervals["mean"]),
     }
-    return text.paragraphs(
-        [title, *source(result), *_record_lines(result)],
-        estimates(rows, result.level),
-        _shares_table(result),
-        changes(result),
-        [
-            f"Method: {result.method}",
-            f"Intervals: from {result.blocks} blocks of consecutive rows, to allow for autocorrelation; the rows are "
-            f"worth about {result.independent_rows:,} independent ones",
-            _goodness_line(result),
-            *text.notes(result.notes),
-        ],
+    if result.observations is not None:
+        return estimates(rows, result.level)
+    cells = [[label, numbers.quantity(value, digits=5)] for label, (value, _) in rows.items()]
+    return text.table([["", "estimate"], *cells], names=1)
+
+
+def _intervals_line(result: WindFit) -> str:
+    if result.observations is None:
+        return "Intervals: none, since the size of the sample is not known"
+    if result.bins:
+        return f"Intervals: for {result.observations:,} independent speeds"
+    return (
+        f"Intervals: from {result.blocks} blocks of consecutive rows, to allow for autocorrelation; the rows are "
+        f"worth about {result.independent_rows:,} independent ones"
     )
 
 
@@ -40,7 +61,13 @@ def _record_lines(result: WindFit) -> list[str]:
     if result.period:
         first, last = (time[: len("2016-03-31T19:00")].replace("T", " ") for time in result.period)
         lines.append(f"Period: {first} to {last}")
-    if result.calms:
+    if result.bins:
+        lowest, highest = result.bins[0][0], result.bins[-1][1]
+        end = f"to {highest:.4g} m/s" if math.isfinite(highest) else "m/s up"
+        lines.append(f"Bins: {len(result.bins)}, from {lowest:.4g} {end}")
+    if result.bins and result.calm_share:
+        lines.append(f"Calms: {_percent(result.calm_share)} of the time, in the mean and the shares only")
+    elif result.calms:
         lines.append(f"Calms: {text.counted(result.calms, 'row')}, in the mean and the shares only")
     if result.unit != "m/s":
         lines.append(f"Converted: from {result.unit} to m/s")
@@ -52,7 +79,13 @@ def _record_lines(result: WindFit) -> list[str]:
 def _shares_table(result: WindFit) -> list[str]:
     if not result.shares:
         return []
-    rows = [["above (m/s)", "rows", "observed share", f"{100 * result.level:g}% interval", "fitted share"]]
+    if result.observations is None:
+        cells = [
+            [numbers.quantity(each.edge), _percent(each.observed), _percent(each.fitted)] for each in result.shares
+        ]
+        return text.table([["above (m/s)", "observed share", "fitted share"], *cells])
+    counted = "count" if result.bins else "rows"
+    rows = [["above (m/s)", counted, "observed share", f"{100 * result.level:g}% interval", "fitted share"]]
     for share in result.shares:
         interval = f"{_percent(share.low)} to {_percent(share.high)}"
         edge = numbers.quantity(share.edge)
@@ -62,6 +95,8 @@ def _shares_table(result: WindFit) -> list[str]:
 
 def _goodness_line(result: WindFit) -> str:
     line = f"Goodness of fit: the cumulative shares differ by at most {result.goodness.distance:.2g}"
+    if result.bins:
+        return f"{line}; a frequency table allows no test of that"
     significance = 1 - result.level
     least_p_value = 2.0 ** (1 - result.blocks)  # the chance that all blocks get the same sign
     if least_p_value > significance:

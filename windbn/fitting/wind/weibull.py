@@ -50,7 +50,9 @@ class WeibullEstimate:
     """The numerical part of a wind fit. The fields that ``WindFit`` has too are described there.
 
     Attributes:
-        correlation_time: How many successive rows say as much about the mean as one independent row would.
+        rows: How many speeds were observed, calms included. It is 0 for a frequency table of shares.
+        correlation_time: How many successive rows say as much about the mean as one independent row would. It is NaN
+            for a frequency table.
     """
 
     scale: float
@@ -62,6 +64,7 @@ class WeibullEstimate:
     goodness: Goodness
     rows: int
     calms: int
+    calm_share: float
     blocks: int
     correlation_time: float
     values: Array
@@ -114,17 +117,17 @@ def estimate_weibull(speeds: Array, edges: tuple[float, ...], level: float) -> W
     with np.errstate(over="ignore"):
         fitted_shares = counts.sum() / rows * np.exp(-((np.array(edges) / scale) ** shape))
     shares = [_share(blocks, edge, fitted) for edge, fitted in zip(edges, fitted_shares.tolist(), strict=True)]
-    gamma = math.exp(min(math.lgamma(1 + 1 / shape), _LARGEST_EXPONENT))  # the Weibull mean is c Γ(1 + 1/k)
     return WeibullEstimate(
         scale=scale,
         shape=shape,
         mean=mean,
-        fitted_mean=(1 - calms / rows) * scale * gamma,
+        fitted_mean=(1 - calms / rows) * weibull_mean(scale, shape),
         intervals=intervals,
         shares=tuple(shares),
         goodness=_goodness(values, counts, windy_blocks, influences, scale, shape),
         rows=rows,
         calms=calms,
+        calm_share=calms / rows,
         blocks=len(blocks.speeds),
         correlation_time=blocks.correlation_time,
         values=read_only(values),
@@ -154,6 +157,21 @@ def maximum_likelihood(values: Array, counts: np.ndarray) -> tuple[float, float]
         shape = shape - step if low < shape - step < high else (low + high) / 2
     scale = values.max() * (weights.sum() / counts.sum()) ** (1 / shape)
     return float(scale), float(shape)
+
+
+def weibull_mean(scale: float, shape: float) -> float:
+    """Return the mean of a Weibull distribution, which is c Γ(1 + 1/k)."""
+    return scale * math.exp(min(math.lgamma(1 + 1 / shape), _LARGEST_EXPONENT))
+
+
+def clopper_pearson(share: float, size: float, level: float) -> tuple[float, float]:
+    """Return the confidence interval of a share of ``size`` independent speeds. It has a width even at 0."""
+    from scipy.special import betaincinv
+
+    hits, misses = share * size, (1 - share) * size
+    low = betaincinv(hits, misses + 1, (1 - level) / 2) if share > 0 else 0.0
+    high = betaincinv(hits + 1, misses, (1 + level) / 2) if share < 1 else 1.0
+    return float(low), float(high)
 
 
 def correlation_time(series: Array) -> float:
@@ -212,10 +230,10 @@ def _interval_of_mean(blocks: _Blocks, mean: float, rows: int) -> tuple[float, f
 def _share(blocks: _Blocks, edge: float, fitted: float) -> Share:
     """Return the observed share of the rows above an edge, with its interval.
 
-    The interval is Clopper and Pearson's, which has a width even for a share of 0. It is taken for the effective sample
-    size: as many independent rows as would give the share the variance that it has between the blocks.
+    The interval is Clopper and Pearson's for the effective sample size: as many independent rows as would give the
+    share the variance that it has between the blocks.
     """
-    from scipy.special import betaincinv, ndtri
+    from scipy.special import ndtri
 
     sizes = np.array([len(block) for block in blocks.speeds])
     above = sizes - [block.searchsorted(edge, side="right") for block in blocks.speeds]
@@ -225,12 +243,8 @@ def _share(blocks: _Blocks, edge: float, fitted: float) -> Share:
     # If the blocks do not differ, as when none reaches the edge, the record's correlation time has to serve.
     effective = min(share * (1 - share) / variance, rows) if variance else rows / blocks.correlation_time
     # The variance is itself an estimate, so the interval is widened as Student's t widens a normal one.
-    lower_tail, upper_tail = (1 - blocks.level) / 2, (1 + blocks.level) / 2
-    effective *= (ndtri(upper_tail) / blocks.t_quantile) ** 2
-    hits, misses = share * effective, (1 - share) * effective
-    low = betaincinv(hits, misses + 1, lower_tail) if share > 0 else 0.0
-    high = betaincinv(hits + 1, misses, upper_tail) if share < 1 else 1.0
-    return Share(edge, int(above.sum()), share, float(low), float(high), fitted)
+    effective *= (ndtri((1 + blocks.level) / 2) / blocks.t_quantile) ** 2
+    return Share(edge, int(above.sum()), share, *clopper_pearson(share, effective, blocks.level), fitted)
 
 
 def _goodness(

@@ -5,9 +5,8 @@ downloads both contain. A few such rows are dropped and reported. Many of them s
 wrong, which is an error.
 """
 
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum, auto
 
 import numpy as np
 
@@ -15,38 +14,34 @@ from windbn.base.arguments import argument
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import DataError, shown
 from windbn.base.notes import Note
-from windbn.base.units import METRES_PER_SECOND
 from windbn.tables import roles
 from windbn.tables.dates import ORDERS, DateOrderError, Times
-from windbn.tables.names import is_statistic, words
-from windbn.tables.records import wind_columns
-from windbn.tables.records.wind_columns import SpeedUnit
+from windbn.tables.records import wind_columns, wind_unused
+from windbn.tables.records.wind_components import SpeedColumns, U, V, speed_columns
+from windbn.tables.records.wind_times import WeatherTimes, weather_times
+from windbn.tables.records.wind_units import HEADING_ADVICE, UnitAdvice, mean_warnings, unit_of
 from windbn.tables.table import Column, Table
-from windbn.tables.timestamps import TIME, row_times
+from windbn.tables.timestamps import TIME, row_times, time_columns
+
+ROLES = (wind_columns.SPEED, TIME, U, V)
+"""The roles of a record's columns."""
 
 FASTEST = 75.0
 """The highest mean speed in m/s that is believed. One above it is taken for a fault of the instrument."""
 
 # What loggers and archives write for a missing value, with either sign.
-_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 6999, 7999, 32767, 65535)
+_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 9900, 99999, 999999, 6999, 7999, 32767, 65535)
 _LOW_CODES = (99, 99.9, 99.99)  # in km/h, a storm has these speeds too
 _CALM_WORDS = (b"calm", b"calme", b"calma", b"windstill", b"windstille")
 _MOST_STRAYS = 0.05  # cells of text, as a share of the numbers
 _MOST_FAULTS = 0.01  # impossible speeds, as a share of the possible ones
 _MOST_FAULT_VALUES = 5
-_MOST_CLASHES = 0.05  # rows with another row's time but not its speed, as a share of all
 _FEWEST_SPEEDS = 3
 _FEWEST_CLASSES = 6
-_HEADING_ADVICE = "Put any other unit in the header, as in 'wind speed (knots)'."
-
-
-class UnitAdvice(Enum):
-    """Where messages tell a user to state the unit of the speeds."""
-
-    ARGUMENT = auto()
-    """In the argument ``unit``."""
-    HEADING = auto()
-    """In the column's heading, since the caller has no such argument."""
+_MANY_NEGATIVES = 0.1  # as a share of the possible speeds; from it, a few different values show another quantity
+_LONG_RECORD = 1000  # rows, beyond which a record is more than one spell of weather
+_TMY3_COLUMNS = {"Wspd (m/s)", "Wspd source", "Wspd uncert (code)"}
+_TMY3_HEIGHT = 10.0
 
 
 @dataclass(frozen=True)
@@ -71,7 +66,9 @@ class WindRecord:
     Attributes:
         speeds: The speeds in m/s, in the order of their times if they have any.
         times: The time of each speed, or None if the table has no times that can be read.
-        column: The name of the speeds' column.
+        is_typical_year: Whether the times are those of a typical year, and so of no real period.
+        columns: The name of the column of speeds, or those of the two components, by role.
+        used: All columns that were read.
         unit: The unit that the cells were read in.
         height: The height of the measurement in metres, if it is known.
         notes: What the user should know about the record.
@@ -79,51 +76,75 @@ class WindRecord:
 
     speeds: Array
     times: Times | None
-    column: str
+    is_typical_year: bool
+    columns: dict[str, str]
+    used: tuple[Column, ...]
     unit: str
     height: float | None
     notes: tuple[Note, ...]
 
 
-def read_wind(table: Table, unit: str | None, height: float | None) -> WindRecord:
+def read_wind(table: Table, chosen: Mapping[str, Column], unit: str | None, height: float | None) -> WindRecord:
     """Return a table's wind speeds, ready for a fit. The rows that are left out go into the table's ``dropped``.
 
     Args:
-        table: The table. Its options may choose the columns "speed" and "time".
+        table: The table.
+        chosen: The columns that the user chose for any of ``ROLES``.
         unit: The unit of the speeds, if the user gave one.
         height: The height of the measurement in metres, if the user gave one.
 
     Raises:
         DataError: The table holds no record of wind speeds that a distribution could be fitted to.
     """
-    chosen = table.chosen_columns((wind_columns.SPEED, TIME))
-    column = wind_columns.speed_column(table, chosen.get("speed"), height)
-    read = column_speeds(table, column, unit)
-    notes = [*wind_columns.name_notes(column, is_chosen="speed" in chosen), *read.notes]
+    table, by_height = _at_height(table, height)
+    found = speed_columns(table, chosen, height)
+    read = speeds_of(table, found, unit)
+    column = next(iter(found.by_role.values()))
+    notes = [*found.notes, *read.notes]
 
-    times = _times_if_readable(table, chosen.get("time"), notes)
+    dated = _times_if_readable(table, chosen.get("time"), notes)
     rows = np.flatnonzero(~np.isnan(read.values))
-    if times is not None:
-        if not _is_rising(times[rows]):
-            rows = _sorted_without_repeats(table, rows, times, read.values, notes)
-        times = times[rows]
+    times, is_mixed = None, False
+    if dated is not None:
+        notes += dated.notes
+        if not _is_rising(dated.times[rows]):
+            rows, is_mixed = _sorted_without_repeats(table, rows, dated.times, read.values, notes)
+        times = dated.times[rows]
     speeds = read.values[rows]
-
     _check_variety(table, column, speeds)
-    if times is None and len(table.columns) > 1 and _are_classes(speeds):
-        raise table.column_error(
-            column,
-            "the speeds rise in even steps, as in a table of frequencies or a power curve. A fit needs the record "
-            "itself, with a row for each measurement.",
-        )
-    written_height = wind_columns.height_of(column)
-    if height and written_height and written_height != height:
-        text = (
-            f"the column's name gives a height of {written_height:g} m, but the {height:g} m of "
-            f"{argument('height')} were used."
-        )
-        notes.append(Note("height-overridden", text))
-    return WindRecord(speeds, times, column.name, read.unit, height or written_height, tuple(notes))
+    if times is None and len(table.columns) > 1:
+        _refuse_classes(table, column, speeds)
+
+    used = (*found.by_role.values(), *by_height, *(time_columns(table, chosen.get("time")) if dated else ()))
+    notes += wind_unused.unused_warnings(wind_unused.UsedRows(table.with_rows(rows), speeds, times), used, is_mixed)
+    is_tmy3 = {each.name for each in table.all_columns} >= _TMY3_COLUMNS
+    return WindRecord(
+        speeds=speeds,
+        times=times,
+        is_typical_year=dated is not None and dated.is_typical_year,
+        columns={role: each.name for role, each in found.by_role.items()},
+        used=used,
+        unit=read.unit,
+        height=wind_columns.settled_height(height, _TMY3_HEIGHT if is_tmy3 else found.height, notes),
+        notes=tuple(notes),
+    )
+
+
+def speeds_of(
+    table: Table, found: SpeedColumns, unit: str | None = None, advice: UnitAdvice = UnitAdvice.ARGUMENT
+) -> Speeds:
+    """Return the wind's speeds in m/s from one column or from two components, as ``column_speeds`` does from one."""
+    first, *others = found.by_role.values()
+    read = (
+        _component_speeds(table, first, others[0], unit, advice)
+        if others
+        else column_speeds(table, first, unit, advice)
+    )
+    known = read.values[~np.isnan(read.values)]
+    if not len(known):
+        return read
+    warnings = mean_warnings(first, float(known.mean()), read.notes, len(known) > _LONG_RECORD, advice)
+    return Speeds(read.values, read.unit, tuple(warnings) or read.notes)
 
 
 def column_speeds(
@@ -140,6 +161,31 @@ def column_speeds(
     Raises:
         DataError: The unit is unknown, or many cells are text or impossible speeds.
     """
+    values, is_text = _numbers(table, column)
+    notes: list[Note] = []
+    unit_name, unit_size = unit_of(table, column, unit, advice, notes)
+    is_code = _are_codes(values)
+    speeds = _usable(table, column, values * unit_size, is_text, np.where(is_code, values, np.nan), advice)
+    return Speeds(speeds, unit_name, tuple(notes))
+
+
+def _component_speeds(table: Table, u: Column, v: Column, unit: str | None, advice: UnitAdvice) -> Speeds:
+    """Return the speeds from two components. A unit that only one of them states is that of both."""
+    (east, is_east_text), (north, is_north_text) = _numbers(table, u), _numbers(table, v)
+    labelled = [column for column in (u, v) if wind_columns.written_unit(column)] or [u]
+    notes: list[Note] = []
+    units = {unit_of(table, column, unit, advice, notes) for column in labelled}
+    if len(units) > 1:
+        raise table.column_error(v, f"has another unit than {u.name!r}. Give both components in one.")
+    unit_name, unit_size = units.pop()
+    codes = np.where(_are_codes(east), east, np.where(_are_codes(north), north, np.nan))
+    speeds = np.hypot(east, north) * unit_size
+    codes[np.isnan(speeds)] = np.nan  # a row is dropped for one reason only
+    return Speeds(_usable(table, u, speeds, is_east_text | is_north_text, codes, advice), unit_name, tuple(notes))
+
+
+def _numbers(table: Table, column: Column) -> tuple[Array, Mask]:
+    """Return a column's numbers with 0 for a calm, and which of its cells hold stray text."""
     values, is_text = table.numbers_and_strays(column)
     if is_text.any():
         cells = np.strings.lower(np.strings.strip(table.cells[column].packed(), b' "'))
@@ -147,17 +193,30 @@ def column_speeds(
         values = np.where(is_calm, 0.0, values)
         is_text = is_text & ~is_calm
     _check_strays(table, column, values, is_text)
+    return values, is_text
 
-    notes: list[Note] = []
-    unit_name, unit_size = _unit_of(table, column, unit, advice, notes)
-    speeds = values * unit_size
-    table.drop(np.isnan(values) & ~is_text, "no speed")
+
+def _usable(table: Table, column: Column, speeds: Array, is_text: Mask, codes: Array, advice: UnitAdvice) -> Array:
+    """Return the speeds with NaN for the rows that are dropped. ``codes`` has NaN for a row without such a code."""
+    table.drop(np.isnan(speeds) & ~is_text, "no speed")
     table.drop(is_text, "text in place of a speed")
-    is_code = _are_codes(values)
-    codes = ", ".join(f"{code:g}" for code in np.unique(values[is_code]))
-    table.drop(is_code, f"a code for a missing value: {codes}")
-    is_used = _drop_faults(table, column, speeds, is_code, advice)
-    return Speeds(np.where(is_used, speeds, np.nan), unit_name, tuple(notes))
+    is_code = ~np.isnan(codes)
+    listed = ", ".join(f"{code:g}" for code in np.unique(codes[is_code]))
+    table.drop(is_code, f"a code for a missing value: {listed}")
+    return np.where(_drop_faults(table, column, speeds, is_code, advice), speeds, np.nan)
+
+
+def _at_height(table: Table, height: float | None) -> tuple[Table, tuple[Column, ...]]:
+    """Return only the rows at the user's height, and the column that says so, if the rows are at several."""
+    column = wind_unused.height_column(table) if height is not None else None
+    if column is None:
+        return table, ()
+    heights, _ = table.numbers_and_strays(column)
+    is_there = heights == height
+    if is_there.all() or is_there.sum() < _FEWEST_SPEEDS or len(np.unique(heights)) > len(table) / is_there.sum() * 2:
+        return table, ()
+    table.drop(~is_there, f"at a height other than {height:g} m")
+    return table.with_rows(np.flatnonzero(is_there)), (column,)
 
 
 def _check_variety(table: Table, column: Column, speeds: Array) -> None:
@@ -170,10 +229,16 @@ def _check_variety(table: Table, column: Column, speeds: Array) -> None:
         raise table.column_error(column, f"{need}, and all of them are the same.")
 
 
-def _are_classes(speeds: Array) -> bool:
-    """Return whether speeds rise in even steps, as a histogram's classes do. The first and last step may differ."""
-    steps = np.diff(speeds)
-    return len(speeds) >= _FEWEST_CLASSES and steps.min() > 0 and bool(np.allclose(steps[1:-1], steps[1]))
+def _refuse_classes(table: Table, column: Column, speeds: Array) -> None:
+    """Raise an error if speeds come in even steps, as a histogram's classes do. The first and last step may differ."""
+    steps = np.diff(speeds if speeds[0] < speeds[-1] else speeds[::-1])
+    if len(speeds) >= _FEWEST_CLASSES and steps.min() > 0 and np.allclose(steps[1:-1], steps[1]):
+        raise table.column_error(
+            column,
+            "the speeds come in even steps, as in a table of frequencies or a power curve, but no column rises and "
+            "falls again as frequencies do. If one holds the count or the share of each bin, and is not cumulative, "
+            f"choose it with {roles.column_argument('NAME', 'count')}.",
+        )
 
 
 def _check_strays(table: Table, column: Column, values: Array, is_text: Mask) -> None:
@@ -192,40 +257,6 @@ def _check_strays(table: Table, column: Column, values: Array, is_text: Mask) ->
         text = table.text(row, column)
         if text in other_names or (text != column.name and roles.likeness(text, wind_columns.SPEED)):
             raise table.error(row, column, f"{shown(text)} starts a table with other columns. Give each its own file.")
-
-
-def _unit_of(table: Table, column: Column, given: str | None, advice: UnitAdvice, notes: list[Note]) -> SpeedUnit:
-    """Return the user's unit, or else the table's, or else m/s. A doubt about it is added to ``notes``."""
-    written = wind_columns.written_unit(column) or wind_columns.listed_unit(table)
-    if given is not None:
-        unit = wind_columns.given_unit(given)
-        if written and written != unit:
-            text = f"the column is labelled {written[0]}, but was read in the {unit[0]} of {argument('unit')}."
-            notes.append(Note("unit-overridden", text, column.name))
-        return unit
-    if written:
-        return written
-
-    if label := _unknown_unit(column):
-        remedy = _HEADING_ADVICE
-        if advice is UnitAdvice.ARGUMENT:
-            remedy = f"Give the unit with {argument('unit')}: {', '.join(METRES_PER_SECOND)}."
-        raise table.column_error(column, f"{shown(label)} is not a known unit of speed. {remedy}")
-    if advice is UnitAdvice.ARGUMENT:
-        text = f"the column names no unit, so m/s was assumed. Use {argument('unit')} for knots, km/h or mph."
-    else:
-        text = f"{column.name!r} names no unit, so m/s was assumed. {_HEADING_ADVICE}"
-    notes.append(Note("unit-assumed", text, column.name))
-    return "m/s", 1.0
-
-
-def _unknown_unit(column: Column) -> str | None:
-    """Return what a heading with no unit of speed has in place of one. "(avg)" and "(80 m)" are not meant as units."""
-    beaufort = [word for word in words(column.name) if word in ("bft", "beaufort")]
-    label = column.unit or next(iter(beaufort), "")
-    if not label or is_statistic(label) or re.search(r"\d", label):
-        return None
-    return label
 
 
 def _are_codes(values: Array) -> Mask:
@@ -249,25 +280,35 @@ def _drop_faults(table: Table, column: Column, speeds: Array, is_code: Mask, adv
     }
     for reason, is_fault in faults.items():
         # One value that recurs is a code. Many different ones show another quantity, or another unit.
-        count = is_fault.sum()
-        if count > _MOST_FAULTS * is_used.sum() and len(np.unique(speeds[is_fault])) > _MOST_FAULT_VALUES:
+        count, different = is_fault.sum(), np.unique(speeds[is_fault])
+        are_many = count > _MOST_FAULTS * is_used.sum() and len(different) > _MOST_FAULT_VALUES
+        is_signed = count > _MANY_NEGATIVES * is_used.sum() and np.count_nonzero(_are_like_components(different)) > 1
+        if are_many or is_signed:
             row = int(is_fault.argmax())
-            remedy = _HEADING_ADVICE
+            remedy = HEADING_ADVICE
             if advice is UnitAdvice.ARGUMENT:
                 remedy = f"Check {argument('column')} and {argument('unit')}."
+            if different[0] < 0:
+                both = " and ".join(roles.column_argument("NAME", role.name) for role in (U, V))
+                remedy = f"Check {argument('column')}. If this is one component of the wind, choose both with {both}."
             raise table.error(row, column, f"{table.text(row, column)} is {reason}, like {count - 1:,} more. {remedy}")
         table.drop(is_fault, reason)
     return is_used
 
 
-def _times_if_readable(table: Table, chosen: Column | None, notes: list[Note]) -> Times | None:
+def _are_like_components(speeds: Array) -> Mask:
+    """Return which negative speeds look measured. Whole numbers such as -1 and -9 may be codes."""
+    return (speeds < 0) & (speeds > -FASTEST) & (speeds != speeds.round())
+
+
+def _times_if_readable(table: Table, chosen: Column | None, notes: list[Note]) -> WeatherTimes | None:
     """Return the rows' times. If they cannot be read and the fit can do without them, add a note and return None.
 
     The fit needs the times only to sort its rows. So they are an error only if the user chose their column, or if the
     order of the rows depends on whether the day or the month comes first.
     """
     try:
-        return row_times(table, chosen)
+        return weather_times(table, chosen)
     except DateOrderError as error:
         if chosen or not _is_rising_in_any_date_order(table):
             raise
@@ -298,22 +339,22 @@ def _is_rising_in_any_date_order(table: Table) -> bool:
     return bool(readings) and all(map(_is_rising, readings))
 
 
-def _sorted_without_repeats(table: Table, rows: Indices, times: Times, speeds: Array, notes: list[Note]) -> Indices:
-    """Return the rows in the order of time, without the second copy of those that overlapping downloads share."""
+def _sorted_without_repeats(
+    table: Table, rows: Indices, times: Times, speeds: Array, notes: list[Note]
+) -> tuple[Indices, bool]:
+    """Return the rows in the order of time, and whether they mix several records.
+
+    Of the rows that overlapping downloads share, the second copy is left out.
+    """
     rows = rows[np.argsort(times[rows], kind="stable")]
     earlier, later = rows[:-1], rows[1:]
     is_tied = times[later] == times[earlier]
     is_copy = is_tied & (speeds[later] == speeds[earlier])
     clashes = np.count_nonzero(is_tied & ~is_copy)
-    if clashes > _MOST_CLASHES * len(rows):  # several instruments, which may also agree by chance
-        text = (
-            f"{is_tied.sum():,} rows have the time of another row. All were used: if they are from several "
-            "instruments or sites, the fit describes their mixture."
-        )
-        notes.append(Note("mixed-records", text))
-        return rows
+    if wind_unused.are_mixed(times[rows], speeds[rows]):  # several instruments, which may also agree by chance
+        return rows, True
     table.leave_out(np.sort(table.lines[later[is_copy]]), "the same time and speed as an earlier row")
     if clashes:
         text = f"the time of an earlier row comes again with another speed in {clashes:,} of the rows used."
         notes.append(Note("repeated-times", text))
-    return rows[np.append(True, ~is_copy)]
+    return rows[np.append(True, ~is_copy)], False

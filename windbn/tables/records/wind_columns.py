@@ -5,6 +5,7 @@ deviations, and the same again at other heights. The headings decide which is me
 """
 
 import re
+from collections.abc import Collection
 
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, DataError, shown
@@ -38,6 +39,10 @@ _OTHER_QUANTITY = Role(
         *("eastward", "northward", "sound", "chill", "maximale", "maxima", "uncertainty"),
     ),
 )
+_ABOUT_SPEED = Role("other", ("source", "uncert", "code", "indicator", "type", "attributes"))  # as "Wspd source" is
+_WIND = Role("wind", ("wind", "vent", "viento", "vento", "vind", "wnd", "wiatr", "tuuli", "ветер", "ветра"))
+_CALM = re.compile(r"calm[aeo]?s?|\w*still\w*|kalm\w*|cisza|tyyni|штиль|静风|静穏")
+_MORE = frozenset(("more", "grosser", "plus", "mayor", "mais", "altro", "meer", "mere", "fler", "above", "over"))
 _DEGREES = ("°", "deg", "degrees")
 _OTHER_UNITS = (*_DEGREES, "rpm", "%")
 _AVERAGING_TIME = re.compile(r"(?i)(?<!\d)(10|1|2|5|15|30)[ _-]?min(ute)?s?(?![a-z])")
@@ -46,25 +51,28 @@ _METRES = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ _]?(?:m|M|[Mm]et(?:er|re)s?)(?
 _NUMBER = re.compile(r"(?<![\d.])\d+(?:\.\d+)?(?![\d.]*[ _-]?min)")  # not the 10 of "10 min"
 
 
-def speed_column(table: Table, chosen: Column | None, height: float | None) -> Column:
+def speed_column(table: Table, chosen: Column | None, height: float | None, taken: Collection[Column] = ()) -> Column:
     """Return the column of mean wind speeds. Gusts, directions, deviations and extremes are passed over.
 
     Args:
         table: The table.
         chosen: The user's own choice, which is returned as it is.
         height: A height in metres, which picks one of several anemometers.
+        taken: Columns that are known to hold something else.
 
     Raises:
         DataError: No column fits, or several do.
     """
     if chosen:
         return chosen
-    found = _candidates(table)
+    found = speed_candidates(table, taken)
     if not found:
         raise table.missing("mean wind speeds", SPEED)
     # Each of these tests narrows the candidates, unless it would leave none.
     if len(found) > 1:
         found = [column for column in found if _holds_numbers(table, column)] or found
+    if len(found) > 1:
+        found = [column for column in found if not roles.likeness(column.name, _ABOUT_SPEED)] or found
     if len(found) > 1 and height is not None:
         found = [column for column in found if _is_at(column, height)] or found
     if len(found) > 1 and not any(map(_numbers_in_name, found)):  # numbers would show several anemometers
@@ -79,10 +87,9 @@ def name_notes(column: Column, is_chosen: bool) -> list[Note]:
 
     An unusual name gets no note if the user chose the column.
     """
-    if _is_other_quantity(column):
+    if is_other_quantity(column):
         return [Note("not-a-mean-speed", f"by its name, {column.name!r} is not a mean wind speed.", column.name)]
-    is_usual = _is_named_for_speed(column) or roles.is_named(column, _BRIEF)
-    if is_chosen or is_usual or written_unit(column) or _has_no_heading(column):
+    if is_chosen or has_usual_name(column) or written_unit(column) or has_no_heading(column):
         return []
     text = f"{column.name!r} is no usual name for a wind speed, but no other column could hold one."
     return [Note("unusual-speed-name", text, column.name)]
@@ -90,10 +97,46 @@ def name_notes(column: Column, is_chosen: bool) -> list[Note]:
 
 def height_of(column: Column) -> float | None:
     """Return the height in metres that a heading gives. A bare number is none, since it could be a sensor's number."""
-    match = _METRES.search(column.name)
+    match = _METRES.search(column.name) or _METRES.search(column.description)
     if not match:
         return None
     return float(match[1]) or None
+
+
+def settled_height(
+    given: float | None, stated: float | None, notes: list[Note], place: str = "the column's name"
+) -> float | None:
+    """Return the user's height, or else the one that is stated in ``place``. A conflict is added to ``notes``."""
+    if given and stated and stated != given:
+        text = f"{place} gives a height of {stated:g} m, but the {given:g} m of {argument('height')} were used."
+        notes.append(Note("height-overridden", text))
+    return given or stated
+
+
+def is_elsewhere(column: Column, height: float | None) -> bool:
+    """Return whether a heading gives a height, and it is not this one."""
+    return height is not None and bool(_numbers_in_name(column) or height_of(column)) and not _is_at(column, height)
+
+
+def has_usual_name(column: Column) -> bool:
+    """Return whether a heading is a usual one for a wind speed."""
+    return _is_named_for_speed(column) or roles.is_named(column, _BRIEF)
+
+
+def speaks_of_wind(name: str) -> bool:
+    """Return whether a heading has a word for the wind or for a speed."""
+    has_compound = any(word.startswith(("wind", "vind")) for word in names.words(name))
+    return has_compound or bool(roles.likeness(name, _WIND) or roles.likeness(name, SPEED))
+
+
+def is_calm(text: str) -> bool:
+    """Return whether a label is a word for a calm."""
+    return any(map(_CALM.fullmatch, names.words(text)))
+
+
+def is_more(text: str) -> bool:
+    """Return whether a label is the "More" with which a spreadsheet ends a histogram."""
+    return bool(_MORE & set(names.words(text)))
 
 
 def given_unit(unit: object) -> SpeedUnit:
@@ -133,18 +176,20 @@ def listed_unit(table: Table) -> SpeedUnit | None:
     return None
 
 
-def _candidates(table: Table) -> list[Column]:
+def speed_candidates(table: Table, taken: Collection[Column] = ()) -> list[Column]:
     """Return the columns that show the strongest sign of being a mean speed that any column shows."""
-    possible = [column for column in table.columns if not _is_other_quantity(column)]
+    possible = [column for column in table.columns if column not in taken and not is_other_quantity(column)]
     if len(table.columns) == 1:
         return possible
     if named := [column for column in possible if _is_named_for_speed(column)]:
         return named
     if brief := [column for column in possible if roles.is_named(column, _BRIEF) and column.unit not in _DEGREES]:
         return brief
+    if described := [column for column in possible if _is_described_as_speed(column)]:
+        return described
     if hinted := [column for column in possible if written_unit(column) or roles.likeness(column.alias, SPEED)]:
         return hinted
-    if all(map(_has_no_heading, table.columns)):  # a file with no header may hold times and one column of numbers
+    if all(map(has_no_heading, table.columns)):  # a file with no header may hold times and one column of numbers
         numeric = [column for column in possible if not table.holds_dates(column) and _holds_numbers(table, column)]
         if len(numeric) == 1:
             return numeric
@@ -160,7 +205,7 @@ def _several_speeds(table: Table, found: list[Column]) -> DataError:
     return roles.several(table.name, "wind speed", found, advice=advice)
 
 
-def _is_other_quantity(column: Column) -> bool:
+def is_other_quantity(column: Column) -> bool:
     """Return whether a heading says that its column is no mean wind speed."""
     name = _AVERAGING_TIME.sub(" ", column.name)  # in "10 min", min is no minimum
     return bool(roles.likeness(name, _OTHER_QUANTITY)) or (column.unit or "").lower() in _OTHER_UNITS
@@ -171,7 +216,14 @@ def _is_named_for_speed(column: Column) -> bool:
     return bool(roles.likeness(column.name, SPEED) or _V_AND_HEIGHT.fullmatch(" ".join(names.words(name))))
 
 
-def _has_no_heading(column: Column) -> bool:
+def _is_described_as_speed(column: Column) -> bool:
+    """Return whether a legend calls a column a wind speed, and not a gust or a direction."""
+    is_speed = roles.likeness(column.description, SPEED) and speaks_of_wind(column.description)
+    return bool(is_speed) and not is_other_quantity(Column(column.description, column.unit))
+
+
+def has_no_heading(column: Column) -> bool:
+    """Return whether a column is known only by its position."""
     return column.name.startswith("column ")
 
 

@@ -1,0 +1,95 @@
+"""The unit of a column of wind speeds, and what to say if none is stated."""
+
+import re
+from collections.abc import Iterable
+from enum import Enum, auto
+
+from windbn.base.arguments import argument
+from windbn.base.errors import shown
+from windbn.base.notes import Note
+from windbn.base.units import METRES_PER_SECOND
+from windbn.tables import legend
+from windbn.tables.names import is_statistic, words
+from windbn.tables.records import wind_columns
+from windbn.tables.records.wind_columns import SpeedUnit
+from windbn.tables.table import Column, Table
+
+HEADING_ADVICE = "Put any other unit in the header, as in 'wind speed (knots)'."
+
+_ASSUMED = "unit-assumed"
+_WINDIEST_CLIMATE = 12.0  # m/s; turbines of the strongest standard class are designed for a mean of 10
+_WINDIEST_SPELL = 15.0  # m/s, for a record that may be a single storm
+
+
+class UnitAdvice(Enum):
+    """Where messages tell a user to state the unit of the speeds."""
+
+    ARGUMENT = auto()
+    """In the argument ``unit``."""
+    HEADING = auto()
+    """In the column's heading, since the caller has no such argument."""
+
+
+def unit_of(table: Table, column: Column, given: str | None, advice: UnitAdvice, notes: list[Note]) -> SpeedUnit:
+    """Return the user's unit, or else the table's, or else m/s. A doubt about it is added to ``notes``.
+
+    Raises:
+        ArgumentError: The user's unit is not known.
+        DataError: The heading has a unit that is none of speed.
+    """
+    written = wind_columns.written_unit(column) or wind_columns.listed_unit(table)
+    own = written[0] if written else None
+    if stated := legend.stated_unit(table, column, legend.SPEED, own=own, is_given=given is not None):
+        written = wind_columns.given_unit(stated)
+    if given is not None:
+        unit = wind_columns.given_unit(given)
+        if written and written != unit:
+            text = f"the column is labelled {written[0]}, but was read in the {unit[0]} of {argument('unit')}."
+            notes.append(Note("unit-overridden", text, column.name))
+        return unit
+    if written:
+        return written
+
+    if label := _unknown_unit(column):
+        remedy = HEADING_ADVICE
+        if advice is UnitAdvice.ARGUMENT:
+            remedy = f"Give the unit with {argument('unit')}: {', '.join(METRES_PER_SECOND)}."
+        raise table.column_error(column, f"{shown(label)} is not a known unit of speed. {remedy}")
+    if advice is UnitAdvice.ARGUMENT:
+        text = f"the column names no unit, so m/s was assumed. Use {argument('unit')} for knots, km/h or mph."
+    else:
+        text = f"{column.name!r} names no unit, so m/s was assumed. {HEADING_ADVICE}"
+    notes.append(Note(_ASSUMED, text, column.name))
+    return "m/s", 1.0
+
+
+def mean_warnings(
+    column: Column, mean: float, notes: Iterable[Note], is_long: bool, advice: UnitAdvice = UnitAdvice.ARGUMENT
+) -> list[Note]:
+    """Return a warning if m/s was only assumed, and the mean is too high for that.
+
+    Args:
+        column: The column of speeds.
+        mean: Their mean, as they are written.
+        notes: The notes of ``unit_of``.
+        is_long: Whether the speeds cover more than a spell of weather.
+        advice: Where to tell the user to state the unit.
+    """
+    highest = _WINDIEST_CLIMATE if is_long else _WINDIEST_SPELL
+    if mean <= highest or all(note.code != _ASSUMED for note in notes):
+        return []
+    remedy = f"Give the unit with {argument('unit')}." if advice is UnitAdvice.ARGUMENT else HEADING_ADVICE
+    text = (
+        f"The column {column.name!r} names no unit and was read in m/s, but a mean of {mean:.3g} m/s is more than "
+        f"almost any site has. It may be in knots, km/h, mph or 0.1 m/s. {remedy}"
+    )
+    return [Note("implausible-mean", text, column.name, is_warning=True)]
+
+
+def _unknown_unit(column: Column) -> str | None:
+    """Return what a heading with no unit of speed has in place of one. "(avg)" and "(80 m)" are not meant as units."""
+    beaufort = [word for word in words(column.name) if word in ("bft", "beaufort")]
+    label = column.unit or next(iter(beaufort), "")
+    if not label or is_statistic(label) or re.search(r"\d", label):
+        return None
+    return label
