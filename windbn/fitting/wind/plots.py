@@ -101,7 +101,10 @@ def _histogram(result: WindFit) -> tuple[Array, Array]:
     if np.isinf(highs[-1]):  # an open bin is drawn so wide that its mean speed is in its middle
         highs[-1] = 2 * result.values[-1] - lows[-1]
     edges = np.unique(np.concatenate([lows, highs]).round(_EDGE_DIGITS))
-    return edges, np.histogram((lows + highs) / 2, edges, weights=shares)[0]
+    if len(edges) > 2 * _MOST_BARS:  # weighted speeds have narrow bins, which would make a comb
+        edges = np.linspace(0, highs[-1], _MOST_BARS + 1)
+    below = np.interp(edges, np.column_stack([lows, highs]).ravel(), np.repeat(np.append(0, shares.cumsum()), 2)[1:-1])
+    return edges, np.diff(below)
 
 
 def _draw_density(result: WindFit, ax: "Axes") -> chart.Key:

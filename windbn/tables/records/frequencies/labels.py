@@ -22,6 +22,7 @@ _HIGHEST_EDGE = 200  # in any unit of speed; directions go beyond it
 _OPEN_EDGE = 99  # from which a last upper edge, such as 999, stands for infinity
 _MOST_WORD_ROWS = 0.3  # such as "calm" and "total", as a share of all
 _LEAST_FILLED = 0.6  # the share of the even steps that must have a row, as empty bins may be left out
+_DIGITS = 4  # of a label, beyond which two speeds are the same
 _UNEVEN = 0.25  # of a step, as labels are that were converted to another unit and rounded
 _LEADING_COLUMNS = 5  # among which the labels are looked for, unless a heading shows them
 _EDGE_WORDS = {
@@ -78,7 +79,7 @@ def chosen_labels(table: Table, chosen: Mapping[str, Column]) -> Labels | None:
         return _of_edges(table, chosen[LOWER.name], chosen[UPPER.name])
     for role, position in ((LOWER, Position.LOWER), (UPPER, Position.UPPER), (wind_columns.SPEED, None)):
         if role.name in chosen:
-            return _of_column(table, chosen[role.name], position)
+            return labels_of_column(table, chosen[role.name], position)
     return None
 
 
@@ -86,7 +87,7 @@ def possible_labels(table: Table) -> Iterator[Labels]:
     """Yield the labels that the table's columns could give, the likeliest first: ranges, two edges, single numbers."""
     speeds = wind_columns.speed_candidates(table)
     leading = [column for column in table.columns[:_LEADING_COLUMNS] if column not in speeds]
-    singles = [_of_column(table, column) for column in (*speeds, *leading)]
+    singles = [labels_of_column(table, column) for column in (*speeds, *leading)]
     singles = [labels for labels in singles if len(labels.distinct) >= FEWEST_BINS]
     yield from (labels for labels in singles if not labels.are_points and labels.could_be_bins())
 
@@ -123,7 +124,7 @@ def _cell_labels(table: Table, column: Column) -> list[Label | None]:
     except DataError:  # a doubt about the decimal mark, which the fit raises again if it needs this column
         return [None] * len(texts)
     labels: list[Label | None] = []
-    for text, number, has_text in zip(texts, numbers.tolist(), is_text.tolist(), strict=True):
+    for text, number, has_text in zip(texts, numbers.round(_DIGITS).tolist(), is_text.tolist(), strict=True):
         if has_text:
             labels.append(read_label(text))
         else:
@@ -131,7 +132,8 @@ def _cell_labels(table: Table, column: Column) -> list[Label | None]:
     return labels
 
 
-def _of_column(table: Table, column: Column, position: Position | None = None) -> Labels:
+def labels_of_column(table: Table, column: Column, position: Position | None = None) -> Labels:
+    """Return the labels in one column. By default its heading says where a single number lies in its bin."""
     position = position or _stated_position(column)
     return Labels(_cell_labels(table, column), table.texts(column), {wind_columns.SPEED.name: column}, position)
 

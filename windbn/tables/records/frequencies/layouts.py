@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windbn.base.arrays import Array
+from windbn.base.errors import DataError
 from windbn.tables import roles
 from windbn.tables.names import split_unit
 from windbn.tables.numbers import TYPED
@@ -29,6 +30,7 @@ from windbn.tables.records.frequencies.labels import (
     Labels,
     chosen_labels,
     heading_labels,
+    labels_of_column,
     possible_labels,
 )
 from windbn.tables.records.frequencies.weights import COUNT, Series
@@ -40,7 +42,8 @@ ROLES = (COUNT, LOWER, UPPER)
 _MOST_ROWS = 40_000  # 360 directions by 100 speeds, and more
 _FEWEST_POINTS = 6  # that show a frequency table without a heading's help
 _LEAST_CROSSED = 0.6  # the share of all pairs of a sector and a bin that must have a row
-_SAMPLED_ROWS = 400
+_MOST_BINS = 400
+_WIDEST_LONG_TABLE = 8  # columns, in a table with a row for each sector and bin
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,12 @@ def find_layout(table: Table, chosen: Mapping[str, Column]) -> Layout | None:
     Raises:
         DataError: The table is a frequency table, but its bins or its weights cannot be told.
     """
-    given = chosen_labels(table, chosen) if len(table) <= _MOST_ROWS else None
     if any(role.name in chosen for role in ROLES):
-        return _asked_layout(table, given or chosen_labels(table, chosen), chosen.get(COUNT.name))
-    if set(chosen) - {wind_columns.SPEED.name} or not len(table.columns) > 1 or len(table) > _MOST_ROWS:
+        count = chosen.get(COUNT.name)
+        return _asked_layout(table, chosen_labels(table, chosen) or _likeliest_labels(table, count), count)
+    if set(chosen) - {wind_columns.SPEED.name} or _is_plainly_a_record(table):
         return None
-    if any(map(table.holds_dates, table.columns)) or _has_too_many_speeds(table):
-        return None
+    given = chosen_labels(table, chosen)
     for labels in [given] if given else possible_labels(table):
         if labels.could_be_bins() and (layout := _layout_of_rows(table, labels)):
             return layout
@@ -118,21 +120,30 @@ def summed_by_label(labels: Labels, values: Array) -> Array:
     return np.bincount(places, values[has_label], minlength=len(place))
 
 
-def _has_too_many_speeds(table: Table) -> bool:
-    """Return whether a long table plainly is a record. That spares it the search for labels."""
-    speeds = wind_columns.speed_candidates(table)
-    if len(table) <= _SAMPLED_ROWS or not speeds:
-        return False
-    return all(len(set(table.cells[column].texts(slice(_SAMPLED_ROWS)))) > _SAMPLED_ROWS / 2 for column in speeds)
+def _is_plainly_a_record(table: Table) -> bool:
+    """Return whether a table's size or its dates show that it is a record. That spares it the search for labels."""
+    if len(table.columns) == 1 or len(table) > _MOST_ROWS:
+        return True
+    is_long_and_wide = len(table) > _MOST_BINS and len(table.columns) > _WIDEST_LONG_TABLE
+    return is_long_and_wide or any(map(table.holds_dates, table.columns))
 
 
-def _asked_layout(table: Table, labels: Labels | None, count: Column | None) -> Layout:
+def _likeliest_labels(table: Table, count: Column | None) -> Labels:
+    """Return the labels of a table whose weights the user chose. They may be any speeds, and need no even steps."""
+    taken = [count] if count else []
+    speeds = wind_columns.speed_candidates(table, taken)
+    for labels in possible_labels(table):
+        columns = set(labels.columns.values())
+        if count not in columns and (not speeds or not labels.are_points or columns <= set(speeds)):
+            return labels
+    return labels_of_column(table, wind_columns.speed_column(table, None, None, taken))
+
+
+def _asked_layout(table: Table, labels: Labels, count: Column | None) -> Layout:
     """Return the layout of a table that the user says is a frequency table."""
-    if labels is None:
-        labels = next((each for each in possible_labels(table) if count not in each.columns.values()), None)
-    if labels is None:
-        labels = chosen_labels(table, {"speed": wind_columns.speed_column(table, None, None)})
-        assert labels is not None
+    if len(labels.distinct) < FEWEST_BINS:
+        column = next(iter(labels.columns.values()))
+        raise table.column_error(column, f"a fit needs at least {FEWEST_BINS} different speeds or ranges of speeds.")
     if count is None:
         series = _weight_columns(table, labels)
         if not series:
@@ -145,7 +156,7 @@ def _asked_layout(table: Table, labels: Labels | None, count: Column | None) -> 
     return _in_rows(table, labels, [Series(count.name, values, count)])
 
 
-def _no_weights(table: Table) -> Exception:
+def _no_weights(table: Table) -> DataError:
     return roles.table_error(
         table.name,
         f"has bins of speeds, but no column of their counts or shares. Its columns are {roles.listed(table.columns)}. "

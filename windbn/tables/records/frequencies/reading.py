@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array
 from windbn.base.errors import DataError, first_few, shown
 from windbn.base.notes import Note
@@ -16,6 +17,7 @@ from windbn.tables.records.frequencies.bins import Bins, FrequencyTable, Label, 
 from windbn.tables.records.frequencies.labels import FEWEST_BINS, Labels
 from windbn.tables.records.frequencies.layouts import Layout, summed_by_label
 from windbn.tables.records.frequencies.weights import COUNT, Series
+from windbn.tables.records.wind import FASTEST
 from windbn.tables.table import Column, Table
 from windbn.tables.where import where_argument
 
@@ -59,7 +61,7 @@ def read_frequencies(table: Table, layout: Layout, unit: str | None, height: flo
     bins = _bins(tally, position or Position.CENTRE, are_counts)
     if weights.is_density(name):
         bins = replace(bins, weights=bins.weights * 2 * (bins.middles - bins.lows))
-    check_bins(table.name, bins)
+    check_bins(table.name, bins.scaled(unit_size))
     notes += wind_units.mean_warnings(speed_column, bins.weights @ bins.middles / bins.total, notes, is_long=True)
     others = {}
     if position is None:
@@ -84,11 +86,14 @@ def read_frequencies(table: Table, layout: Layout, unit: str | None, height: flo
 
 
 def check_bins(name: str, bins: Bins) -> None:
-    """Raise an error if bins overlap, or if too few of them have a weight. ``name`` is the table's."""
+    """Raise an error if bins in m/s overlap or are impossible, or too few have a weight. ``name`` is the table's."""
     overlaps = np.flatnonzero(bins.lows[1:] < bins.highs[:-1] - 1e-6)
     if len(overlaps):
         first, second = (f"{bins.lows[index]:g} to {bins.highs[index]:g}" for index in overlaps[0] + np.arange(2))
         raise roles.table_error(name, f"the bins from {first} and from {second} overlap. Give each speed one bin.")
+    if (highest := bins.lows[bins.weights > 0].max(initial=0)) > FASTEST:
+        message = f"a bin starts at {highest:.3g} m/s, which no mean wind reaches. Remove it, or check {argument('unit')}."
+        raise roles.table_error(name, message)
     if (occupied := np.count_nonzero(bins.weights)) < FEWEST_BINS:
         message = f"a fit needs at least {FEWEST_BINS} bins with a count or a share above 0, and there are {occupied}."
         raise roles.table_error(name, message)
