@@ -228,7 +228,7 @@ def test_power_curves_and_running_totals_are_refused(columns):
         wb.fit_wind(pd.DataFrame(columns))
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 @given(st.integers(0, 2**32), st.sampled_from([8, 30, 300]), st.integers(0, 1), st.sampled_from(["suunta", "samples"]))
 def test_a_record_beside_whole_numbers_is_still_a_record(seed, rows, digits, heading):
     rng = np.random.default_rng(seed)

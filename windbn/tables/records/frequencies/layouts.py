@@ -79,7 +79,8 @@ def find_layout(table: Table, chosen: Mapping[str, Column]) -> Layout | None:
     if set(chosen) - {wind_columns.SPEED.name} or _is_plainly_a_record(table):
         return None
     given = chosen_labels(table, chosen)
-    for labels in [given] if given else possible_labels(table):
+    candidates = [given] if given else possible_labels(table)
+    for labels in candidates:
         if labels.could_be_bins() and (layout := _layout_of_rows(table, labels)):
             return layout
     return None if given else _layout_of_headings(table)
@@ -117,7 +118,7 @@ def summed_by_label(labels: Labels, values: Array) -> Array:
     place = {label: index for index, label in enumerate(labels.distinct)}
     has_label = np.array([label is not None for label in labels.labels])
     places = [place[label] for label in labels.labels if label]
-    return np.bincount(places, values[has_label], minlength=len(place))
+    return np.bincount(places, values[has_label], minlength=len(place)).astype(float)
 
 
 def _is_plainly_a_record(table: Table) -> bool:

@@ -62,7 +62,8 @@ def read_frequencies(table: Table, layout: Layout, unit: str | None, height: flo
     if weights.is_density(name):
         bins = replace(bins, weights=bins.weights * 2 * (bins.middles - bins.lows))
     check_bins(table.name, bins.scaled(unit_size))
-    notes += wind_units.mean_warnings(speed_column, bins.weights @ bins.middles / bins.total, notes, is_long=True)
+    mean = float(bins.weights @ bins.middles) / bins.total
+    notes += wind_units.mean_warnings(speed_column, mean, notes, is_long=True)
     others = {}
     if position is None:
         others = {each: _bins(tally, each, are_counts).scaled(unit_size) for each in (Position.LOWER, Position.UPPER)}
@@ -92,7 +93,9 @@ def check_bins(name: str, bins: Bins) -> None:
         first, second = (f"{bins.lows[index]:g} to {bins.highs[index]:g}" for index in overlaps[0] + np.arange(2))
         raise roles.table_error(name, f"the bins from {first} and from {second} overlap. Give each speed one bin.")
     if (highest := bins.lows[bins.weights > 0].max(initial=0)) > FASTEST:
-        message = f"a bin starts at {highest:.3g} m/s, which no mean wind reaches. Remove it, or check {argument('unit')}."
+        message = (
+            f"a bin starts at {highest:.3g} m/s, which no mean wind reaches. Remove it, or check {argument('unit')}."
+        )
         raise roles.table_error(name, message)
     if (occupied := np.count_nonzero(bins.weights)) < FEWEST_BINS:
         message = f"a fit needs at least {FEWEST_BINS} bins with a count or a share above 0, and there are {occupied}."

@@ -135,7 +135,7 @@ def is_running_total(name: str, ordered: Array) -> bool:
     if _RUNNING_WORDS.search(_as_words(name)) or ((steps >= 0).all() and ordered[-1] > 0):
         return True
     starts_at_whole = whole_of(ordered[:1]) is not None and whole_of(ordered) is None
-    is_long = np.count_nonzero(ordered) >= _LEAST_FALLING_BINS
+    is_long = int(np.count_nonzero(ordered)) >= _LEAST_FALLING_BINS
     return bool((steps <= 0).all()) and (starts_at_whole or is_long)
 
 
