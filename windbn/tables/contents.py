@@ -83,7 +83,7 @@ class Profile:
 def profile(table: Table, column: Column) -> Profile:
     """Return what a column may hold. Of a long table, only a few hundred rows are looked at."""
     rows = _sampled_rows(len(table))
-    texts = table.with_rows(rows).texts(column)
+    texts = table.cells[column].chosen(rows).texts()
     kind_of = {text: kinds.kind(text) for text in set(texts)}
     filled = [text for text in texts if kind_of[text] != kinds.EMPTY]
     values = tuple(count_values(filled))
@@ -98,8 +98,10 @@ def profile(table: Table, column: Column) -> Profile:
     elif topic is Topic.REMARK:  # people also note there that a part was "still running"
         may_hold = {Content.WORDS} if any(entry_of(value) is Entry.END for value in values) else set()
     elif len(numbers) >= _CLEAR_SHARE * len(filled):
-        is_row_number = not has_gaps and topic is not Topic.COUNT and _numbers_the_rows(table, column)
-        may_hold = set() if is_row_number else _number_contents(numbers, topic, has_gaps)
+        may_hold = _number_contents(numbers, topic, has_gaps)
+        are_whole = bool((numbers == numbers.round()).all())
+        if may_hold and are_whole and topic is not Topic.COUNT and _numbers_the_rows(table, column):
+            may_hold = set()
     elif sum(kind_of[text] == kinds.DATE for text in filled) >= _CLEAR_SHARE * len(filled):
         may_hold = set() if clock_spelling(shape_of(values[0])) else {Content.DATES}
     else:

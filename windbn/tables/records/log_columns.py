@@ -6,6 +6,7 @@ Counted whole, they give a failure rate that is many times too high.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _NO_FAILURES = (Entry.OTHER, Entry.END)
 _NAMING_ROLES = ("system", "component")
 _MOST_VALUES_SHOWN = 6
 _MOST_VALUES_JUDGED = 500  # the commonest of a column
+_MOST_VALUES_READ = 100  # different ones in the sample
 _MOST_KINDS = 8  # different codes that could still be kinds of job
 _LEAST_SHARE_OF_REMARKS = 0.15  # that speak of routine work. A few repairs are always "found during inspection".
 
@@ -109,6 +111,8 @@ def _holds_text(seen: Profile) -> bool:
     """Return whether a column could hold words about its rows. A sample may have missed the few that are filled."""
     if seen.topic is Topic.PLACE:
         return False
+    if len(seen.values) > _MOST_VALUES_READ and not _other_entries(seen.values):
+        return False  # reading every remark or order number would take as long as the fit
     return not seen.values or (not len(seen.numbers) and any(map(kinds.is_text, seen.values)))
 
 
@@ -120,11 +124,12 @@ def _marks_other_entries(seen: Profile, counts: Mapping[str, int]) -> bool:
         return bool(others)
     routine = [value for value in others if entry_of(value) is Entry.OTHER]
     rows = sum(counts[value] for value in routine)
-    return rows > 1 and rows >= _LEAST_SHARE_OF_REMARKS * sum(counts.values())
+    judged = sum(islice(counts.values(), _MOST_VALUES_JUDGED))
+    return rows > 1 and rows >= _LEAST_SHARE_OF_REMARKS * judged
 
 
-def _other_entries(counts: Mapping[str, int]) -> list[str]:
-    return [value for value in list(counts)[:_MOST_VALUES_JUDGED] if entry_of(value) in _NO_FAILURES]
+def _other_entries(values: Iterable[str]) -> list[str]:
+    return [value for value in islice(values, _MOST_VALUES_JUDGED) if entry_of(value) in _NO_FAILURES]
 
 
 def _are_all_failures(counts: Mapping[str, int]) -> bool:

@@ -28,7 +28,7 @@ from windbn.tables.frames import Frame
 from windbn.tables.headings import Topic, topic_of
 from windbn.tables.names import contains, words
 from windbn.tables.options import TableOptions
-from windbn.tables.reading import load, read_cells, read_table
+from windbn.tables.reading import TextFile, load, read_cells, read_table
 from windbn.tables.records.calendar import names_periods, periods_from_first_days
 from windbn.tables.records.log import COMPONENT, DATE, SYSTEM, names_in
 from windbn.tables.records.times import STOPS
@@ -51,7 +51,7 @@ def read_history(data: Any, options: TableOptions, selection: Selection) -> Reco
         ArgumentError: An argument does not suit the layout.
     """
     loaded = load(data, options)
-    if isinstance(data, str | os.PathLike) and not isinstance(loaded, Frame):
+    if isinstance(data, str | os.PathLike) and _may_be_windstats(loaded):
         sheet = Sheet(os.fspath(data), read_cells(loaded, options), options.decimal)
         if sheet.fleet_labels:
             return read_windstats(sheet, options, selection)
@@ -79,6 +79,14 @@ def read_history(data: Any, options: TableOptions, selection: Selection) -> Reco
         text = f"The failures of all {len(components)} components count together. To fit one, give"
         notes.append(Note("components-pooled", f"{text} {argument('component')}."))
     return replace(records, notes=tuple(notes), dropped=tuple(table.dropped), unused_columns=account.unused_columns)
+
+
+def _may_be_windstats(loaded: object) -> bool:
+    """Return whether a file is worth searching cell by cell, which takes longer than to read a large log."""
+    if isinstance(loaded, TextFile):
+        lowered = loaded.data.lower()
+        return b"turbines" in lowered or b"reporting" in lowered
+    return not isinstance(loaded, Frame)
 
 
 def _lists_stops(table: Table, found: Mapping[str, Column]) -> bool:
