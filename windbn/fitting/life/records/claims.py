@@ -80,7 +80,7 @@ def _given(source: Source, columns: dict[str, Column | None]) -> Source:
 
 
 def _is_of_survivors(column: Column, *besides: re.Pattern[str]) -> bool:
-    return h.says_only(column, h.CENSORING, *besides) or h.says_only(column, h.SOUND, *besides)
+    return any(h.says_only(column, topic, *besides) for topic in (h.CENSORING, h.SOUND, h.WORKING))
 
 
 def _is_of_failures(column: Column, *besides: re.Pattern[str]) -> bool:
@@ -120,7 +120,7 @@ def _are_lists(source: Source, failures: Column, survivors: Column, other_number
         return False
     has_gaps = _has_gaps(table, failures) or _has_gaps(table, survivors)
     if h.names_a_time(survivors):
-        return has_gaps or h.says(survivors, h.CENSORING)
+        return h.says(survivors, h.CENSORING) or (has_gaps and h.says(failures, h.FAILURE))
     if not _is_of_failures(failures, h.TIME, _BOUND) or (numbers_in(table, survivors) == 0).any():
         return False
     if any(h.names_a_time(column) or h.says(column, _BOUND) or h.says(column, h.FAILURE) for column in other_numbers):
@@ -142,6 +142,9 @@ def _claim_counts(source: Source) -> Source:
         "inspected": _only(free, lambda column: h.says_only(column, h.INSPECTED, h.NUMBER)),
     }
     named = {role: column for role, column in named.items() if column and _holds_counts(table, column)}
+    for role in ("at_risk", "inspected"):
+        if role in named and is_flag(table, named[role]):  # a yes or no about each part
+            del named[role]
     if "failures" in named or source.has("failures"):
         named.pop("cumulative", None)
     if source.has("cumulative"):
@@ -166,10 +169,14 @@ def _is_a_status(claimed: Source, failures: Column) -> bool:
     if survivors is None:
         return few_words(table, failures) <= {"0", "1"} and is_flag(table, failures) and not h.names_a_number(failures)
     failed, survived = numbers_in(table, failures), numbers_in(table, survivors)
+    is_plural = any(h.names_a_number(each) or h.heading(each).endswith("s") for each in (failures, survivors))
     if (failed + survived == 1).all():
         return True
-    is_plural = any(h.names_a_number(each) or h.heading(each).endswith("s") for each in (failures, survivors))
-    return not (is_plural or (failed > 1).any() or (survived > 1).any())
+    if is_plural:
+        return False
+    marks_the_rest = ((failed == 0) == (survived == 1)).all() and is_flag(table, survivors)  # beside codes of causes
+    is_singular = h.heading(survivors) in ("censor", "censoring")
+    return bool(marks_the_rest or is_singular or not ((failed > 1).any() or (survived > 1).any()))
 
 
 def _claim_lone_count(source: Source, claimed: Source, failures: Column) -> Source:
@@ -181,12 +188,10 @@ def _claim_lone_count(source: Source, claimed: Source, failures: Column) -> Sour
     if total and not has_periods and (numbers_in(table, total) >= numbers_in(table, failures)).all():
         return claimed.given("inspected", total)
     has_only_ages = len(others) == len(numeric) and not any(map(names_periods, others))
-    if claimed.has("failures") and h.names_a_number(failures) and not h.is_called(failures, h.COUNT) and has_only_ages:
-        return (
-            source
-            if total or any(is_flag(table, column) for column in numeric)
-            else _given(source, {"count": failures})
-        )
+    has_status = any(is_flag(table, column) for column in numeric)
+    is_named_count = claimed.has("failures") and h.names_a_number(failures) and not h.is_called(failures, h.COUNT)
+    if is_named_count and has_only_ages and not (total or has_status):
+        return _given(source, {"count": failures})
     return source
 
 
@@ -206,7 +211,7 @@ def _claim_pair(source: Source) -> Source:
             continue  # that column is the life, and these may be anything
         if is_numbered and _has_code_for_intervals(source):
             roles = ("lower", "upper")
-        elif is_numbered and not (numbers_in(source.table, first) < numbers_in(source.table, second)).all():
+        elif is_numbered and (numbers_in(source.table, first) > numbers_in(source.table, second)).any():
             continue
         return source.given(roles[0], first).given(roles[1], second)
     return _claim_time_and_time2(source, numeric)
@@ -245,14 +250,19 @@ def _claim_time_and_time2(source: Source, numeric: list[Column]) -> Source:
 
 
 def _claim_single_columns(source: Source) -> Source:
-    """Claim the columns of entry ages, last inspections, counts and surpyval's flags."""
+    """Claim the columns of entry ages, last inspections, counts and findings, and those of surpyval."""
     table, numeric = source.table, numeric_columns(source)
-    has_surpyvals_ages = any(h.heading(column) in ("x", "xl") for column in table.columns)
+    flags = [column for column in numeric if is_flag(table, column)]
+    counts = [column for column in numeric if h.is_called(column, h.COUNT) and _holds_counts(table, column)]
     claims = {
         "entry": _only(numeric, lambda column: h.is_called(column, h.ENTRY)),
         "lower": _only(numeric, lambda column: h.is_called(column, h.LAST_WORKING)),
-        "count": _only(numeric, lambda column: h.is_called(column, h.COUNT) and _holds_counts(table, column)),
+        # One number throughout is rather a property of the parts, such as the grid's frequency.
+        "count": _only(counts, lambda column: len(few_words(table, column)) != 1),
+        "status": _only(flags, lambda column: h.heading(column) == "found failed"),
     }
-    if has_surpyvals_ages and not source.has("status"):
-        claims["censored"] = _only(numeric, lambda column: h.heading(column) == "c" and is_flag(table, column))
+    if any(h.heading(column) in ("x", "xl") for column in table.columns) and not source.has("status"):
+        claims["censored"] = _only(flags, lambda column: h.heading(column) == "c")
+    if source.has("upper") and h.heading(source.columns["upper"]) == "xr":
+        claims["time"] = _only(numeric, lambda column: h.heading(column) == "x")
     return _given(source, claims)

@@ -4,6 +4,7 @@ The user's choices come first. Then come the ``claims``, the roles' common names
 age because nothing else is.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from windbn.base.arguments import argument
@@ -68,10 +69,8 @@ def find_columns(table: Table, selection: Selection) -> Source:
     # Beside dates, numbers are mostly the lengths of stops or the amounts in a work order.
     has_dates = any(table.holds_dates(column) for column in table.columns)
     may_hold_ages = not has_dates or any(headings.says(column, headings.AGE) for column in table.columns)
-    if may_hold_ages and selection.failed is None:
-        source = with_claims(source)
-    elif may_hold_ages:
-        source = with_claims(source).without(*(role for role in COUNT_ROLES if role not in chosen))
+    if may_hold_ages:
+        source = _without_weaker_claims(with_claims(source))
     source = _with_named_columns(source)
 
     if source.has("time") and table.holds_dates(source.columns["time"]):
@@ -86,6 +85,21 @@ def find_columns(table: Table, selection: Selection) -> Source:
     if has_dates:
         return _without_false_starts(_with_installation(source))
     return _without_false_starts(_with_only_possible_age(source))
+
+
+def in_order_of_roles(columns: Mapping[str, Column]) -> dict[str, Column]:
+    """Return the columns by role, in the order in which a result lists them."""
+    return {role.name: columns[role.name] for role in _ROLES if role.name in columns}
+
+
+def _without_weaker_claims(source: Source) -> Source:
+    """Return the source without the claims that another column's very name, or the argument ``failed``, overrules."""
+    free = source.free_columns()
+    rivalled = [role.name for role in _ROLES if any(is_named(column, role) for column in free)]
+    overruled = [role for role in ("entry", "lower", "count") if role in rivalled]
+    if source.selection.failed is not None:
+        overruled += COUNT_ROLES
+    return source.without(*(role for role in overruled if not source.is_chosen(role)))
 
 
 def _with_named_columns(source: Source) -> Source:

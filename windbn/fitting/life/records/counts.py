@@ -23,7 +23,7 @@ from windbn.fitting.life.records.gathering import refuse_odd_counts
 from windbn.fitting.life.records.values import Groups, Source
 from windbn.tables.records.log import names_in
 from windbn.tables.roles import column_argument, table_error
-from windbn.tables.table import Column
+from windbn.tables.table import Column, Role
 
 _SIZE_ROLES = ("cohort", "at_risk", "inspected")
 _LEAST_FOR_PATTERN = 3  # rows, below which numbers agree with a pattern by chance
@@ -102,6 +102,9 @@ def _with_count_roles(source: Source) -> Source:
         if source.has(role) and not source.has(bound):
             source = source.given(bound, source.columns[role])
     sizes = [role for role in _SIZE_ROLES if source.has(role)]
+    if sizes and not source.has("failures", "cumulative"):
+        raise source.table.missing("numbers of failures", Role("failures", ("failures",)))
+    sizes.sort(key=source.is_chosen, reverse=True)
     return source.without("start", "end", "count", "status", "censored", *sizes[1:])
 
 
@@ -148,19 +151,24 @@ def _kind(source: Source, all_series: list[_Series]) -> str:
         return _kind_of_inspections(source, all_series)
 
     column = source.columns["survivors"]
-    may_be_remaining = not headings.says(column, headings.CENSORING) or "surviv" in headings.heading(column)
-    is_long = sum(len(series.rows) for series in all_series) >= _LEAST_FOR_PATTERN * len(all_series)
-    if may_be_remaining and is_long and all(_fall_with_failures(source, series) for series in all_series):
+    falls = [_unexplained_falls(source, series) for series in all_series]
+    steps = np.concatenate([[], *falls])
+    may_be_remaining = headings.says(column, headings.REMAINING)
+    if len(steps) >= _LEAST_FOR_PATTERN - 1 and (steps == 0).all():
+        if may_be_remaining or headings.says(column, headings.SOUND):
+            return "remaining"
+    elif len(steps) >= _LEAST_FOR_PATTERN and (steps >= 0).all() and may_be_remaining:
         return "remaining"
-    if headings.says(column, headings.SOUND) and not source.has("lower", "cumulative"):
+    # Of groups that are inspected once, few have no sound part at all.
+    mostly_has_some = np.mean(_numbers(source, "survivors") > 0) > 0.5
+    if headings.says(column, headings.SOUND) and mostly_has_some and not source.has("lower", "cumulative"):
         return "sound"
     return "survivors"
 
 
-def _fall_with_failures(source: Source, series: _Series) -> bool:
-    """Return whether the survivors fall by just the new failures, as the parts that still work would."""
-    failures = _new_failures(source, series)
-    return bool((series.others[:-1] - failures[1:] == series.others[1:]).all())
+def _unexplained_falls(source: Source, series: _Series) -> Array:
+    """Return by how much more than the new failures the second number falls from each row to the next."""
+    return series.others[:-1] - _new_failures(source, series)[1:] - series.others[1:]
 
 
 def _kind_of_inspections(source: Source, all_series: list[_Series]) -> str:
@@ -206,7 +214,7 @@ def _failures_and_survivors(source: Source, series: _Series, kind: str) -> tuple
     if kind in ("survivors", "sound"):
         survivors = series.others
     elif kind == "remaining":
-        survivors[-1] = series.others[-1]
+        survivors = np.r_[_unexplained_falls(source, series), series.others[-1]]
     elif kind == "inspected":
         survivors = series.others - failures
     elif kind == "cohort" and series.has_one_size():
@@ -247,11 +255,15 @@ def _remark(source: Source, kind: str, all_series: list[_Series]) -> None:
         return
     name = source.columns[role].name
     if kind == "remaining":
-        source.note(
+        is_sure = not any(_unexplained_falls(source, series).any() for series in all_series)
+        remark = source.note if is_sure else source.warn
+        remark(
             "counts-remaining",
-            f"{name!r} falls by each row's failures, so it is taken as the parts that still work. If each row has "
+            f"{name!r} falls with each row's failures, so it is taken as all parts that still work. If each row has "
             f"survivors of its own, give {column_argument(name, 'survivors')}.",
         )
+    if kind == "at_risk" and not source.has("survivors"):
+        source.note("counts-at-risk", f"The parts that leave {name!r} unfailed were last seen in the row before.")
     if kind in ("inspected", "sound"):
         _remark_on_separate_groups(source, kind, all_series)
     elif source.has("lower"):

@@ -20,6 +20,7 @@ from windbn.fitting.life.records.columns import COUNT_ROLES
 from windbn.fitting.life.records.spellings import spelt_cells
 from windbn.fitting.life.records.stops import LONGEST_STOP, hours_in, rough_dates
 from windbn.fitting.life.records.values import Groups, Source, growth_fit
+from windbn.tables.contents import profile
 from windbn.tables.headings import Topic
 from windbn.tables.records.log import HOUR, names_in
 from windbn.tables.records.log_columns import account_for_log
@@ -28,7 +29,10 @@ from windbn.tables.table import Column, Table
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
 
 _LARGEST_LEAST_COUNT = 1000  # a column of counts has some row with fewer parts
+_LARGEST_CODE = 9
+_MAY_BE_COUNTS = (Content.COUNTS, Content.WORDS)  # "number in state" passes for a kind, in some languages
 _LEAST_SHARE = 0.05  # of the typical life. Ages that are all below this could hardly move a fit.
+_ROUNDING = 0.03
 _BY_CHANCE = 0.01
 # Elsewhere these are a mass and a turbine's name, but statistics programs call the number of parts so.
 _MAY_COUNT = re.compile(r"weights?|wt|units|turbines|machines|systems|assets")
@@ -38,10 +42,10 @@ def account_for_groups(groups: Groups) -> Account:
     """Return the unused columns of a table of parts, with the warnings about them."""
     source = groups.source
     _warn_of_repaired_systems(source)
-    explained = _warn_by_heading(source)
+    explained = [*_warn_by_heading(source), *_warn_of_other_life(source)]
     if source.has("system"):
         explained.append(source.columns["system"])
-    uses = [*_uses_of_words(groups), *_uses_as_counts(source), *_uses_as_ages(groups)]
+    uses = [*_uses_of_words(groups), *_uses_as_ages(groups), *_uses_as_counts(source)]
     return account_for(source.table, source.without("system").columns.values(), uses, explained=explained)
 
 
@@ -59,13 +63,17 @@ def account_for_entries(source: Source) -> Account:
 
 def _uses_of_words(groups: Groups) -> list[Use]:
     source, uses = groups.source, []
-    if not np.isinf(groups.high).any() and not source.has(*COUNT_ROLES):
-        uses += [Use(content, "the status of each part", "status") for content in (Content.FLAGS, Content.WORDS)]
+    lacks_status = not np.isinf(groups.high).any() and not source.has("upper", *COUNT_ROLES)
+    if lacks_status:
+        meaning = f"the status, whose values for a failure you can give with {argument('failed')}"
+        uses += [Use(content, meaning, "status") for content in (Content.FLAGS, Content.WORDS)]
     if not source.has("mode"):
         uses.append(Use(Content.MODES, "failure modes, each with a life of its own", "mode", partial(_differs, groups)))
     if not source.has("component"):
         uses.append(Use(Content.WORDS, "the components", "component"))
-    return [*uses, Use(Content.WORDS, "kinds of part or of job")]
+    if not lacks_status:
+        uses.append(Use(Content.WORDS, "kinds of part or of job"))
+    return uses
 
 
 def _differs(groups: Groups, seen: Profile) -> bool:
@@ -75,6 +83,10 @@ def _differs(groups: Groups, seen: Profile) -> bool:
 
 
 def _uses_as_counts(source: Source) -> list[Use]:
+    if source.has("survivor_time"):
+        return [Use(Content.COUNTS, f"numbers of {role}", role, _could_count) for role in ("failures", "survivors")]
+    if source.has("survivors") and not source.has("failures", "cumulative"):
+        return [Use(Content.COUNTS, "the numbers of failures", "failures")]
     if source.has("survivors", "at_risk", "inspected", "cohort"):
         return []
     if source.has("failures", "cumulative") or (source.has("count") and not source.has("status", "censored", "upper")):
@@ -84,14 +96,16 @@ def _uses_as_counts(source: Source) -> list[Use]:
         ]
     if source.has("count"):
         return []
-    uses = [Use(Content.COUNTS, "the number of parts in each row", "count", _could_count)]
-    if not source.has("status", "censored", "upper", "end", "survivor_time"):
+    uses = [Use(content, "the number of parts in each row", "count", _could_count) for content in _MAY_BE_COUNTS]
+    if not source.has("censored", "upper", "end"):
         uses.append(Use(Content.COUNTS, "the numbers of survivors", "survivors", _could_count_survivors))
     return uses
 
 
 def _could_count(seen: Profile) -> bool:
-    return seen.numbers.max() > 1 and (seen.topic is Topic.COUNT or seen.numbers.min() <= _LARGEST_LEAST_COUNT)
+    if not len(seen.numbers) or seen.numbers.max() <= (1 if Content.COUNTS in seen.may_hold else _LARGEST_CODE):
+        return False
+    return seen.topic is Topic.COUNT or bool(seen.numbers.min() <= _LARGEST_LEAST_COUNT)
 
 
 def _could_count_survivors(seen: Profile) -> bool:
@@ -106,47 +120,52 @@ def _uses_as_ages(groups: Groups) -> list[Use]:
     source = groups.source
     if source.has("end"):  # the lives lie between dates
         return [Use(Content.DATES, "the dates of failure", "end", partial(_could_end_lives, source))]
+    if source.has("at_risk"):  # the other columns of a life table are computed from its counts
+        return []
     age_role = next(role for role in ("time", "lower", "upper") if source.has(role))
     lives = numbers_in(source.table, source.columns[age_role])
+    lies_below, lies_above = partial(_lies_below, source.table, lives), partial(_lies_above, source.table, lives)
+    holds_ages = partial(_holds_other_ages, source.table, lives)
     uses = []
-    if not source.has("entry"):
-        uses.append(Use(Content.TIMES, "the ages at entry", "entry", partial(_lies_below, source.table, lives)))
-    if not source.has("lower"):
-        uses.append(
-            Use(Content.TIMES, "the ages when last seen working", "lower", partial(_lies_below, source.table, lives))
-        )
-    if not source.has("upper"):
-        uses.append(
-            Use(Content.TIMES, "the ages when found failed", "upper", partial(_lies_above, source.table, lives))
-        )
     if not groups.tells_survivors:
-        uses.append(Use(Content.TIMES, "a list of the survivors' ages", "survivor_time", partial(_is_alike, lives)))
-    if age_role == "time" and not source.is_chosen("time") and headings.heading(source.columns["time"]) == "age":
-        uses.append(Use(Content.TIMES, "the lives", "time", lambda seen: headings.names_a_time(seen.column)))
+        uses.append(Use(Content.TIMES, "a list of the survivors' ages", "survivor_time", holds_ages))
+    if not source.has("entry"):
+        uses.append(Use(Content.TIMES, "the ages at entry", "entry", lies_below))
+    if not source.has("lower"):
+        uses.append(Use(Content.TIMES, "the ages when last seen working", "lower", lies_below))
+    if not source.has("upper"):
+        uses.append(Use(Content.TIMES, "the ages when found failed", "upper", lies_above))
     return uses
 
 
 def _is_alike(lives: Array, seen: Profile) -> bool:
-    """Return whether a column's numbers are large enough to be ages of the same parts, and not too large."""
-    lives, numbers = lives[np.isfinite(lives)], seen.numbers[np.isfinite(seen.numbers)]
+    """Return whether a column's numbers are of the size of the same parts' ages. Any are, if they are called times."""
+    lives, numbers = lives[np.isfinite(lives)], seen.numbers[np.isfinite(seen.numbers) & (seen.numbers > 0)]
     if not len(lives) or not len(numbers):
         return False
-    is_large_enough = numbers.max() >= _LEAST_SHARE * np.median(lives)
-    return bool(is_large_enough and _LEAST_SHARE * numbers.min() <= lives.max())
+    typical = np.median(numbers)
+    return seen.topic is Topic.TIME or bool(_LEAST_SHARE * np.median(lives) <= typical <= lives.max() / _LEAST_SHARE)
+
+
+def _is_conversion(numbers: Array, lives: Array) -> bool:
+    """Return whether some numbers are the lives again, in the same unit or in another."""
+    has_both = np.isfinite(numbers) & np.isfinite(lives) & (lives > 0)
+    ratios = numbers[has_both] / lives[has_both]
+    return len(ratios) > 1 and bool(np.allclose(ratios, ratios[0], rtol=_ROUNDING))
+
+
+def _holds_other_ages(table: Table, lives: Array, seen: Profile) -> bool:
+    return _is_alike(lives, seen) and not _is_conversion(numbers_in(table, seen.column), lives)
 
 
 def _lies_below(table: Table, lives: Array, seen: Profile) -> bool:
     numbers = numbers_in(table, seen.column)
-    return _is_alike(lives, seen) and not (numbers > lives).any() and bool((numbers < lives).any())
+    return _holds_other_ages(table, lives, seen) and not (numbers > lives).any()
 
 
 def _lies_above(table: Table, lives: Array, seen: Profile) -> bool:
     numbers = numbers_in(table, seen.column)
-    ratios = (numbers / np.where(lives > 0, lives, math.nan))[np.isfinite(numbers) & (lives > 0)]
-    is_conversion = len(ratios) > 1 and np.allclose(ratios, ratios[0], rtol=0.02)  # the same ages in another unit
-    return (
-        _is_alike(lives, seen) and not is_conversion and not (numbers < lives).any() and bool((numbers > lives).any())
-    )
+    return _holds_other_ages(table, lives, seen) and not (numbers < lives).any()
 
 
 def _outlasts_any_stop(source: Source, seen: Profile) -> bool:
@@ -195,6 +214,29 @@ def _warn_by_heading(source: Source) -> list[Column]:
                 source.warn("unused-count", f"{text} ({column_argument(name, 'count')}). {dismissal}")
                 warned.append(column)
     return warned
+
+
+def _warn_of_other_life(source: Source) -> list[Column]:
+    """Warn if an "age" may be a property of the part, while another column is its life. Return that column."""
+    if (
+        not source.has("time")
+        or source.is_chosen("time")
+        or not headings.heading(source.columns["time"]).endswith("age")
+    ):
+        return []
+    table, age = source.table, source.columns["time"]
+    for column in filter(headings.names_a_time, source.free_columns()):
+        is_time = Content.TIMES in profile(table, column).may_hold
+        if is_time and not _is_conversion(numbers_in(table, column), numbers_in(table, age)):
+            source.warn(
+                "other-life",
+                f"{age.name!r} is fitted as the life, but {column.name!r} is a time too. If that is the life, give "
+                f"{column_argument(column.name, 'time')}; if it is the age at entry, "
+                f"{column_argument(column.name, 'entry')}. If it does not matter, give "
+                f"{argument('ignore', column.name)}.",
+            )
+            return [column]
+    return []
 
 
 def _warn_of_repaired_systems(source: Source) -> None:

@@ -21,23 +21,29 @@ FAILURE = _any_word(
     r"fail(?:ed|ures?|s)?|events?|deaths?|dead|died|crack(?:ed|s)|broken|defective?s?|damaged|ausfa?e?lle?"
     r"|ausgefallene?|defekte?|gerissene?|defaill\w+|pannes?|fall[oa]s?|fallad[oa]s|averias?|guast[oi]|falhas?"
     r"|storing(?:en)?|uitval|gefaald|fejl(?:et|ede)?|feil|awari[ae]|uszkodzon\w+|отказ\w*|故障数?|失效数?"
-    r"|ausfall(?:zeit\w*|alter)|f"
+    r"|ausfall(?:zeit\w*|alter)|^f$"
 )
 """Speaks of failures."""
 
 CENSORING = _any_word(
     r"susp(?:en\w+)?|(?:right ?)?cens(?:or\w*|ur\w+)?|zensier\w+|sospes\w+|gecensureerd|surviv(?:ors?|ed|ing|ants?)"
-    r"|ue?berleb(?:ende|t)|sobreviv\w+|supervivientes?|sopravvissut\w|overlev(?:ende|et|enden)|withdraw\w+|lost"
-    r"|приостанов\w+|цензур\w+|删失数?|s"
+    r"|ue?berleb(?:ende|t)|sobreviv\w+|supervivientes?|sopravvissut\w|overlev(?:ende|et|enden)|withdraw\w+"
+    r"|приостанов\w+|цензур\w+|删失数?|durchlae?ufer|run ?outs?|^s$"
 )
 """Speaks of parts that left the records without failing."""
 
 SOUND = _any_word(
     r"un(?:failed|cracked|damaged)"
     r"|(?:not|non|no|nicht|sans|sin) (?:fail|crack|damag|ausgef|geriss|defe|defaill|fall)\w+"
-    r"|ok|good|pass(?:ed|es)?|success(?:es)?|intac?k?t\w*|sound|working|running|alive|remaining|in betrieb|in ordnung"
+    r"|ok|good|pass(?:ed|es)?|success(?:es)?|intac?k?t\w*|sound|in ordnung"
 )
-"""Speaks of parts that work. Beside a number of failures, they may be the rest of those that were inspected."""
+"""Speaks of parts that were found to work. Beside failures, they may be the rest of those that were inspected."""
+
+WORKING = _any_word(r"working|running|alive|remaining|in service|in betrieb|en service|en servicio")
+"""Speaks of parts that go on working."""
+
+REMAINING = re.compile(r"surviv|sobreviv|supervivi|ue?berleb|remaining|alive|still|working|running")
+"""May mean all parts that still work at an age, and not just those that were last seen then."""
 
 NUMBER = _any_word(
     r"n|no|nr|nb|num|number|count|qty|quantity|total|anzahl|zahl|nombre|numero|cantidad|quantidade|aantal|antal"
@@ -72,15 +78,15 @@ MODE = re.compile(
 
 CUMULATIVE = _any_word(r"cum\w*|kumul\w+|ac+umul\w+|so far|to date")
 NEW = _any_word(r"new|newly|neue?|nouvel\w+|nuev\w+|additional")
-AT_RISK = _any_word(r"risk|atrisk|risiko|risque|riesgo|rischio|risco|entering|exposed")
+AT_RISK = _any_word(r"(?:at|n) ?risk|unter risiko|a risque|en riesgo|a rischio|em risco|entering")
 INSPECTED = _any_word(
-    r"inspected|examined|tested|checked|sampled?|trials|geprue?ft\w*|inspiziert\w*|untersucht\w*|stichprobe\w*"
-    r"|inspecte\w*|controle\w*|inspec+ionad\w+|ispezionat\w|geinspecteerd"
+    r"inspected|examined|tested|checked|sampled|sample size|trials|geprue?ft\w*|inspiziert\w*|untersucht\w*"
+    r"|stichprobenumfang|inspecte\w*|controle\w*|inspec+ionad\w+|ispezionat\w|geinspecteerd"
 )
 
 COUNT = re.compile(
-    r"(?:number|num|no|n|nb|nombre|numero|anzahl)(?: of| in| de| d| di| der)? (?:state|group|units|items|parts|pieces"
-    r"|events|obs|observations|specimens|cases|unites|unidades|piezas|pezzi|teile|einheiten)"
+    r"(?:number|num|no|n|nb|nombre|numero|anzahl)(?: of| in| en| im| de| d| di| der)? (?:state|estado|zustand|group"
+    r"|units|items|parts|pieces|events|obs|observations|specimens|cases|unites|unidades|piezas|pezzi|teile|einheiten)"
     r"|(?:unit|item|part) count|freq|quantite|effectif|cantidad|quantidade|quantita|frecuencia|frequenza|haufigkeit"
     r"|stuckzahl|aantal|antal|liczba|количество|数量"
 )

@@ -20,6 +20,7 @@ from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.outcomes import read_as_told
 from windbn.fitting.life.records.spellings import NOTHING, OUTCOMES, PLANNED, SURVIVOR, Outcome, few_words, spelt_cells
 from windbn.fitting.life.records.values import Groups, Source
+from windbn.tables.names import folded
 from windbn.tables.records.log import names_in
 from windbn.tables.roles import column_argument
 from windbn.tables.table import Column
@@ -29,6 +30,7 @@ UNKNOWN_MODE = "unknown"
 
 _NO_MODE = SURVIVOR | PLANNED | NOTHING
 _NO_COMPONENT = SURVIVOR - {"suspension"}  # which a machine may well have
+_NONE = (NOTHING | {"none"}) - {""}
 _MOST_NAMED = 4
 
 
@@ -95,7 +97,7 @@ def _with_mode_column(groups: Groups) -> Source:
 def _marks_survivors_among_modes(source: Source, column: Column) -> bool:
     """Return whether a free column, in a table with no status, names modes and marks the rows that have none."""
     words = few_words(source.table, column)
-    modes = words - _NO_MODE
+    modes = words - _NO_MODE - {"0"}
     if not modes or modes == words:
         return False
     if headings.is_called(column, headings.MODE):
@@ -122,6 +124,13 @@ def _components_compete(groups: Groups) -> bool:
     if of_survivors and of_survivors <= _NO_MODE - of_failures:
         return bool(of_failures)
     if not groups.tells_survivors and of_failures & (_NO_MODE if is_named_mode else _NO_COMPONENT):
+        return True
+    if not groups.tells_survivors and (nothing := _NONE & set(map(folded, set(source.table.texts(column))))):
+        source.warn(
+            "modes-assumed",
+            f"{_listed(set(nothing))} in {column.name!r} is taken to mark the survivors, and the other values as the "
+            f"ways in which one part fails. If that is right, give {column_argument(column.name, 'mode')}.",
+        )
         return True
 
     if of_survivors:

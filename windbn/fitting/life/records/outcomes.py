@@ -107,6 +107,7 @@ def with_status_column(source: Source, *, is_needed: bool) -> Source:
     words_in = {column: few_words(source.table, column) for column in source.free_columns()}
     for column, words in words_in.items():
         if words <= OUTCOMES.keys() and len({OUTCOMES[word] for word in words}) > 1:
+            _warn_of_sides(source, column, words)
             return source.given("status", column)
     flags = [column for column, words in words_in.items() if are_yes_and_no(words)]
     if not is_needed or not flags:
@@ -192,11 +193,20 @@ def _failed_values(source: Source) -> dict[str, str]:
     return {spelling(str(value).strip()): str(value).strip() for value in values}
 
 
+def _warn_of_sides(source: Source, column: Column, words: set[str]) -> None:
+    if words == {"left", "right"} and not headings.says(column, headings.CENSORING):
+        source.warn(
+            "left-and-right",
+            f"'left' and 'right' in the column {column.name!r} are taken as kinds of censoring. If they are, give "
+            f"{column_argument(column.name, 'status')}; if they are sides, {argument('ignore', column.name)}.",
+        )
+
+
 def _role_of_flags(column: Column) -> str | None:
     """Return the role of a column of yes and no, if its heading says what a yes is."""
     if len(headings.heading(column)) == 1 or headings.is_called(column, _LEAVES_OPEN):
         return None
-    if headings.says_only(column, headings.CENSORING) or headings.says_only(column, headings.SOUND):
+    if any(headings.says_only(column, topic) for topic in (headings.CENSORING, headings.SOUND, headings.WORKING)):
         return "censored"
     return "status" if headings.says_only(column, headings.FAILURE) else None
 
@@ -238,10 +248,9 @@ def _has_censoring_flags(source: Source, words: set[str]) -> bool:
 def _unknown_value(source: Source, role: str, word: str, words: set[str]) -> str:
     """Return the message about a cell whose meaning is not known, with the remedies that suit its column."""
     name = source.columns[role].name
-    example = word or min(words - {""}, default="VALUE")
     message = (
         f"{shown(word or None)} does not say whether the part failed. The column has {_listed(words)}. Give the values "
-        f"that mark a failure, as in {argument('failed', example)}; any other then marks a survivor."
+        f"that mark a failure with {argument('failed', 'VALUE')}; any other then marks a survivor."
     )
     if "-1" in words and words <= _CENSORING_FLAGS.keys():
         return (

@@ -5,9 +5,10 @@ read in the likelier way with a warning.
 """
 
 from windbn.base.arguments import argument
-from windbn.base.errors import ArgumentError
+from windbn.base.errors import ArgumentError, DataError
 from windbn.fitting.life.records.ages import from_ages
-from windbn.fitting.life.records.columns import AGE_ROLES, COUNT_ROLES, TIME, find_columns
+from windbn.fitting.life.records.claims import numeric_columns
+from windbn.fitting.life.records.columns import AGE_ROLES, COUNT_ROLES, TIME, find_columns, in_order_of_roles
 from windbn.fitting.life.records.counts import from_counts
 from windbn.fitting.life.records.dates import from_dates
 from windbn.fitting.life.records.doubts import account_for_entries, account_for_groups
@@ -17,6 +18,7 @@ from windbn.fitting.life.records.log import from_log, log_unit, with_log_roles
 from windbn.fitting.life.records.modes import with_modes
 from windbn.fitting.life.records.stops import are_stops
 from windbn.fitting.life.records.values import Groups, Records, Selection, Source
+from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Table
 from windbn.tables.timestamps import row_times
 from windbn.tables.unused import Account
@@ -49,7 +51,19 @@ def read_lives(table: Table, selection: Selection) -> Records:
         source = with_log_roles(source)
         gathered = from_log(source)
         return _records(source.without("count"), gathered, log_unit(source), account_for_entries(source))
-    raise table.missing("ages at failure, nor one of dates", TIME)
+    raise _no_ages(source)
+
+
+def _no_ages(source: Source) -> DataError:
+    """Return the error that no layout was found. Several columns of numbers may be lists, or the ends of intervals."""
+    error = source.table.missing("ages at failure, nor one of dates", TIME)
+    if len(numeric_columns(source)) < 2:
+        return error
+    return table_error(
+        source.table.name,
+        f"{error.detail} For a second list, of survivors, add {column_argument('NAME', 'survivor_time')}. The ends of "
+        "intervals have the roles lower and upper.",
+    )
 
 
 def _read_ages(source: Source) -> Groups:
@@ -72,7 +86,7 @@ def _records(source: Source, gathered: Gathered, time_unit: str | None, account:
     return Records(
         lives=gathered.lives,
         time_unit=time_unit,
-        columns=dict(source.columns),
+        columns=in_order_of_roles(source.columns),
         rows_used=gathered.rows_used,
         notes=tuple(dict.fromkeys(account.notes)),
         unused_columns=account.unused_columns,
