@@ -20,6 +20,9 @@ from windbn.tables.names import words
 from windbn.tables.records.calendar import names_periods
 from windbn.tables.table import Column, Table
 
+LARGEST_CODE = 3
+"""The largest number that a status uses as a code."""
+
 _BOUND = re.compile(r"\b(?:start|end|from|to|lower|upper|left|stop)\b")
 _TOTAL = re.compile(r"n|total|count|number|quantity|qty|anzahl|gesamt|size")
 
@@ -169,6 +172,8 @@ def _is_a_status(claimed: Source, failures: Column) -> bool:
     if survivors is None:
         return few_words(table, failures) <= {"0", "1"} and is_flag(table, failures) and not h.names_a_number(failures)
     failed, survived = numbers_in(table, failures), numbers_in(table, survivors)
+    if h.heading(survivors) == "s" and h.heading(failures) != "f":  # a lone letter may stand for anything
+        return True
     is_plural = any(h.names_a_number(each) or h.heading(each).endswith("s") for each in (failures, survivors))
     if (failed + survived == 1).all():
         return True
@@ -185,7 +190,9 @@ def _claim_lone_count(source: Source, claimed: Source, failures: Column) -> Sour
     numeric = numeric_columns(claimed)
     total = _only(numeric, lambda column: h.is_called(column, _TOTAL) and _holds_counts(table, column))
     has_periods = any(names_periods(column) or h.says(column, _BOUND) for column in others)
-    if total and not has_periods and (numbers_in(table, total) >= numbers_in(table, failures)).all():
+    numbers = numbers_in(table, failures)
+    may_be_codes = not (numbers > LARGEST_CODE).any()  # of a status, beside the number of parts that have it
+    if total and not (has_periods or may_be_codes) and (numbers_in(table, total) >= numbers).all():
         return claimed.given("inspected", total)
     has_only_ages = len(others) == len(numeric) and not any(map(names_periods, others))
     has_status = any(is_flag(table, column) for column in numeric)

@@ -15,7 +15,7 @@ from windbn.base.arguments import argument
 from windbn.base.arrays import Array
 from windbn.base.errors import DataError
 from windbn.fitting.life.records import headings
-from windbn.fitting.life.records.claims import numbers_in
+from windbn.fitting.life.records.claims import LARGEST_CODE, numbers_in
 from windbn.fitting.life.records.columns import COUNT_ROLES
 from windbn.fitting.life.records.spellings import spelt_cells
 from windbn.fitting.life.records.stops import LONGEST_STOP, hours_in, rough_dates
@@ -29,7 +29,6 @@ from windbn.tables.table import Column, Table
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
 
 _LARGEST_LEAST_COUNT = 1000  # a column of counts has some row with fewer parts
-_LARGEST_CODE = 9
 _MAY_BE_COUNTS = (Content.COUNTS, Content.WORDS)  # "number in state" passes for a kind, in some languages
 _LEAST_SHARE = 0.05  # of the typical life. Ages that are all below this could hardly move a fit.
 _ROUNDING = 0.03
@@ -103,7 +102,7 @@ def _uses_as_counts(source: Source) -> list[Use]:
 
 
 def _could_count(seen: Profile) -> bool:
-    if not len(seen.numbers) or seen.numbers.max() <= (1 if Content.COUNTS in seen.may_hold else _LARGEST_CODE):
+    if not len(seen.numbers) or seen.numbers.max() <= (1 if Content.COUNTS in seen.may_hold else LARGEST_CODE):
         return False
     return seen.topic is Topic.COUNT or bool(seen.numbers.min() <= _LARGEST_LEAST_COUNT)
 
