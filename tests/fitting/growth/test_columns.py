@@ -131,6 +131,10 @@ def test_a_status_log_is_warned_of_until_only_forced_stops_are_left():
     assert not warnings(forced)
 
 
+def test_the_time_of_day_counts_as_used():
+    assert read(log(Uhrzeit="08:00;19:30", Cost="5;7")).unused_columns == ("Cost",)
+
+
 def test_a_status_is_not_taken_for_turbines_in_silence():
     data = log(**{"Turbine status": "Stop;Warning"}).drop(columns="Turbine")
     assert '--where "Turbine status=Stop"' in warnings(read(data))

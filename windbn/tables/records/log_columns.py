@@ -19,6 +19,7 @@ from windbn.tables.headings import Topic, topic_of
 from windbn.tables.records.entries import Entry, entry_of, is_sure_failure
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
+from windbn.tables.timestamps import clock_column
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
 from windbn.tables.where import columns_with_listed_values, count_values, where_argument
 
@@ -63,7 +64,10 @@ def account_for_log(
     settled |= _redundant_columns(table, found, profiles, mixed.keys())
 
     kinds_of_job = [] if is_confirmed else _uses_as_kind(found)
-    account = account_for(table, found.values(), [*kinds_of_job, *_uses_as_name(found), *uses], explained=settled)
+    used = list(found.values())
+    if "date" in found and (clock := clock_column(table)):
+        used.append(clock)
+    account = account_for(table, used, [*kinds_of_job, *_uses_as_name(found), *uses], explained=settled)
     if not mixed:
         return account
     return replace(account, notes=(_mixed_warning(mixed), *account.notes))

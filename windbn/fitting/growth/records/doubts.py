@@ -123,7 +123,7 @@ def _account_for_dated_log(
     def may_be_failures(seen: Profile) -> bool:
         if are_periods or seen.topic is Topic.COUNT:
             return True
-        return seen.column != found.get("turbines") and np.median(seen.numbers) <= _MOST_FAILURES_IN_ROW
+        return seen.column != found.get("turbines") and float(np.median(seen.numbers)) <= _MOST_FAILURES_IN_ROW
 
     warnings = []
     if selection.turbines is None:
