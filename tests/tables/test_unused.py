@@ -32,6 +32,8 @@ def may_hold(heading, cells):
         ("tl", "40000;35000;0;60000", "TIMES"),
         ("alku", "1,5;20,25;3", "TIMES"),
         ("alku", "12 h;40 h;7 h", "TIMES"),
+        ("alku", "P410D;P12D;P7D", "TIMES"),
+        ("alku", "410 days 05:00:00;12 days 00:00:00", "TIMES"),
         ("keskeytys", ";;5000", "TIMES"),
         ("päivä", "2019-03-14;2020-01-02", "DATES"),
         ("類型", "故障;点検", "WORDS"),

@@ -15,9 +15,11 @@ from enum import Enum, auto
 import numpy as np
 
 from windbn.base.arrays import Array, Indices
+from windbn.base.errors import DataError
 from windbn.tables import kinds
 from windbn.tables.dates import clock_spelling
 from windbn.tables.headings import Topic, is_time_unit, topic_of
+from windbn.tables.quantities import IN_CELLS
 from windbn.tables.records.entries import Entry, entry_of
 from windbn.tables.shapes import shape_of
 from windbn.tables.table import Column, Table
@@ -89,8 +91,11 @@ def profile(table: Table, column: Column) -> Profile:
     values = tuple(count_values(filled))
     has_gaps = len(filled) < len(texts)
     topic = topic_of(column)
-    number_of = {text: _number_in(text, kind) for text, kind in kind_of.items()}
-    numbers = np.array([number_of[text] for text in filled if number_of[text] is not None], dtype=float)
+    if column.unit_place == IN_CELLS:
+        numbers = _quantities(table.with_rows(rows), column)
+    else:
+        number_of = {text: _number_in(text, kind) for text, kind in kind_of.items()}
+        numbers = np.array([number_of[text] for text in filled if number_of[text] is not None], dtype=float)
 
     may_hold: set[Content]
     if not values or (len(values) == 1 and not has_gaps) or topic is Topic.MEASURE:
@@ -130,6 +135,15 @@ def _sampled_rows(length: int) -> Indices:
     if length <= _SAMPLE_ROWS:
         return np.arange(length)
     return np.sort(np.random.default_rng(0).choice(length, _SAMPLE_ROWS, replace=False))
+
+
+def _quantities(table: Table, column: Column) -> Array:
+    """Return the numbers in cells that state their own units, such as "3y 2m". There are none if they are unclear."""
+    try:
+        numbers, _ = table.numbers_and_strays(column)
+    except DataError:
+        return np.zeros(0)
+    return numbers[np.isfinite(numbers)]
 
 
 def _number_in(text: str, kind: kinds.Kind) -> float | None:
