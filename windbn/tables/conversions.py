@@ -24,6 +24,7 @@ from windbn.tables.table import Column, Table
 from windbn.tables.units import heading_unit
 
 _SAMPLE_ROWS = 100
+_IN_PLAIN_NUMBERS = b'0123456789.,-+ "\0'
 _LAST_HOUR = 24
 _NAMES_DURATION = re.compile(
     r"\b(?:age|life|lifetime|ttf|ttr|tbf|elapsed|downtime|uptime|runtime|to failure|(?:repair|operating|run) time)\b"
@@ -64,6 +65,8 @@ def _with_unit(table: Table, column: Column) -> Column:
     if cells.dtype_kind() != "O" or heading_unit(column):
         return column
     sample = cells.packed(slice(None, None, len(table) // _SAMPLE_ROWS + 1))
+    if not sample.tobytes().translate(None, _IN_PLAIN_NUMBERS):  # this spares a wide table the search
+        return column
     if unit := quantities.usual_unit(sample):
         return replace(column, unit=unit.name, unit_place=IN_CELLS)
     longest = quantities.longest_clock(sample)

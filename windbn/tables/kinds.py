@@ -22,6 +22,7 @@ _NUMBERED = re.compile(r"\s*\"?#\d")
 _NUMBER_AND_REST = re.compile(r"[-+]?\d[\d.,]*\s*(\D+)")
 
 
+@lru_cache(maxsize=4096)  # the first rows are asked about several times
 def kind(cell: str) -> Kind:
     """Return what a stripped cell holds. A time of day counts as a date, and 20160314 as a number."""
     return EMPTY if is_missing(cell) else _kind_of_shape(shape_of(cell))
