@@ -147,6 +147,22 @@ def test_a_file_that_is_cut_off_is_refused(saved):
             read_table(saved)
 
 
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA"])
+@pytest.mark.parametrize("length", [None, 5])
+def test_a_long_header_over_few_values_is_read_unless_it_is_broken(form, length, tmp_path):
+    path = tmp_path / "t.nc"
+    with netCDF4.Dataset(path, "w", format=form) as file:
+        file.history = "x" * 5000
+        file.createDimension("time", length)
+        file.createVariable("ws", "i2", ["time"])[:] = [3, 4, 5, 9, 7]
+    assert contents(path) == {"ws": [3, 4, 5, 9, 7]}
+    damaged = bytearray(path.read_bytes())
+    damaged[12 if form == "NETCDF3_CLASSIC" else 16] = 127  # the number of dimensions
+    path.write_bytes(damaged)
+    with pytest.raises(wb.FileError, match="header runs past its end"):
+        read_table(path)
+
+
 def test_a_missing_library_names_the_extra(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     monkeypatch.setitem(sys.modules, "netCDF4", None)

@@ -154,6 +154,16 @@ def test_further_rows_of_the_header_are_no_data(header, names):
     assert table.numbers(table.columns[2]).tolist() == [3.2, 4.0, 5.9]
 
 
+def test_a_first_row_with_a_faulty_date_stays_data():
+    assert len(table_of("time,a,b|unknown,4.6,5.1" + ROWS)) == 4
+
+
+def test_the_case_of_a_row_of_heights():
+    for choice in [{"height": 60}, {"column": "3"}]:
+        result = wb.fit_wind(TABLES / "height_row.csv", **choice)
+        assert (result.scale, result.shape) == pytest.approx((7.9705, 2.7522), rel=1e-3)
+
+
 def test_a_level_of_heights_describes_a_frames_columns():
     columns = pd.MultiIndex.from_tuples([("ws", 10), ("ws", 60)], names=["variable", "height"])
     table = read_table(pd.DataFrame([[1.0, 2.0]], columns=columns))
@@ -194,6 +204,7 @@ def test_durations_are_read(lines, hours):
         ("t,s|120,F|5 days,F|7 days,S", "line 2.*'120' has no unit"),
         ("t,s|5 days,F|2d 5m,F|7 days,S", "line 3.*not a number"),
         ("t,s|5 days,F|12 kt,F|7 days,S", "line 3.*not a number"),
+        ("t,s|unknown,F|5 days,F|7 days,F", "line 2.*not a number"),
         ("t,s|5 kt,F|12 kt,F|7 kt,S", "holds speeds"),
         ("t,s|5 days,F|-1 days +23:00:00,F|7 days,S", "line 3.*negative"),
         ("t (min),s|5:30,F|2:10,F|7:00,S", "line 2.*not a number"),

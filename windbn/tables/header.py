@@ -26,6 +26,7 @@ from windbn.tables.quantities import is_quantity
 from windbn.tables.units import unit_named
 
 _LONGEST_PREAMBLE = 40  # rows
+_LAST_ROWS = 20  # from which the data's own texts are taken
 _MAJORITY = 4  # cells that must agree for each that does not
 _OTHER_STATISTICS = ("std", "sd", "max", "min")
 _MOST_EXTRA_ROWS = 8  # between the names and the data
@@ -38,10 +39,14 @@ class DataPattern:
     Attributes:
         kinds: Whether each column of values holds numbers or dates, by its position. Columns of text are left out.
         with_units: The columns of numbers whose cells carry units, as "410 days" does.
+        texts: Some of the cells of text in the data, each after its position.
+        has_fractions: Whether some numbers in the data are not whole.
     """
 
     kinds: dict[int, Kind]
     with_units: frozenset[int] = frozenset()
+    texts: frozenset[tuple[int, str]] = frozenset()
+    has_fractions: bool = False
 
     @classmethod
     def of(cls, rows: list[Row]) -> Self:
@@ -59,7 +64,13 @@ class DataPattern:
         usual = {position: max(preferred, key=count.__getitem__) for position, count in counts.items()}
         with_units = frozenset(position for position in counts if 3 * quantities[position] >= counts[position].total())
         usual.update(dict.fromkeys(with_units, NUMBER))
-        return cls({position: found for position, found in usual.items() if found != TEXT}, with_units)
+        last_cells = [
+            each for row in with_values[len(with_values) // 2 :][-_LAST_ROWS:] for each in enumerate(row.cells)
+        ]
+        texts = frozenset((at, cell) for at, cell in last_cells if usual.get(at) == TEXT and is_text(cell))
+        has_fractions = any(kind(cell) == NUMBER and not cell.isdecimal() for _, cell in last_cells)
+        kinds = {position: found for position, found in usual.items() if found != TEXT}
+        return cls(kinds, with_units, texts, has_fractions)
 
     def kind_at(self, cells: list[str], position: int) -> Kind:
         """Return what a row holds in a column. A quantity is a number in a column of such, and text elsewhere."""
@@ -179,15 +190,15 @@ def _with_row(header: Header, row: Row, is_among_data: bool) -> Header | None:
     if has_levels and len(cells) == len(header.names):
         return replace(header, names=_told_apart(header.names, cells))
     is_all_values = len(pattern.kinds) == len(cells) == len(header.names)  # as a logger's record is, and no log
-    if is_all_values and not any(map(is_text, cells[1:])) and list(pattern.kinds.values()).count(DATE) == 1:
+    if is_all_values and pattern.has_fractions and all(cell.isdecimal() for cell in cells[1:] if cell):
         return replace(header, unread_lines=(*header.unread_lines, row.line))
     return None
 
 
 def _has_labelled_rows(pattern: DataPattern, cells: list[str]) -> bool:
     """Return whether a row that starts with a word such as "Level sensor" may be data, since all start with words."""
-    label = next(position for position, cell in enumerate(cells) if cell)
-    return label not in pattern.kinds and pattern.fits(cells) and DATE not in pattern.kinds.values()
+    has_label = any(is_text(cell) and position not in pattern.kinds for position, cell in enumerate(cells))
+    return has_label and pattern.fits(cells) and DATE not in pattern.kinds.values()
 
 
 def _with_heights(header: Header, line: int, heights: dict[int, float]) -> Header:
@@ -279,7 +290,7 @@ def _name_rows(pattern: DataPattern, rows: list[Row], width: int) -> list[Row]:
         width: How many filled cells a row of the data usually has.
     """
     wordy = [index for index, row in enumerate(rows) if pattern.is_wordy(row.cells) and 2 * _filled(row.cells) >= width]
-    wordy = [index for index in wordy if index == wordy[0] or not _is_data_with_units(pattern, rows[index].cells)]
+    wordy = [index for index in wordy if index == wordy[0] or not _is_wordy_data(pattern, rows[index].cells)]
     if not wordy:
         return []
     # Take the last full row of words, which passes over a short remark between the names and the data.
@@ -301,8 +312,14 @@ def _name_rows(pattern: DataPattern, rows: list[Row], width: int) -> list[Row]:
     return [rows[index]]
 
 
-def _is_data_with_units(pattern: DataPattern, cells: list[str]) -> bool:
-    """Return whether a row is text only for cells such as "5 days". "0.1 m/s" is not one of those, but a unit."""
+def _is_wordy_data(pattern: DataPattern, cells: list[str]) -> bool:
+    """Return whether a row of words is data all the same.
+
+    It is if it shares a text with the data, as a row with a status and a faulty time does. It is also if its words are
+    those of cells such as "5 days". "0.1 m/s" is not one of those, but a unit.
+    """
+    if pattern.texts.intersection(enumerate(cells)):
+        return True
     own = [cells[position] for position in pattern.kinds if position < len(cells) and cells[position]]
     return all(is_datum(cell) and not unit_named(cell) for cell in own)
 

@@ -41,7 +41,7 @@ def marked_heights(cells: Sequence[str]) -> dict[int, float]:
     filled = {position: cell for position, cell in enumerate(cells) if kind(cell) != EMPTY}
     matches = {position: match for position, cell in filled.items() if (match := _HEIGHT.fullmatch(cell))}
     labels = [cell for position, cell in filled.items() if position not in matches]
-    if not matches or len(labels) > 1 or (labels and labels[0] != next(iter(filled.values()))):
+    if not matches or len(labels) > 1:
         return {}
     is_labelled = bool(labels) and names_height(labels[0])
     if not is_labelled and not all(match[2] for match in matches.values()):

@@ -5,7 +5,6 @@ The library netCDF4 reads the files, and comes with the extra ``windbn[netcdf]``
 open an address on the network, so it is given only bytes, and never a name that the user typed.
 """
 
-import io
 import re
 import sys
 import threading
@@ -20,10 +19,10 @@ import numpy as np
 from windbn.base.errors import FileError, WindbnError, shown
 from windbn.tables.frames import IN_MEMORY, Frame
 from windbn.tables.gridded import Index, Variable, frame_of_variables
+from windbn.tables.netcdf_header import CLASSIC, check_whole
 from windbn.tables.options import Conditions
 
-_CLASSIC = (b"CDF\x01", b"CDF\x02")
-FIRST_BYTES = (*_CLASSIC, b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+FIRST_BYTES = (*CLASSIC, b"\x89HDF\r\n\x1a\n")
 """How the three classic kinds start, and NetCDF-4."""
 
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
@@ -31,6 +30,7 @@ _SINCE = re.compile(r"\s*(\w+)\s+since\s+\d+-\d", re.IGNORECASE)
 _SECONDS_IN = {"day": 86400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0, "millisecond": 1e-3, "nanosecond": 1e-9}
 _SECONDS_IN |= {"d": 86400.0, "h": 3600.0, "hr": 3600.0, "min": 60.0, "sec": 1.0, "": 1.0, "microsecond": 1e-6}
 _LONGEST_SPAN = 1e11  # seconds, which is some thousands of years
+_READ_AHEAD = 2**20  # bytes; the library reads a header in blocks, and fails if the last runs past the file's end
 _ONE_AT_A_TIME = threading.Lock()  # the library is not safe in threads
 
 
@@ -90,18 +90,12 @@ def _opened(name: str, data: bytes) -> Iterator[Any]:
                 f"{name}: is a NetCDF file, which needs netCDF4. Install it with: pip install 'windbn[netcdf]'. "
                 "Or save the table as CSV or xlsx."
             ) from None
-        if data.startswith(_CLASSIC):
-            _check_classic(data)
+        if data.startswith(CLASSIC):
+            check_whole(data)
+            data += bytes(_READ_AHEAD)
         with netCDF4.Dataset("table.nc", memory=data) as dataset:
             dataset.set_auto_chartostring(False)
             yield dataset
-
-
-def _check_classic(data: bytes) -> None:
-    """Let scipy's reader raise an error on a damaged header, since some of those crash the C library."""
-    from scipy.io import netcdf_file
-
-    netcdf_file(io.BytesIO(data), mmap=False).close()
 
 
 def _is_plain(stored: Any) -> bool:
