@@ -53,6 +53,7 @@ LAYOUTS = {
     "open ends": {"speed": ["<2", "2-4", "4-6", "6-9", "9-12", "12-16", ">16"], "count": counts(COARSE)},
     "calm": {"speed": ["Calm", "2-4", "4-6", "6-9", "9-12", "12-16", "16+"], "%": 100 * shares(COARSE)},
     "foreign calm": {"vento": ["bonaccia", "2-4", "4-6", "6-9", "9-12", "12-16", "≥ 16"], "ore": counts(COARSE)},
+    "999 for no end": {"speed": ["0-2", "2-4", "4-6", "6-9", "9-12", "12-16", "16-999"], "count": counts(COARSE)},
     "all below": {"speed": ["<2", "<4", "<6", "<9", "<12", "<16", ">=16"], "count": counts(COARSE)},
     "whole knots": {
         "speed (kt)": ["calm", "1-3", "4-6", "7-10", "11-16", "17-21", "22-27", ">27"],

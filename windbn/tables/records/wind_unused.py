@@ -281,5 +281,5 @@ def _may_be_weights(series: weights.Series, speeds: Array) -> bool:
     if weights.is_named_for_weights(series.name):
         return not _OTHER_TALLY.search(" ".join(words(series.name)))
     are_sorted = len(speeds) > _MOST_SHOWN and bool((np.diff(speeds) > 0).all())
-    has_shape = are_sorted and weights.add_up_as_weights(values) and weights.has_one_peak(values)
+    has_shape = are_sorted and weights.add_up_as_weights(values) and weights.has_tail(values)
     return has_shape or (whole == 1 and bool(values.all()))

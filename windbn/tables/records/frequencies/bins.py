@@ -26,6 +26,7 @@ _INTERVAL = re.compile(r"[(\[\]]\s*(-?[\d.]+|-inf)\s*,\s*([\d.]+|inf)\s*[)\]\[]"
 _LONGEST_LABEL = 40
 _BELOW = frozenset(("below", "under", "less", "up", "unter", "bis", "moins", "menos", "meno", "onder", "tot", "do"))
 _ABOVE = frozenset(("above", "over", "more", "greater", "uber", "ab", "plus", "mas", "mais", "oltre", "boven", "inf"))
+_OPEN_EDGE = 99  # from which an upper edge may stand for infinity
 _ROUNDINGS = (1.0, 0.1, 0.01, 0.001)
 _DIGITS = 6  # to which differences of labels are compared
 
@@ -131,8 +132,14 @@ def read_label(text: str) -> Label | None:
     if len(numbers) == 1:
         return _label_of_one_number(text, numbers[0])
     if len(numbers) == 2 and numbers[0] < numbers[1] and ":" not in text:
-        return Label(max(numbers[0], 0.0), numbers[1])
+        return range_label(max(numbers[0], 0.0), numbers[1])
     return None
+
+
+def range_label(low: float, high: float) -> Label:
+    """Return the label of a range. One such as "25-999" is open at its top."""
+    is_open = high >= _OPEN_EDGE and high > 2 * low > 0
+    return Label(low, math.inf if is_open else high)
 
 
 def unit_in_label(text: str) -> str | None:

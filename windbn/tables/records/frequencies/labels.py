@@ -11,7 +11,7 @@ from windbn.base.errors import DataError
 from windbn.tables.headings import Topic, topic_of
 from windbn.tables.names import words
 from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies.bins import Label, Position, read_label, rounding_step, smallest_step
+from windbn.tables.records.frequencies.bins import Label, Position, range_label, read_label, rounding_step, smallest_step
 from windbn.tables.table import Column, Role, Table
 
 LOWER = Role("lower", ())
@@ -19,7 +19,6 @@ UPPER = Role("upper", ())
 FEWEST_BINS = 3
 
 _HIGHEST_EDGE = 200  # in any unit of speed; directions go beyond it
-_OPEN_EDGE = 99  # from which a last upper edge, such as 999, stands for infinity
 _MOST_WORD_ROWS = 0.3  # such as "calm" and "total", as a share of all
 _LEAST_FILLED = 0.6  # the share of the even steps that must have a row, as empty bins may be left out
 _DIGITS = 4  # of a label, beyond which two speeds are the same
@@ -144,9 +143,7 @@ def _of_edges(table: Table, lower: Column, upper: Column) -> Labels:
     for start, end in zip(_cell_labels(table, lower), _cell_labels(table, upper), strict=True):
         low = start.low if start else -math.inf
         high = end.high if end else math.inf
-        if high >= _OPEN_EDGE and high > 2 * low > 0:
-            high = math.inf
-        labels.append(Label(low, high) if (start or end) and low <= high else None)
+        labels.append(range_label(low, high) if (start or end) and low <= high else None)
     return Labels(labels, table.texts(lower), {LOWER.name: lower, UPPER.name: upper})
 
 

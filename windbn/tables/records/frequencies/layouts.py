@@ -41,6 +41,7 @@ ROLES = (COUNT, LOWER, UPPER)
 
 _MOST_ROWS = 40_000  # 360 directions by 100 speeds, and more
 _FEWEST_POINTS = 6  # that show a frequency table without a heading's help
+_FEWEST_COUNTED = 30  # speeds; smaller whole numbers beside a few speeds are more likely codes
 _LEAST_CROSSED = 0.6  # the share of all pairs of a sector and a bin that must have a row
 _MOST_BINS = 400
 _WIDEST_LONG_TABLE = 8  # columns, in a table with a row for each sector and bin
@@ -194,7 +195,8 @@ def _are_frequencies(layout: Layout, is_named: bool) -> bool:
         return is_named and not labels.are_points  # so that the error speaks of bins
     if not labels.are_points:
         return is_named or weights.has_tail(ordered)
-    if not weights.has_tail(ordered):
+    is_too_few = ordered.sum() < _FEWEST_COUNTED and bool((ordered == ordered.round()).all())
+    if is_too_few or not weights.has_tail(ordered) or any(map(_is_counter, layout.series)):
         return False
     if is_named:
         return len(ordered) >= _FEWEST_POINTS or weights.has_one_peak(ordered)
@@ -203,11 +205,17 @@ def _are_frequencies(layout: Layout, is_named: bool) -> bool:
     return len(ordered) >= _FEWEST_POINTS and add_up and _is_smooth(ordered)
 
 
+def _is_counter(series: Series) -> bool:
+    """Return whether a column rises in even steps from row to row, as a record's elapsed hours do."""
+    steps = np.diff(series.values)
+    return bool(steps[0] > 0 and np.allclose(steps, steps[0]))
+
+
 def _is_smooth(ordered: Array) -> bool:
     """Return whether weights have one peak. Many narrow bins are ragged by chance, so they are first merged."""
-    merged = max(len(ordered) // (2 * _FEWEST_POINTS), 1)
+    merged = max(len(ordered) // _FEWEST_POINTS, 1)
     coarse = np.add.reduceat(ordered, np.arange(0, len(ordered), merged))
-    return weights.has_one_peak(coarse) and weights.has_tail(coarse)
+    return weights.has_one_peak(coarse) and weights.has_tail(coarse[: max(len(ordered) // merged, 1)])
 
 
 def _weight_columns(table: Table, labels: Labels, speeds: Sequence[Column] = ()) -> list[Series]:

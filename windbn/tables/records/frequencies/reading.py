@@ -92,9 +92,9 @@ def check_bins(name: str, bins: Bins) -> None:
     if len(overlaps):
         first, second = (f"{bins.lows[index]:g} to {bins.highs[index]:g}" for index in overlaps[0] + np.arange(2))
         raise roles.table_error(name, f"the bins from {first} and from {second} overlap. Give each speed one bin.")
-    if (highest := bins.lows[bins.weights > 0].max(initial=0)) > FASTEST:
+    if (highest := bins.middles[bins.weights > 0].max(initial=0)) > FASTEST:
         message = (
-            f"a bin starts at {highest:.3g} m/s, which no mean wind reaches. Remove it, or check {argument('unit')}."
+            f"a bin lies at {highest:.3g} m/s, which no mean wind reaches. Remove it, or check {argument('unit')}."
         )
         raise roles.table_error(name, message)
     if (occupied := np.count_nonzero(bins.weights)) < FEWEST_BINS:
