@@ -30,12 +30,12 @@ from windbn.tables.records.frequencies.layouts import find_layout
 from windbn.tables.records.wind import column_speeds, speeds_of
 from windbn.tables.records.wind_components import SeveralPairsError, SpeedColumns, U, V, speed_columns
 from windbn.tables.records.wind_source import NO_WEATHER, read_weather_table
-from windbn.tables.records.wind_times import weather_times
+from windbn.tables.records.wind_times import used_time_columns, weather_times
 from windbn.tables.records.wind_units import UnitAdvice
 from windbn.tables.records.wind_unused import UsedRows, are_mixed, unused_warnings
 from windbn.tables.roles import Column, Role
 from windbn.tables.table import Table
-from windbn.tables.timestamps import TIME, time_columns
+from windbn.tables.timestamps import TIME
 
 _WIND = Role("wind", ())  # ``wind_columns`` knows its usual names
 _WAVES = Role(
@@ -122,7 +122,7 @@ def read_weather(table: Table) -> WeatherRecord:
     times = dated.times if dated else None
     notes += dated.notes if dated else []
     if wind:
-        used = [*wind.by_role.values(), *(time_columns(table, chosen.get("time")) if dated else ())]
+        used = [*wind.by_role.values(), *(used_time_columns(table, chosen.get("time")) if dated else ())]
         notes += _unused_warnings(table, values["wind"], times, used)
     hours, has_hour = _row_hours(table, times, notes)
     hours = hours[has_hour]

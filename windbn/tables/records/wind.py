@@ -18,10 +18,10 @@ from windbn.tables import roles
 from windbn.tables.dates import ORDERS, DateOrderError, Times
 from windbn.tables.records import wind_columns, wind_unused
 from windbn.tables.records.wind_components import SpeedColumns, U, V, speed_columns
-from windbn.tables.records.wind_times import WeatherTimes, weather_times
+from windbn.tables.records.wind_times import WeatherTimes, used_time_columns, weather_times
 from windbn.tables.records.wind_units import HEADING_ADVICE, UnitAdvice, mean_warnings, unit_of
 from windbn.tables.table import Column, Table
-from windbn.tables.timestamps import TIME, row_times, time_columns
+from windbn.tables.timestamps import TIME, row_times
 
 ROLES = (wind_columns.SPEED, TIME, U, V)
 """The roles of a record's columns."""
@@ -115,7 +115,7 @@ def read_wind(table: Table, chosen: Mapping[str, Column], unit: str | None, heig
     if times is None and len(table.columns) > 1:
         _refuse_classes(table, column, speeds)
 
-    used = (*found.by_role.values(), *by_height, *(time_columns(table, chosen.get("time")) if dated else ()))
+    used = (*found.by_role.values(), *by_height, *(used_time_columns(table, chosen.get("time")) if dated else ()))
     notes += wind_unused.unused_warnings(wind_unused.UsedRows(table.with_rows(rows), speeds, times), used, is_mixed)
     is_tmy3 = {each.name for each in table.all_columns} >= _TMY3_COLUMNS
     return WindRecord(

@@ -19,6 +19,7 @@ from windbn.tables.dates import DAY, Times
 from windbn.tables.names import split_unit, words
 from windbn.tables.records import wind_columns
 from windbn.tables.records.frequencies import weights
+from windbn.tables.records.wind_times import sampled_rows
 from windbn.tables.roles import column_argument
 from windbn.tables.table import Column, Table
 from windbn.tables.where import where_argument
@@ -27,7 +28,6 @@ _MOST_CLASHES = 0.05  # as a share of all rows
 _MOST_SHOWN = 4
 _MOST_FLAGS = 12  # different values in a column of flags
 _MOST_TIED_ROWS = 5000  # that are looked at
-_SAMPLE_ROWS = 1000
 _SHIFT_OF_MEAN = 0.01  # by which flagged rows matter, where their flag's meaning is not known
 _LEAST_STUCK_ROWS = 10
 _STEADY = 0.1  # the scatter of the counts of samples in a logger's intervals, as a share of their median
@@ -78,14 +78,16 @@ def unused_warnings(rows: UsedRows, used: Collection[Column], is_mixed: bool) ->
     """
     table = rows.table
     unused = [column for column in table.columns if column not in (*used, *table.tested)]
-    sample = table.with_rows(_sampled(len(table)))
-    values = {column: set(sample.texts(column)) for column in unused}
+    sampled = sampled_rows(len(table))
+    sample = UsedRows(table.with_rows(sampled), rows.speeds[sampled], None)
+    values = {column: set(sample.table.texts(column)) for column in unused}
     notes = [*_mixture_warnings(rows, values, is_mixed)]
     for column in unused:
-        if note := _flag_warning(rows, column, next(iter(used)), values[column]):
+        is_flag = _is_flag_of(table, column, next(iter(used)))
+        if _may_mark_rows(sample, column, values[column], is_flag) and (note := _flag_warning(rows, column, is_flag)):
             notes.append(note)
     if rows.can_choose:
-        notes += _count_warnings(rows, sample, unused)
+        notes += _count_warnings(rows, sample.table, unused)
     return notes
 
 
@@ -102,13 +104,6 @@ def height_column(table: Table) -> Column | None:
         if own_words and own_words <= _HEIGHT_WORDS:
             return column
     return None
-
-
-def _sampled(length: int) -> Indices:
-    """Return all rows of a short table, or a fixed random sample. Even steps could fall in step with the stations."""
-    if length <= _SAMPLE_ROWS:
-        return np.arange(length)
-    return np.sort(np.random.default_rng(0).choice(length, _SAMPLE_ROWS, replace=False))
 
 
 def _remedy(rows: UsedRows, choice: str, column: Column) -> str:
@@ -184,13 +179,21 @@ def _may_be_hours(values: set[str]) -> bool:
 # Flags
 
 
-def _flag_warning(rows: UsedRows, column: Column, speed: Column, sampled: set[str]) -> Note | None:
-    """Return a warning if a column marks some of the rows as bad."""
-    is_flag = _is_flag_of(rows.table, column, speed)
-    is_other_flag = not is_flag and any(map(_FLAG_WORD.fullmatch, words(column.name)))
-    may_mark = len(sampled) == 2 or any(map(_is_bad, sampled))
-    if len(sampled) > _MOST_FLAGS or is_other_flag or not (is_flag or may_mark):
-        return None
+def _may_mark_rows(sample: UsedRows, column: Column, values: set[str], is_flag: bool) -> bool:
+    """Return whether a column's heading, or a sample with these values, makes it worth reading whole."""
+    if len(values) > _MOST_FLAGS:
+        return False
+    if any(map(_FLAG_WORD.fullmatch, words(column.name))):
+        return is_flag
+    if len(values) == 2:
+        _, mark_of_row, counts = _marks(sample.table, column)
+        if np.ptp(sample.speeds[mark_of_row == counts.argmin()]) == 0:
+            return True
+    return any(map(_is_bad, values))
+
+
+def _flag_warning(rows: UsedRows, column: Column, is_flag: bool) -> Note | None:
+    """Return a warning if a column marks some of the rows as bad. ``is_flag`` is whether its heading says so."""
     marks, mark_of_row, counts = _marks(rows.table, column)
     usual = next((index for index, mark in enumerate(marks) if _GOOD_VALUE.fullmatch(mark.lower())), counts.argmax())
     is_marked = mark_of_row != usual
@@ -213,7 +216,9 @@ def _flag_warning(rows: UsedRows, column: Column, speed: Column, sampled: set[st
 
 def _marks(table: Table, column: Column) -> tuple[list[str], Indices, Indices]:
     """Return a column's different cells, which of them each row has, and how many rows have each."""
-    cells = np.strings.strip(table.cells[column].packed(), b' "')
+    cells = table.cells[column].typed()
+    if cells is None:
+        cells = np.strings.strip(table.cells[column].packed(), b' "')
     _, firsts, mark_of_row, counts = np.unique(cells, return_index=True, return_inverse=True, return_counts=True)
     return [table.text(row, column) for row in firsts.tolist()], mark_of_row, counts
 

@@ -11,7 +11,14 @@ from windbn.base.errors import DataError
 from windbn.tables.headings import Topic, topic_of
 from windbn.tables.names import words
 from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies.bins import Label, Position, range_label, read_label, rounding_step, smallest_step
+from windbn.tables.records.frequencies.bins import (
+    Label,
+    Position,
+    range_label,
+    read_label,
+    rounding_step,
+    smallest_step,
+)
 from windbn.tables.table import Column, Role, Table
 
 LOWER = Role("lower", ())

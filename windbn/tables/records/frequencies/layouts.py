@@ -93,7 +93,7 @@ def under_numbers(table: Table) -> Table:
     Such a row, as in "speed, 0, 30, 60", rises in even steps after its first cell. Any other table stays as it is.
     """
     is_wide = len(table.columns) > weights.FEWEST_SECTORS
-    if not is_wide or len(table) > _MOST_ROWS or not all(map(wind_columns.has_no_heading, table.columns)):
+    if not is_wide or not 1 < len(table) <= _MOST_ROWS or not all(map(wind_columns.has_no_heading, table.columns)):
         return table
     corner, *texts = (table.text(0, column).removeprefix(TYPED) for column in table.columns)
     labels = [read_label(text) for text in texts]
@@ -105,13 +105,9 @@ def under_numbers(table: Table) -> Table:
         or not np.allclose(steps, steps[0], rtol=0.05)
     ):
         return table
-    headed = table.with_rows(np.arange(1, len(table)))
-    names = [corner or table.columns[0].name, *texts]
-    headed.cells = {
-        Column(name, split_unit(name)[1]): headed.cells[old] for name, old in zip(names, table.columns, strict=True)
-    }
-    headed.columns = headed.all_columns = tuple(headed.cells)
-    return headed
+    body = table.with_rows(np.arange(1, len(table)))
+    headings = [Column(name, split_unit(name)[1]) for name in (corner or table.columns[0].name, *texts)]
+    return body.with_cells(dict(zip(headings, body.cells.values(), strict=True)))
 
 
 def summed_by_label(labels: Labels, values: Array) -> Array:
