@@ -136,8 +136,8 @@ class TreeCopy(TextCopy):
         self._has_gates = True
         self.changes.append(f"{event}: now an 'or' gate over {in_service}, which has that lifetime, and {dead}")
         text = (
-            f"The event {event!r} is now named {in_service!r}. A farm that repairs it must name it so. The share that "
-            "is dead on arrival applies at time 0 only, and not to a replacement."
+            f"The event {event!r} is now named {in_service!r}. A farm that names it must do the same. There the share "
+            "that is dead on arrival applies only at the start, and not to a replacement."
         )
         self.add_note(Note("dead-on-arrival-event", text, event))
 

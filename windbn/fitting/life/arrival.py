@@ -11,8 +11,11 @@ likelihood. The interval of p is Clopper and Pearson's exact one.
 
 from scipy import special
 
+from windbn.base.arguments import argument
+from windbn.base.notes import Note
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.result import DeadOnArrival
+from windbn.fitting.life.rounding import rounding_step
 
 
 def working_on_arrival(lives: Lives) -> Lives:
@@ -33,3 +36,20 @@ def dead_on_arrival(lives: Lives, level: float) -> DeadOnArrival | None:
     low = special.betaincinv(dead, parts - dead + 1, tail)
     high = special.betaincinv(dead + 1, parts - dead, 1 - tail) if dead < parts else 1.0
     return DeadOnArrival(dead, parts, dead / parts, (float(low), float(high)))
+
+
+def arrival_note(name: str, working: Lives, dead: DeadOnArrival) -> Note:
+    """Return the note on what an age of 0 was taken to mean. It is a warning if the rest suggest another meaning."""
+    failures = f"Failures of {name!r}" if name else "Failures"
+    taken = f"{failures} at the age 0 are taken as dead on arrival, and the lifetime is that of the rest."
+    if_rounded = "give the ages between which each part failed"
+    if_unknown = f"leave those rows out with {argument('where', 'COLUMN!=0')}"
+    step = rounding_step(working)
+    if step is not None and working.high.min() < 1.5 * step:
+        text = f"{taken} But the ages look rounded to {step:g}, so these may be short lives. If so, {if_rounded}."
+        return Note("zero-may-be-rounded", text, name, is_warning=True)
+    if dead.share > 0.5:
+        text = f"{taken} But they are most of the parts. If 0 stands for an unknown age, {if_unknown}."
+        return Note("zero-may-be-unknown", text, name, is_warning=True)
+    text = f"{taken} If 0 is a short life that was rounded down, {if_rounded}. If it means unknown, {if_unknown}."
+    return Note("dead-on-arrival", text, name)

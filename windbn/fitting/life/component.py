@@ -16,7 +16,7 @@ import numpy as np
 
 from windbn.base.errors import DataError
 from windbn.base.notes import Note, note_texts, warning_texts
-from windbn.fitting.life.arrival import dead_on_arrival, working_on_arrival
+from windbn.fitting.life.arrival import arrival_note, dead_on_arrival, working_on_arrival
 from windbn.fitting.life.estimate import PROFILE_METHOD, LifeEstimate
 from windbn.fitting.life.known_shape import fit_known_shape
 from windbn.fitting.life.lives import Lives
@@ -41,11 +41,6 @@ _FEWEST_FOR_A_FIT = 2
 _FEWEST_FOR_A_SHAPE = 5
 _FEWEST_AGES_FOR_A_SHIFT = 3
 _CLEARLY_BETTER = 4.0  # in AIC
-_DEAD_ON_ARRIVAL = Note(
-    "dead-on-arrival",
-    "A failure at the age 0 is taken as dead on arrival, and the lifetime is that of the rest. If 0 only means a short "
-    "life that was rounded down, give the ages between which the part failed. If it means unknown, leave the row out.",
-)
 
 
 def fit_component(
@@ -76,7 +71,7 @@ def fit_component(
         text = "The mean life lies far beyond the oldest part that was seen, so it rests on the family."
         notes.append(Note("extrapolated-mean-life", text))
     if dead:
-        notes.append(_DEAD_ON_ARRIVAL)
+        notes.append(arrival_note(name, working, dead))
         method += ", and an exact binomial interval for the share that is dead on arrival"
     if warning := misfit_warning(name, lives, estimate, shape):
         notes.append(warning)

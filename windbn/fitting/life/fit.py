@@ -7,7 +7,7 @@ import networkx as nx
 from windbn.base.arguments import argument, check_choice, check_fraction, check_number
 from windbn.base.checks import Range
 from windbn.base.errors import ArgumentError, DataError
-from windbn.base.files import FilePath
+from windbn.base.files import FilePath, protecting_inputs
 from windbn.base.notes import Note, note_texts, warning_texts
 from windbn.fitting.copies.text_copy import SavedCopy
 from windbn.fitting.copies.tree_copy import TreeCopy
@@ -24,6 +24,7 @@ from windbn.tables.roles import Chosen, table_error
 _SHAPES = Range("a number from 0.05 to 100", low=0.05, high=100, has_low=True, has_high=True)
 
 
+@protecting_inputs()
 def fit_life(
     data: Any,
     *,
@@ -195,7 +196,7 @@ def _check_shape(shape: object, distribution: str) -> float | None:
 
 def _notes_of_fits(fits: dict[str, ComponentLife], records: Records) -> list[Note]:
     """Return what the whole result says of the fits: each one's warnings, and that failure modes compete."""
-    notes = [Note("misfit", text, name, is_warning=True) for name, fit in fits.items() for text in fit.warnings]
+    notes = [Note("doubtful-fit", text, name, is_warning=True) for name, fit in fits.items() for text in fit.warnings]
     if records.modes:
         notes.append(competing_note([fits[mode] for modes in records.modes.values() for mode in modes]))
     return notes

@@ -10,7 +10,7 @@ so the data are summed once, and the search does not depend on their number. The
 new shape would do. So with k more terms than the lifetime has fitted parameters, the likelihood-ratio statistic G is
 nearly chi-squared with k degrees of freedom. For each of k = 1, 3 and 6, a misfit must be both significant and large::
 
-    G      >  chi2(0.998, k) * (1 + (k + 2) / (2 * failures))
+    G      >  chi2(0.995, k) * (1 + (k + 2) / (2 * failures))
     G - k  >  0.04 * failures
 
 G / failures is about the mean square of the factor's logarithm, so the second line asks that the hazard be off by 20 %.
@@ -28,14 +28,13 @@ from windbn.fitting.life.lives import Lives
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import time_to_failure
 
-_FEWEST_FAILURES = {1: 8, 3: 15, 6: 40}  # for each number of added terms
-_SIGNIFICANCE = 0.002
+_FEWEST_FAILURES = {1: 5, 3: 15, 6: 40}  # for each number of added terms
+_SIGNIFICANCE = 0.005
 _LEAST_MISFIT = 0.2  # the root mean square of the logarithm of the hazard's factor
 _CELLS = 48
 _SHARES = (1 - np.cos(np.linspace(0, math.pi, 2 * _CELLS + 1))) / 2  # edges and middles in turn, closest in the tails
 _LARGEST_HAZARD = 700.0
 _TINY = 1e-300
-_LEAST_TIE = 0.003  # the share of the failures at one age from which rounding can matter
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,27 +135,3 @@ def is_misfit(lives: Lives, lifetime: Distribution, free_parameters: int) -> boo
             if statistic > max(by_chance, added + _LEAST_MISFIT**2 * failures):
                 return True
     return False
-
-
-def unrounded(lives: Lives) -> list[Lives]:
-    """Return what the lives may have been, if their ages look rounded: to the nearest step, up, or down.
-
-    Each failure's age becomes an interval. Failures at the age 0 may then be early ones, and not dead on arrival. The
-    list is empty if too few failures share an age for rounding to matter.
-    """
-    is_exact = lives.low == lives.high
-    ages, position = np.unique(lives.low[is_exact], return_inverse=True)
-    counts = np.bincount(position, lives.count[is_exact])
-    is_tied = counts > max(1, _LEAST_TIE * lives.failures)
-    if len(ages) < 2 or not is_tied.any():
-        return []
-    gaps = np.diff(ages)
-    to_nearest_age = np.minimum(np.r_[math.inf, gaps], np.r_[gaps, math.inf])
-    step = float(np.quantile(to_nearest_age[is_tied], 0.5, method="lower"))
-
-    readings = []
-    for below in (step / 2, step, 0.0):
-        low = np.where(is_exact, np.maximum(lives.low - below, lives.entry), lives.low)
-        high = np.where(is_exact, lives.high + (step - below), lives.high)
-        readings.append(Lives.of(lives.entry, low, high, np.where(high > 0, lives.count, 0)).coarsened())
-    return readings

@@ -7,11 +7,12 @@ from windbn.base.notes import Note
 from windbn.fitting.life.arrival import working_on_arrival
 from windbn.fitting.life.causes import cause_of_misfit
 from windbn.fitting.life.estimate import LifeEstimate
-from windbn.fitting.life.goodness import is_misfit, unrounded
+from windbn.fitting.life.goodness import is_misfit
 from windbn.fitting.life.known_shape import fit_known_shape
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, fit_family
 from windbn.fitting.life.result import LifeCandidate
+from windbn.fitting.life.rounding import unrounded
 from windbn.fitting.life.shifted import SHIFTED_WEIBULL, best_shifted
 
 
