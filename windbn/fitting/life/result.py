@@ -114,8 +114,8 @@ class AllModes:
     Examples:
         >>> import pandas as pd
         >>> import windbn as wb
-        >>> data = pd.DataFrame({"hours": [100, 200, 300, 400], "failure mode": ["seal", "shaft", "seal", "shaft"]})
-        >>> round(wb.fit_life(data).all_modes[""].mean_life)
+        >>> data = pd.DataFrame({"hours": [100, 200, 300, 400], "cause": ["seal", "shaft", "seal", "shaft"]})
+        >>> round(wb.fit_life(data, column="mode=cause").all_modes[""].mean_life)
         250
     """
 
