@@ -1,6 +1,6 @@
 """The records that results hold, for type annotations. ``windbn`` itself exports the results."""
 
-from windbn.base.cross_check import Check
+from windbn.base.cross_check import Check, Confirmation
 from windbn.farm.result import Estimate, FarmPoint, Year
 from windbn.fitting.growth.result import Curves, Forecast, GrowthCandidate, Scatter, Trend
 from windbn.fitting.life.result import ComponentLife, LifeCandidate, Update
@@ -18,6 +18,7 @@ __all__ = [
     "AnyFailure",
     "Check",
     "ComponentLife",
+    "Confirmation",
     "CredibleBand",
     "Curves",
     "CutSet",

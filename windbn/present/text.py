@@ -132,8 +132,8 @@ def heading(result: AboutNode) -> list[str]:
     return lines
 
 
-def checks(made: Sequence[Check]) -> list[str]:
-    """Return a line for each cross-check, with what the second method found."""
+def checks(made: Sequence[Check], *, precision: bool = True) -> list[str]:
+    """Return a line for each cross-check, with what the second method found, and how closely that confirms."""
     lines = []
     for check in made:
         if check.difference is None or check.allowed is None:
@@ -141,7 +141,10 @@ def checks(made: Sequence[Check]) -> list[str]:
         else:
             verdict = "agrees" if check.agree else "DISAGREES"
             figures = f"difference {check.difference:.1e}, allowed {check.allowed:.1e}"
-            lines.append(f"Check by {check.method}: {verdict} ({figures}; {check.note})")
+            line = f"Check by {check.method}: {verdict} ({figures}; {check.note})"
+            if precision and check.precision is not None:
+                line += f", so it is confirmed to {numbers.error(check.precision)}"
+            lines.append(line)
     return lines
 
 

@@ -10,6 +10,8 @@ from windbn.cli.main import main
 from windbn.inference.fast_engine import FastEngine
 from windbn.model.evidence import Evidence
 from windbn.solvers.bdd.engine import DiagramEngine
+from windbn.solvers.bdd.solver import DiagramSolver
+from windbn.solvers.interface import Task
 from windbn.solvers.options import SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
@@ -87,4 +89,5 @@ def test_the_allowance_for_an_instant_follows_the_evidence_and_not_its_words():
     request = Request.of(Question.of(model, 1, evidence=Evidence.of(failed_by={"idle": 1})), SolverOptions())
     right = solve_request(request, SolverOptions())
     wrong = replace(right, probabilities=CdfSf(2 * right.unreliability, right.reliability))
-    assert _compare("both", request, right, wrong).agree is False
+    solver = DiagramSolver(Task(request, SolverOptions()))
+    assert _compare(solver, solver, right, wrong).agree is False

@@ -1,6 +1,7 @@
 """The yearly probability of collapse, and whether to spend on the structure or on the safety system."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -21,7 +22,9 @@ from windbn.studies.collapse.model import CONDITIONS, FAILED_ON_DEMAND, SITUATIO
 from windbn.studies.collapse.result import Collapse, Design, Improvement
 from windbn.studies.collapse.terms import assumed_collapse, find_terms
 
-_AGREEMENT = 1e-12  # with pgmpy, relative to the figure that is compared
+# Both methods add and multiply positive numbers, so each operation adds half a last bit to the relative error. Each
+# takes at most four for a term of the equations, and the diagnosis is a ratio, which doubles the error.
+_ROUNDING_A_TERM = 2 * 4 * 2 * sys.float_info.epsilon / 2
 
 
 def collapse(
@@ -174,9 +177,9 @@ def _cheapest_design(
 def _checks(terms: Array, by_situation: Array, diagnosis: float) -> tuple[Check, ...]:
     """Compare the situations with pgmpy's, and the diagnosis too if a collapse is possible."""
     theirs, their_diagnosis = equations.by_network(terms)
-    total = by_situation.sum()
-    of_situations = Check.of("pgmpy", np.abs(theirs - by_situation).max(), _AGREEMENT * total, "the four situations")
+    total, rounding = by_situation.sum(), _ROUNDING_A_TERM * len(terms)
+    of_situations = Check.of("pgmpy", np.abs(theirs - by_situation).max(), rounding * total, "the four situations")
     if not total:
         return (of_situations,)
     note = f"given a collapse, the safety system had failed with probability {their_diagnosis:.7g}"
-    return of_situations, Check.of("pgmpy", abs(their_diagnosis - diagnosis), _AGREEMENT, note)
+    return of_situations, Check.of("pgmpy", abs(their_diagnosis - diagnosis), rounding, note)

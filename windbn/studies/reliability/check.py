@@ -1,7 +1,8 @@
 """The same question put to every solver in the table, and the comparison of their answers.
 
 Two answers agree if each value differs by no more than the sum of their stated errors. For a sampled answer, the error
-is the reach of its confidence interval towards the other value.
+is the reach of its confidence interval towards the other value. That is the triangle inequality, and nothing is added
+to it. Agreement is only as sharp as the coarser answer, so ``confirmation`` says how much it shows.
 """
 
 import logging
@@ -18,24 +19,24 @@ from windbn.base.arguments import argument
 from windbn.base.cross_check import Check, verdict
 from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY
+from windbn.base.notes import note_texts
 from windbn.base.units import number_text
-from windbn.inference.levels import DIGITS
-from windbn.model.evidence import Bands, Evidence, Names, SeenTime, Time, Times
+from windbn.model.evidence import Bands, Evidence, Names, Time, Times
 from windbn.solvers import table
 from windbn.solvers.answer import Answer
 from windbn.solvers.interface import ChosenBy, Cost, Solver, Task
 from windbn.solvers.options import DEFAULT_ENGINE, DEFAULT_ITERATIONS, SolverOptions
 from windbn.solvers.question import Question
 from windbn.solvers.request import Request
-from windbn.solvers.selection import solve_as_named
+from windbn.solvers.selection import by_cheapest, solve_as_named
 from windbn.studies.reliability.analyze import as_analysis
+from windbn.studies.reliability.confirmation import are_independent, confirm, errors_at_times
 from windbn.studies.reliability.result import Comparison
 
 _log = logging.getLogger("windbn")
 
 _CONFIDENCE = 1 - 1e-6  # of sampling, so that chance alone all but never fails a check
 _SMALLEST = 1e-280  # a probability below this has lost its digits to underflow
-_WIDTH_OF_AN_INSTANT = 1e-14  # in floating point, and so about the chance of a second failure within it
 
 
 class _Difference(NamedTuple):
@@ -44,6 +45,7 @@ class _Difference(NamedTuple):
     what: str
     size: float
     allowed: float
+    is_on_the_curve: bool = False
 
     @property
     def severity(self) -> float:
@@ -77,6 +79,9 @@ def check(
     Each pair of solvers is compared on the probabilities at the asked times, the whole curve, the mean life and the
     posteriors of the environment. A solver that would be slow is skipped, unless ``method`` or ``engine`` names it.
 
+    Solvers may agree only because one of them is coarse, or because they share a step. So the result also says how
+    closely an independent method confirms the answer of ``analyze``, with a note if that is far short of its error.
+
     Args:
         model: A fault tree. It is not changed.
         at: One time or several. By default the model's mission time, or else one year.
@@ -90,7 +95,8 @@ def check(
         max_iterations, samples, seed, max_memory: As in ``analyze``.
 
     Returns:
-        Each solver's analysis, the reason for each solver that was skipped, and a check for each pair.
+        Each solver's analysis, the reason for each solver that was skipped, a check for each pair, and what is
+        confirmed.
 
     Raises:
         ModelError: The model is not valid.
@@ -129,6 +135,7 @@ def comparison_of(question: Question, options: SolverOptions) -> Comparison:
     """Do the work of ``check``, for callers that hold the question and the options already."""
     request = Request.of(question, options)
     named = table.named_solver(options)
+    solvers: dict[str, Solver] = {}
     answers: dict[str, Answer] = {}
     skipped: dict[str, str] = {}
     for kind in table.SOLVERS:
@@ -136,6 +143,7 @@ def comparison_of(question: Question, options: SolverOptions) -> Comparison:
         own_options = replace(options, tolerance=None) if kind.is_sampled else options
         chosen_by = ChosenBy.USER if kind is named else ChosenBy.CHECK
         solver = kind(Task(request, own_options, chosen_by=chosen_by, confidence=_CONFIDENCE))
+        solvers[kind.name] = solver
         if kind is named:
             answers[kind.name] = solve_as_named(solver)
             continue
@@ -151,11 +159,26 @@ def comparison_of(question: Question, options: SolverOptions) -> Comparison:
         raise LimitError("\n  ".join(["no solver can answer.", *(f"{name}: {why}" for name, why in skipped.items())]))
 
     checks = tuple(
-        _compare(f"{first} and {second}", request, answers[first], answers[second])
+        _compare(solvers[first], solvers[second], answers[first], answers[second])
         for first, second in combinations(answers, 2)
     )
     analyses = {name: as_analysis(request, answer) for name, answer in answers.items()}
-    return Comparison(agree=verdict(checks), solvers=analyses, skipped=skipped, checks=checks)
+    usual = named.name if named else _automatic_choice([solvers[name] for name in answers])
+    confirmed, notes = confirm(usual, solvers, answers)
+    return Comparison(
+        agree=verdict(checks),
+        solvers=analyses,
+        skipped=skipped,
+        checks=checks,
+        confirmed=confirmed,
+        notes=note_texts(notes),
+    )
+
+
+def _automatic_choice(answered: list[Solver]) -> str:
+    """Return the name of the solver that ``analyze`` would take from these: the cheapest that is no sampler."""
+    automatic = [each for each in answered if each.is_automatic and not each.is_sampled]
+    return by_cheapest(automatic, lambda solver: solver.name) if automatic else answered[0].name
 
 
 def _why_skipped(solver: Solver) -> str | None:
@@ -170,15 +193,18 @@ def _why_skipped(solver: Solver) -> str | None:
     return f"the computation is too large to be quick. {naming} tries it all the same."
 
 
-def _compare(names: str, request: Request, first: Answer, second: Answer) -> Check:
+def _compare(one: Solver, other: Solver, first: Answer, second: Answer) -> Check:
     """Return the check of the value on which two answers differ most, for what their errors allow."""
+    request = one.task.request
     differences = [
         *_probability_differences(request, first, second),
         *_life_differences(first, second),
         *_band_differences(request, first, second),
     ]
     worst = max(differences, key=lambda difference: difference.severity, default=_Difference("nothing", 0, 0))
-    return Check.of(names, worst.size, worst.allowed, worst.what)
+    is_independent = are_independent(one, other, on_the_curve=worst.is_on_the_curve)
+    names = f"{one.name} and {other.name}"
+    return Check.of(names, worst.size, worst.allowed, worst.what, is_independent=is_independent)
 
 
 def _reach(estimate: float, interval: Iterable[float], towards: float) -> float:
@@ -189,18 +215,17 @@ def _reach(estimate: float, interval: Iterable[float], towards: float) -> float:
 
 def _probability_differences(request: Request, first: Answer, second: Answer) -> Iterator[_Difference]:
     """Compare the smaller tail at each asked time, so that 1e-12 and 2e-12 do not pass as the same."""
-    has_instant = any(isinstance(seen, SeenTime) and seen.is_instant for seen in request.evidence.observations)
-    least = _WIDTH_OF_AN_INSTANT if has_instant else _SMALLEST
+    errors = [errors_at_times(first), errors_at_times(second)]
     for at, time in enumerate(request.times):
         is_failure = first.unreliability[at] < 0.5
         one, other = (each.unreliability[at] if is_failure else each.reliability[at] for each in (first, second))
-        allowed = least
-        for answer, own, compared in ((first, one, other), (second, other, one)):
+        allowed = _SMALLEST
+        for answer, own, compared, stated in ((first, one, other, errors[0]), (second, other, one, errors[1])):
             if answer.sampling:
                 intervals = answer.sampling.unreliability if is_failure else answer.sampling.reliability
                 allowed += _reach(own, intervals[at], compared)
             else:
-                allowed += min(max(DIGITS, 2 * answer.relative_error) * max(one, other), 2 * answer.error)
+                allowed += stated[at]
         tail = "unreliability" if is_failure else "reliability"
         yield _Difference(f"the {tail} at {number_text(time)} {request.model.time_unit}", abs(one - other), allowed)
 
@@ -210,12 +235,13 @@ def _life_differences(first: Answer, second: Answer) -> Iterator[_Difference]:
     if not (first.life and second.life):
         return
     if not math.isnan(first.mttf + second.mttf) and first.mttf != second.mttf:
-        yield _Difference("the mean life", abs(first.mttf - second.mttf), first.mttf_error + second.mttf_error)
+        allowed = first.mttf_error + second.mttf_error
+        yield _Difference("the mean life", abs(first.mttf - second.mttf), allowed, is_on_the_curve=True)
     if not (first.sampling or second.sampling):
         one, other = first.life.curve, second.life.curve
         times = np.union1d(one.to_dict()["times"], other.to_dict()["times"])
         gap = np.abs(one.reliability(times) - other.reliability(times)).max()
-        yield _Difference("the reliability curve", gap, first.error + second.error)
+        yield _Difference("the reliability curve", gap, first.error + second.error, is_on_the_curve=True)
 
 
 def _band_differences(request: Request, first: Answer, second: Answer) -> Iterator[_Difference]:
@@ -228,7 +254,7 @@ def _band_differences(request: Request, first: Answer, second: Answer) -> Iterat
             allowed = 0.0
             for answer, own, compared in ((first, one, other), (second, other, one)):
                 if not answer.sampling:
-                    allowed += max(answer.tolerance, answer.error)
+                    allowed += answer.error
                 elif factor in answer.sampling.environment:
                     allowed += _reach(own, answer.sampling.environment[factor][band], compared)
             yield _Difference(f"the chance that {factor} is {band}", abs(one - other), allowed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from windbn.base.arrays import Array
-from windbn.base.cross_check import Check
+from windbn.base.cross_check import Check, Confirmation
 from windbn.base.display import Displayed
 from windbn.base.plain_data import plain
 from windbn.inference.curve import Curve
@@ -124,6 +124,8 @@ class Comparison(Displayed):
         solvers: The analysis of each solver that answered, under its name.
         skipped: The reason for each solver that did not.
         checks: For each pair of solvers, the value on which they differ most for what their errors allow.
+        confirmed: How closely an independent method confirms the reliability and the mean life that ``analyze`` gives.
+        notes: What to know before relying on the check. Each solver's analysis has its own notes.
 
     Examples:
         >>> import windbn as wb
@@ -136,6 +138,8 @@ class Comparison(Displayed):
     solvers: Mapping[str, Analysis]
     skipped: Mapping[str, str]
     checks: tuple[Check, ...]
+    confirmed: tuple[Confirmation, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Comparison(agree={self.agree}, solvers={list(self.solvers)})"

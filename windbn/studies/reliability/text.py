@@ -6,6 +6,7 @@ from windbn.present import numbers, text
 from windbn.solvers.answer import Posterior, Sampling
 from windbn.solvers.sampling.solver import SamplingSolver
 from windbn.solvers.table import methods
+from windbn.studies.reliability.confirmation import in_words
 from windbn.studies.reliability.result import Analysis, Comparison
 
 _LEAST_SHIFT = 1e-4  # in prior standard deviations; a parameter that the evidence moved less is not listed
@@ -41,8 +42,15 @@ def comparison(result: Comparison) -> text.Paragraphs:
             *(f"{name}: not run, because {reason}" for name, reason in result.skipped.items()),
             *text.notes(notes),
         ],
-        [*text.checks(result.checks), _VERDICTS[result.agree]],
+        [*text.checks(result.checks, precision=False), _VERDICTS[result.agree], *_confirmed(result, first.time_unit)],
     )
+
+
+def _confirmed(result: Comparison, unit: str) -> list[str]:
+    """Return the line that says how closely the answer is confirmed. A note on a coarse check says that itself."""
+    if result.notes or not result.agree or not result.confirmed:
+        return text.notes(result.notes)
+    return [f"Independently of {result.confirmed[0].method}, {in_words(result.confirmed, unit)}."]
 
 
 def sampler_name(method: str) -> str:

@@ -7,10 +7,17 @@ add them up::
 
 pgmpy's variable elimination then gives the distribution of the last. It knows nothing of the recursion's conditions, so
 it checks them. With repeats, both methods take an event's own counts from ``outcomes``, and only sampling checks those.
+Without repeats, uncertain parameters are averaged by a second rule, so the first is checked too.
+
+The two distributions may differ by the sum of the two methods' errors. This method's has three parts: the change of its
+events' probabilities from the coarser level of quadrature, or with repeats their stated errors; and half a last bit for
+each of the additions and multiplications that lead to a total's cumulative probability.
 """
 
 import math
+import sys
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +30,17 @@ from windbn.base.units import number_text
 from windbn.network.compiler import split_wide_gates
 from windbn.network.partition import Partition
 from windbn.network.pgmpy_network import largest_intermediate, variable_elimination
-from windbn.network.quadrature import Quadrature
+from windbn.network.second_rule import with_second_rule
 from windbn.network.tables import ConditionalTable, make_tables, settled_level
-from windbn.network.variables import EventVariable, Variables, ancestral, event_quadratures, events_in, state_times
+from windbn.network.variables import (
+    EventVariable,
+    Variables,
+    ancestral,
+    event_laws,
+    event_quadratures,
+    events_in,
+    state_times,
+)
 from windbn.studies.risk import recursion
 from windbn.studies.risk.distribution import Solution, TotalDistribution
 from windbn.studies.risk.outcomes import CountedEvent, check_for_risk
@@ -35,30 +50,40 @@ from windbn.studies.risk.system import System
 _MOST_ENTRIES = 30_000_000  # in all the tables of the chain
 _MOST_VARIABLES = 1000  # pgmpy's time grows as the square of their number
 _QUADRATURE_TOLERANCE = 1e-8
-_ALLOWED_DIFFERENCE = 1e-9  # beyond the recursion's own error
 _TOO_MANY_STATES = "the summing chain would have too many states."
 _REMEDY = "A summing chain serves small models."
+
+
+class ChainSolution(NamedTuple):
+    """The probability of each total on the axis and last that of reaching its ceiling, and the error of their sums."""
+
+    probabilities: Array
+    error: float
 
 
 def check_by_pgmpy(system: System, amounts: Mapping[str, float], total: TotalDistribution) -> Check:
     """Compare a distribution with pgmpy's. If the chain would be too large, both methods solve a smaller problem."""
     try:
-        return _compare(system, total.main_solution, "a network with a summing chain")
+        return _compare(system, total.main_solution, "a network with a summing chain", is_whole=True)
     except LimitError:
         pass
     try:
         scale, how_smaller = _smaller_scale(system, amounts, total)
         smaller = Solution(scale, recursion.distribution(system.steps, scale.nearest))
-        return _compare(system, smaller, f"a summing chain, {how_smaller}")
+        return _compare(system, smaller, f"a summing chain, {how_smaller}", is_whole=False)
     except LimitError as error:
         return Check("pgmpy", difference=None, allowed=None, agree=None, note=f"not made, because {error}")
 
 
-def _compare(system: System, ours: Solution, note: str) -> Check:
-    """Solve on the same scale with pgmpy, and compare the two cumulative distributions."""
+def _compare(system: System, ours: Solution, note: str, *, is_whole: bool) -> Check:
+    """Solve on the same scale with pgmpy, and compare the two cumulative distributions.
+
+    That confirms the result only if the problem ``is_whole``, and the methods share no table and no quadrature.
+    """
     theirs = distribution(system.network, system.period, system.repeat, ours.scale.nearest, system.max_memory)
-    difference = np.abs(np.cumsum(ours.distribution - theirs)).max()
-    return Check.of("pgmpy", difference, _ALLOWED_DIFFERENCE + system.error, note)
+    difference = np.abs(np.cumsum(ours.distribution - theirs.probabilities)).max()
+    is_independent = is_whole and ours.scale.bounds is None and not system.repeat and not system.has_scalings
+    return Check.of("pgmpy", difference, system.error + theirs.error, note, is_independent=is_independent)
 
 
 def _smaller_scale(system: System, amounts: Mapping[str, float], total: TotalDistribution) -> tuple[Scale, str]:
@@ -85,14 +110,18 @@ def _smaller_scale(system: System, amounts: Mapping[str, float], total: TotalDis
     return scale, how_smaller
 
 
-def distribution(network: Variables, period: float, repeat: bool, increments: Increments, max_memory: int) -> Array:
-    """Return the probability of each total on the axis, and last that of reaching its ceiling.
+def distribution(
+    network: Variables, period: float, repeat: bool, increments: Increments, max_memory: int
+) -> ChainSolution:
+    """Return the distribution of the total by pgmpy, with its error.
 
     Raises:
         LimitError: The network or its chain would be too large.
     """
     check_for_risk(network)
     network = split_wide_gates(ancestral(network, list(increments.by_event)))
+    if not repeat:
+        network = with_second_rule(network)
     if len(network) > _MOST_VARIABLES:
         raise LimitError(f"the network has {len(network):,} nodes, and this check takes {_MOST_VARIABLES:,}.")
     partition = Partition(np.union1d(state_times(network), period))
@@ -100,13 +129,32 @@ def distribution(network: Variables, period: float, repeat: bool, increments: In
     chain = _Chain(make_tables(network, partition, level, max_memory), UniqueNames(network), increments)
 
     quadratures = event_quadratures(network)
+    error = _quadrature_error(network, partition, level)
     for name, event in events_in(network).items():
         if repeat:
-            chain.add(name, (name, *event.context), _repeats_table(name, event, quadratures[name], partition, period))
+            counted = CountedEvent(name, event, quadratures[name], tuple(partition.breakpoints), period, repeat=True)
+            outcomes = counted.outcomes()
+            error += outcomes.error
+            chain.add(name, (name, *event.context), _repeats_table(event, outcomes.probabilities))
         else:
             failed = partition.within(-np.inf, period)
             chain.add(name, (name,), np.stack([1 - failed, failed]))
-    return chain.solve(max_memory)
+    # Summing a variable out takes one multiplication, and an addition for each of its states.
+    operations = sum(len(table.states) + 1 for table in chain.tables) + len(increments.axis)
+    return ChainSolution(chain.solve(max_memory), error + operations * sys.float_info.epsilon / 2)
+
+
+def _quadrature_error(network: Variables, partition: Partition, level: int) -> float:
+    """Return the probability that moved between the events' intervals since the coarser level, in their worst cases."""
+    finer, coarser = event_laws(network, level), event_laws(network, level - 1)
+    error = 0.0
+    for name, event in events_in(network).items():
+        if event.uncertainty:
+            new, old = (
+                [law.average(law.masses(partition.breakpoints)) for law in laws[name]] for laws in (finer, coarser)
+            )
+            error += float(np.abs(np.subtract(new, old)).sum(axis=1).max()) / 2
+    return error
 
 
 class _Chain:
@@ -157,15 +205,8 @@ class _Chain:
         return name
 
 
-def _repeats_table(
-    name: str, event: EventVariable, quadrature: Quadrature, partition: Partition, period: float
-) -> Array:
-    """Return P(number of failures | the interval of the first, the event's context)."""
-    joint = (
-        CountedEvent(name, event, quadrature, tuple(partition.breakpoints), period, repeat=True)
-        .outcomes()
-        .probabilities
-    )
+def _repeats_table(event: EventVariable, joint: Array) -> Array:
+    """Return P(number of failures | the interval of the first, the event's context), from the event's outcomes."""
     is_impossible = joint.sum(axis=-1) == 0
     joint[is_impossible, 0] = 1  # an interval that cannot happen still needs a distribution
     conditional = joint / joint.sum(axis=-1, keepdims=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from windbn.base.arrays import Array
-from windbn.base.cross_check import Check
+from windbn.base.cross_check import Check, Confirmation
 from windbn.base.display import Displayed
 from windbn.base.plain_data import plain
 
@@ -141,6 +141,7 @@ class Risk(Displayed):
         notes: What to know before relying on the result.
         checks: The comparisons with pgmpy and with sampling, if they were asked for.
         agree: Whether all the checks that were made agree, or None if none was made.
+        confirmed: How closely an independent check confirms the probabilities, if checks were asked for.
 
     Examples:
         Wind that all parts share makes a bad period nearly three times as likely.
@@ -182,6 +183,7 @@ class Risk(Displayed):
     notes: tuple[str, ...]
     checks: tuple[Check, ...]
     agree: bool | None
+    confirmed: tuple[Confirmation, ...] = ()
 
     def __repr__(self) -> str:
         return (

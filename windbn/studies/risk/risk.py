@@ -14,10 +14,10 @@ from functools import partial
 
 import networkx as nx
 
-from windbn.base.arguments import argument_name, check_choice, check_number
+from windbn.base.arguments import argument, argument_name, check_choice, check_number
 from windbn.base.arrays import Array, as_float, read_only
 from windbn.base.checks import NOT_NEGATIVE, find_name
-from windbn.base.cross_check import Check, verdict
+from windbn.base.cross_check import Check, Confirmation, is_far_short, verdict
 from windbn.base.errors import ArgumentError, ModelError, Problem, choices, shown
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.notes import Note, model_notes, note_texts
@@ -30,6 +30,7 @@ from windbn.network.compiler import compile_tree
 from windbn.network.variables import check_uncertainty
 from windbn.solvers.options import AUTO, SolverOptions
 from windbn.solvers.request import check_bands
+from windbn.studies.meaning import notes_on_counts
 from windbn.studies.risk import enumeration, recursion
 from windbn.studies.risk.distribution import Solve, TotalDistribution, total_distribution
 from windbn.studies.risk.exceedance import (
@@ -43,7 +44,7 @@ from windbn.studies.risk.exceedance import (
 from windbn.studies.risk.pgmpy_check import check_by_pgmpy
 from windbn.studies.risk.result import COUNT, AnyFailure, Risk, Rounding
 from windbn.studies.risk.sampling_check import check_by_sampling
-from windbn.studies.risk.system import System
+from windbn.studies.risk.system import ROUGH_ERROR, System
 
 _RECURSION = "recursion"
 _ENUMERATION = "enumeration"
@@ -173,7 +174,8 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
     tails = {threshold: find_tail(system, its_amounts, threshold) for threshold, its_amounts in amounts_for.items()}
     checks: tuple[Check, ...] = ()
     if check:
-        checks = (check_by_pgmpy(system, amounts, total), check_by_sampling(system, amounts, total, options.seed))
+        by_sampling = check_by_sampling(system, amounts, total, options.seed, network, positions)
+        checks = (check_by_pgmpy(system, amounts, total), by_sampling)
 
     # A count of first failures lists every number up to the last. Any other total lists only those that can occur.
     listed = total.probabilities > 0
@@ -183,6 +185,14 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
     tail = tails[asked]
     low, high = tail.bounds
     rankings = tuple(each.ranking for each in tails.values())
+    error = system.error + max(total.rounding_error(), high - low)
+    confirmed = (_confirmation(checks, method, error),) if checks else ()
+    notes = (
+        *model_notes(tree.notes),
+        *notes_on_counts(tree, period, bands, repeat=question.repeat),
+        *_rounding_notes(tails),
+        *_accuracy_notes(system, confirmed),
+    )
     return Risk(
         model=tree.name,
         of=asked.of,
@@ -209,10 +219,11 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
         kendall=kendall_matrix(rankings),
         method=method,
         rounding=_rounding(total, values),
-        error=system.error + max(total.rounding_error(), high - low),
-        notes=note_texts((*model_notes(tree.notes), *_rounding_notes(tails))),
+        error=error,
+        notes=note_texts(notes),
         checks=checks,
         agree=verdict(checks),
+        confirmed=confirmed,
     )
 
 
@@ -325,6 +336,41 @@ def _rounding(total: TotalDistribution, values: Array) -> Rounding | None:
         exceedance_high=read_only(total.high.at_least(values)),
         quantiles={str(each): (total.low.quantile(each), total.high.quantile(each)) for each in _QUANTILES},
     )
+
+
+def _confirmation(checks: Iterable[Check], method: str, error: float) -> Confirmation:
+    """Return how closely the best independent check confirms the probabilities."""
+    found = [(check.precision, check.method) for check in checks if check.precision is not None]
+    precision, by = min(found) if found else (None, None)
+    return Confirmation(
+        quantity="probabilities",
+        method=method,
+        stated_error=error,
+        precision=precision,
+        by=by,
+        is_far_short=precision is None or is_far_short(precision, error, value=1.0),
+    )
+
+
+def _accuracy_notes(system: System, confirmed: Iterable[Confirmation]) -> Iterator[Note]:
+    """Yield a note on a rough quadrature, and on checks that fall far short of the stated error."""
+    if system.repeat and system.has_scalings and system.error > ROUGH_ERROR:
+        text = (
+            f"The counts range so widely that a probability may be off by {system.error:.0e}. A shorter period or a "
+            f"narrower prior lowers that error, and a larger {argument('max_memory')} allows more work."
+        )
+        yield Note("rough-counts", text)
+    for each in confirmed:
+        if not each.is_far_short:
+            continue
+        finding = "no independent method confirms the probabilities"
+        if each.precision is not None:
+            finding = f"{each.by} confirms the probabilities only to {each.precision:.1e}"
+        text = (
+            f"The check falls far short of the stated error: {finding}. Count only the confirmed digits as checked, "
+            "and no far tail. pgmpy confirms more for first failures in a small model with no continuous factor."
+        )
+        yield Note("coarse-check", text)
 
 
 def _rounding_notes(tails: Mapping[Threshold, Tail]) -> Iterator[Note]:

@@ -1,7 +1,8 @@
 """The check of a total's distribution by Monte Carlo simulation.
 
-Each simulated turbine draws its bands, its uncertain parameters and its failures, and adds up amounts that are not
-rounded. By the Dvoretzky-Kiefer-Wolfowitz inequality, the exceedance curve of n turbines is everywhere within::
+Each simulated turbine draws its bands, its fixed factors' values, its uncertain parameters and its failures, and adds
+up amounts that are not rounded. By the Dvoretzky-Kiefer-Wolfowitz inequality, the exceedance curve of n turbines is
+everywhere within::
 
     sqrt(ln(2 / a) / (2 n))
 
@@ -10,7 +11,8 @@ of the true one, except with probability a. So it must lie that close to our bou
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import assert_never
+from dataclasses import replace
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -18,9 +20,18 @@ from windbn.base.arrays import Array
 from windbn.base.cross_check import Check
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant, time_to_failure
-from windbn.network.discrete import DiscreteVariable
-from windbn.network.variables import EventVariable, GateVariable, RuleVariable, Variables, event_quadratures
-from windbn.solvers.sampling.draws import lifetimes, times_to_failure
+from windbn.network.discrete import DiscreteVariable, ProbabilityTable
+from windbn.network.exposure import open_factors, resolve
+from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.variables import (
+    EventVariable,
+    GateVariable,
+    RuleVariable,
+    Variables,
+    discrete_in,
+    event_quadratures,
+)
+from windbn.solvers.sampling.draws import VALUE, factor_values, lifetimes, times_to_failure
 from windbn.studies.risk.dependence import causal_order
 from windbn.studies.risk.distribution import TotalDistribution
 from windbn.studies.risk.outcomes import check_for_risk
@@ -34,11 +45,26 @@ _ROUNDING = 1e-12  # of a sampled total, which is summed in floating point
 _LARGEST_POISSON_MEAN = 1e18  # numpy refuses much more
 
 
-def check_by_sampling(system: System, amounts: Mapping[str, float], total: TotalDistribution, seed: int) -> Check:
-    """Simulate turbines, and measure how far their exceedance curve falls outside the distribution's bounds."""
+def check_by_sampling(
+    system: System,
+    amounts: Mapping[str, float],
+    total: TotalDistribution,
+    seed: int,
+    compiled: Variables,
+    bands: Mapping[str, int],
+) -> Check:
+    """Simulate turbines, and measure how far their exceedance curve falls outside the distribution's bounds.
+
+    ``compiled`` is the network before its factors were resolved, and ``bands`` are the known ones.
+    """
+    network = system.network
+    scaling = [each for each in open_factors(compiled).values() if each.rule]
+    shares_time = any(each.shared for each in scaling)  # such a factor has no one value that could be drawn
+    if scaling and not shares_time:
+        network = _with_values_to_draw(compiled, bands)
     size = min(max(_MOST_DRAWS // len(system.parts), _FEWEST_TURBINES), _MOST_TURBINES)
     sampled = np.zeros(size)
-    for name, counts in failure_counts(system.network, system.period, system.repeat, size, np.random.default_rng(seed)):
+    for name, counts in failure_counts(network, system.period, system.repeat, size, np.random.default_rng(seed)):
         sampled += amounts[name] * counts
     sampled.sort()
 
@@ -51,7 +77,23 @@ def check_by_sampling(system: System, amounts: Mapping[str, float], total: Total
     above_high = (share_more_than - high.more_than(high.values)).max()
 
     allowed = math.sqrt(math.log(2 / _FALSE_ALARM) / (2 * size)) + system.error
-    return Check.of("sampling", max(below_low, above_high, 0), allowed, f"{size:,} simulated turbines, seed {seed}")
+    note = f"{size:,} simulated turbines, seed {seed}"
+    check = Check.of("sampling", max(below_low, above_high, 0), allowed, note, is_independent=not shares_time)
+    if check.precision is None:
+        return check
+    return replace(check, precision=check.precision + total.rounding_error())  # only the bounds were compared
+
+
+def _with_values_to_draw(compiled: Variables, bands: Mapping[str, int]) -> Variables:
+    """Return the network with its scaling factors left for the sampler, each confined to its band if that is known."""
+    scaling = {name for name, each in open_factors(compiled).items() if each.rule}
+    others = {name: band for name, band in bands.items() if name not in scaling}
+    network = dict(resolve(compiled, FIRST_LEVEL, others, keep_values=True))
+    for name in scaling & bands.keys():
+        factor = discrete_in(compiled)[name]
+        certain = np.eye(factor.size())[bands[name]]
+        network[name] = replace(factor, distribution=ProbabilityTable(factor.states(), certain))
+    return network
 
 
 def failure_counts(
@@ -62,11 +104,13 @@ def failure_counts(
     order = causal_order(network)
     quadratures = event_quadratures(network)
     needed_later = {parent for name in order for parent in network[name].parents}
-    values: dict[str, np.ndarray] = {}
+    values: dict[Any, np.ndarray] = {}
     for name in order:
         match variable := network[name]:
             case DiscreteVariable():
                 values[name] = variable.draw(values, size, random)
+                if variable.exposure and variable.exposure.rule:
+                    values[name, VALUE] = factor_values(variable.exposure.factor, values[name], random)
             case EventVariable():
                 times, counts = np.empty(size), np.empty(size)
                 for _, rows, count, lifetime in lifetimes(variable, quadratures[name].sources, values, size, random):

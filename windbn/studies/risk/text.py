@@ -9,6 +9,7 @@ from windbn.studies.risk.result import Ranking, Risk
 
 _MOST_EVENTS = 12
 _MOST_VALUES = 13
+_ALL_BUT_CERTAIN = 0.99
 _ROUND_PROBABILITIES = np.array([0.9, 0.5, 0.1, 1e-2, 1e-3, 1e-4, 1e-6])
 _METHODS = {"recursion": "closed-form recursion", "enumeration": "enumeration, with the ratios by recursion"}
 
@@ -49,7 +50,19 @@ def _heading(result: Risk) -> list[str]:
 
 
 def _summary(result: Risk) -> list[str]:
-    """Return the chance of the asked level under several assumptions, and then the mean and the quantiles."""
+    """Return the chance of the asked level under several assumptions, and the mean and the quantiles.
+
+    A level that only asks for any loss at all says little if it is all but certain. The mean then comes first.
+    """
+    centre = [f"Mean: {numbers.quantity(result.mean, 7)}", _quantiles(result)]
+    any_loss = result.exceedance[result.values > 0].max(initial=0)
+    is_any_loss = result.probability_at_least >= any_loss - result.error
+    if is_any_loss and result.probability_at_least >= _ALL_BUT_CERTAIN:
+        return [*centre, *_chance_of_level(result)]
+    return [*_chance_of_level(result), *centre]
+
+
+def _chance_of_level(result: Risk) -> list[str]:
     chance, independent = result.probability_at_least, result.probability_at_least_if_independent
     lines = [f"P({result.of} at least {_total(result.at_least)}) = {numbers.probability(chance)}"]
     low, high = result.probability_at_least_bounds
@@ -64,7 +77,7 @@ def _summary(result: Risk) -> list[str]:
     any_failure = result.any_failure
     if result.unknown_correlation == (any_failure.low, any_failure.high) and len(result.rankings) == 1:
         lines.append(f"  if it were known only to be positive: {_range(any_failure.low, any_failure.high_if_positive)}")
-    return [*lines, f"Mean: {numbers.quantity(result.mean, 7)}", _quantiles(result)]
+    return lines
 
 
 def _quantiles(result: Risk) -> str:
