@@ -189,7 +189,7 @@ def test_risk_takes_conditional_tables(network, outcomes):
     for found in (
         recursion.distribution(system.steps, rounded),
         enumeration.distribution(system.network, system.parts, rounded, MEMORY),
-        pgmpy_check.distribution(system.network, TIME, False, rounded, MEMORY),
+        pgmpy_check.distribution(system.network, TIME, False, rounded, MEMORY).probabilities,
     ):
         assert found[:3] == pytest.approx(expected, rel=1e-9)
     counts = sum(each for _, each in failure_counts(network(), TIME, False, SAMPLES, np.random.default_rng(1)))

@@ -1,8 +1,9 @@
 """The same question put to every solver in the table, and the comparison of their answers.
 
 Two answers agree if each value differs by no more than the sum of their stated errors. For a sampled answer, the error
-is the reach of its confidence interval towards the other value. That is the triangle inequality, and nothing is added
-to it. Agreement is only as sharp as the coarser answer, so ``confirmation`` says how much it shows.
+is the reach of its confidence interval towards the other value. That is the triangle inequality, to which only the
+limits of floating point are added. Agreement is only as sharp as the coarser answer, so ``confirmation`` says how much
+it shows.
 """
 
 import logging
@@ -21,7 +22,10 @@ from windbn.base.errors import LimitError
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.base.notes import note_texts
 from windbn.base.units import number_text
-from windbn.model.evidence import Bands, Evidence, Names, Time, Times
+from windbn.model.evidence import Bands, Evidence, Names, SeenTime, Time, Times
+from windbn.model.rules import Wait
+from windbn.network.quadrature import FIRST_LEVEL
+from windbn.network.variables import event_laws, rules_in
 from windbn.solvers import table
 from windbn.solvers.answer import Answer
 from windbn.solvers.interface import ChosenBy, Cost, Solver, Task
@@ -216,10 +220,11 @@ def _reach(estimate: float, interval: Iterable[float], towards: float) -> float:
 def _probability_differences(request: Request, first: Answer, second: Answer) -> Iterator[_Difference]:
     """Compare the smaller tail at each asked time, so that 1e-12 and 2e-12 do not pass as the same."""
     errors = [errors_at_times(first), errors_at_times(second)]
+    coincidences = _coincidences(request)
     for at, time in enumerate(request.times):
         is_failure = first.unreliability[at] < 0.5
         one, other = (each.unreliability[at] if is_failure else each.reliability[at] for each in (first, second))
-        allowed = _SMALLEST
+        allowed = _SMALLEST + sum(chance for instant, chance in coincidences.items() if instant <= time)
         for answer, own, compared, stated in ((first, one, other, errors[0]), (second, other, one, errors[1])):
             if answer.sampling:
                 intervals = answer.sampling.unreliability if is_failure else answer.sampling.reliability
@@ -228,6 +233,31 @@ def _probability_differences(request: Request, first: Answer, second: Answer) ->
                 allowed += stated[at]
         tail = "unreliability" if is_failure else "reliability"
         yield _Difference(f"the {tail} at {number_text(time)} {request.model.time_unit}", abs(one - other), allowed)
+
+
+def _coincidences(request: Request) -> dict[float, float]:
+    """Return, for each observed instant of failure, the chance that a second part fails within it.
+
+    In floating point an instant is one last bit wide. A solver may count such a coincidence, or take the limit in which
+    there is none, and both are right. Its chance is at most that width times the sum of the events' hazards.
+    """
+    query = request.query
+    instants = np.array([seen.by for seen in query.observations if isinstance(seen, SeenTime) and seen.is_instant])
+    if not len(instants):
+        return {}
+    hazards = np.zeros(len(instants))
+    with np.errstate(all="ignore"):
+        for name, laws in event_laws(query.network, FIRST_LEVEL).items():
+            if name in query.without_times:
+                continue
+            by_case = []
+            for law in laws:
+                density = np.nan_to_num(law.lifetime.density(instants), posinf=0)
+                by_case.append(law.average(density) / law.average(law.cdf_sf(instants).sf))
+            hazards += np.nan_to_num(by_case, posinf=0).max(axis=0)
+    waits = [each.rule for each in rules_in(query.network).values() if isinstance(each.rule, Wait)]
+    fastest_pace = max([1.0, *(wait.dormancy for wait in waits)])  # a waiting spare may age faster than one in use
+    return dict(zip(instants.tolist(), (np.spacing(instants) * hazards * fastest_pace).tolist(), strict=True))
 
 
 def _life_differences(first: Answer, second: Answer) -> Iterator[_Difference]:

@@ -1,7 +1,7 @@
 """The result of a risk calculation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from windbn.base.arrays import Array
@@ -184,6 +184,7 @@ class Risk(Displayed):
     checks: tuple[Check, ...]
     agree: bool | None
     confirmed: tuple[Confirmation, ...] = ()
+    _noise_floor: float = field(default=0.0, repr=False)  # a smaller probability has no digits, and is not drawn
 
     def __repr__(self) -> str:
         return (

@@ -224,6 +224,7 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
         checks=checks,
         agree=verdict(checks),
         confirmed=confirmed,
+        _noise_floor=system.noise_floor,
     )
 
 

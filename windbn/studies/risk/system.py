@@ -152,6 +152,15 @@ class System:
         of_parts = (part.error + _ROUNDING_A_TERM * (part.most_failures + 1) * growth for part in self.parts.values())
         return self.factor_error + sum(of_parts)
 
+    @property
+    def noise_floor(self) -> float:
+        """The probability below which a tail may have no digits. The recursion itself keeps them in any tail."""
+        if not self.repeat:
+            return 0.0
+        if self.has_scalings:  # their quadratures are held to an absolute error
+            return self.error
+        return sum(part.error - part.prior_error for part in self.parts.values())  # where the counts are cut off
+
     def summands(self, amounts: Mapping[str, float]) -> Summands:
         """Return the events' amounts together with the most times that each can count."""
         return Summands(amounts, {name: part.most_failures for name, part in self.parts.items()})
