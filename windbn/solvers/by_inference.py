@@ -33,6 +33,7 @@ DIFFERENCED_DENSITY = "differenced-density"
 """The code of the note that the density is a finite difference."""
 
 _TARGET_PRECISION = 1e-8  # relative, of the time at which the reliability falls to a target
+_MOST_FOR_MODULES = 0.95  # of the tolerance; with less than the rest, the curve would need too many intervals
 _MODULES_DIGITS = 1e-3  # a module on intervals gives a density no better, so a finer quadrature would gain nothing
 
 
@@ -117,18 +118,8 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
 
     def _infer_life(self, tolerance: float) -> _Inferred:
         """Infer the node's whole curve, by dynamic discretization."""
-        request, rougher, must_settle = self.task.request, self.pipeline.rougher(), self._must_settle()
-        query, max_iterations = request.query, self.task.options.max_iterations
-        own_tolerance = tolerance * (1 - MODULES_SHARE) if rougher else tolerance
-        digits = _MODULES_DIGITS if rougher else DIGITS
-        solution = self.from_first_possible_level(
-            lambda level: solve_curve(
-                self.pipeline, query, request.times, own_tolerance, max_iterations, level, digits, must_settle
-            )
-        )
-        if rougher:
-            from_modules = modules_change(rougher, solution.answers, query, solution.discretization)
-            solution = replace(solution, change=solution.change + from_modules)
+        request, rougher = self.task.request, self.pipeline.rougher()
+        solution = self._curve_with_modules(rougher, tolerance) if rougher else self._curve(tolerance, DIGITS)
         life = Life(
             curve=solution.discretization.curve,
             mttf=solution.mttf,
@@ -136,8 +127,35 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
             target_times=_target_times(solution, request.targets),
             history=solution.history,
         )
-        notes = _life_notes(solution, tolerance, max_iterations)
+        notes = _life_notes(solution, tolerance, self.task.options.max_iterations)
         return _Inferred(solution.answers, solution.change, life, solution.error, solution.meets(tolerance), notes)
+
+    def _curve(self, tolerance: float, digits: float) -> Solution:
+        """Return the node's curve. Its errors leave out those of any dynamic modules."""
+        request, max_iterations, must_settle = self.task.request, self.task.options.max_iterations, self._must_settle()
+        return self.from_first_possible_level(
+            lambda level: solve_curve(
+                self.pipeline, request.query, request.times, tolerance, max_iterations, level, digits, must_settle
+            )
+        )
+
+    def _curve_with_modules(self, rougher: Pipeline[StaticEngine], tolerance: float) -> Solution:
+        """Return the node's curve, with errors that include those of the modules that are solved on intervals.
+
+        If the modules take more than their share of the tolerance, the curve is solved again to what they leave.
+        """
+
+        def solve_leaving(share: float) -> tuple[Solution, float]:
+            """Return the solution that leaves a share of the tolerance to the modules, and the share that they took."""
+            solution = self._curve(tolerance * (1 - share), _MODULES_DIGITS)
+            change = modules_change(rougher, solution.answers, self.task.request.query, solution.discretization)
+            taken = max(change.curve, change.mean_life / solution.mttf if solution.mttf else 0.0) / tolerance
+            return replace(solution, change=solution.change + change), taken
+
+        solution, taken = solve_leaving(MODULES_SHARE)
+        if not solution.meets(tolerance) and MODULES_SHARE < taken < _MOST_FOR_MODULES:
+            solution, _ = solve_leaving((1 + taken) / 2)  # with a margin, since a finer curve may find more
+        return solution
 
     def likelihoods(self, variable: str) -> tuple[Array, float]:
         """Return the posterior of one discrete variable with the digits of every state, and its relative error.

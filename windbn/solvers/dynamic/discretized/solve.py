@@ -26,7 +26,7 @@ from windbn.network.partition import Partition
 from windbn.solvers.dynamic.discretized.mesh import Mesh, find_mesh
 from windbn.solvers.dynamic.discretized.network import Infer, wait_of
 from windbn.solvers.dynamic.discretized.tabulated import TabulatedLifetime
-from windbn.solvers.dynamic.discretized.ties import check_brief_spares, survives_only_by_ties, with_ties_in_order
+from windbn.solvers.dynamic.discretized.ties import check_brief_spares, survives_only_by_ties, with_tie_rule
 from windbn.solvers.dynamic.module import Module, ModuleAnswer, SolvedModule
 
 _FIRST_FINENESS = 2  # the least that has two coarser partitions
@@ -107,25 +107,24 @@ def solve_by_network(
     _check_no_instant_in_a_loop(module)
     mesh = find_mesh(module, times, max_memory)
     ties_in_order = survives_only_by_ties(module, mesh, max_memory)
-    if ties_in_order:
-        module = with_ties_in_order(module)
+    prepared = with_tie_rule(module, in_order=ties_in_order)
 
     fineness = _FIRST_FINENESS
-    inferred = _infer_three(module, infer, mesh, fineness, max_memory, patience=1)
+    inferred = _infer_three(prepared, infer, mesh, fineness, max_memory, patience=1)
     while True:
         best, excess = _best_extrapolation(module, inferred, times, tolerance)
         if excess <= 1 or fineness == _FINEST:
             break
         finer = mesh.partition(fineness + 1)
         try:
-            masses = infer(module, finer, max_memory, patience=1)
+            masses = infer(prepared, finer, max_memory, patience=1)
         except LimitError:
             break
         inferred = [*inferred[1:], _Inferred(finer, masses)]
         fineness += 1
 
     _check_likelihood_settles(module, best)
-    check_brief_spares(module, mesh, fineness, max_memory)
+    check_brief_spares(prepared if ties_in_order else module, mesh, fineness, max_memory)
     return best.solved(), Plan(mesh, fineness, best.power, ties_in_order)
 
 
@@ -136,8 +135,7 @@ def solve_by_plan(module: Module, infer: Infer, plan: Plan, max_memory: int) -> 
         LimitError: The plan's partitions do not fit, or the module is one that intervals cannot resolve.
     """
     _check_no_instant_in_a_loop(module)
-    if plan.ties_in_order:
-        module = with_ties_in_order(module)
+    module = with_tie_rule(module, in_order=plan.ties_in_order)
     inferred = _infer_three(module, infer, plan.mesh, plan.fineness, max_memory, _PLAN_PATIENCE)
     extrapolation = _Extrapolation.of(module, inferred, plan.power)
     _check_likelihood_settles(module, extrapolation)
@@ -168,7 +166,9 @@ def _extrapolated(module: Module, coarse: _Inferred, fine: _Inferred, power: int
     lifetimes: list[Distribution] = []
     for in_situation in masses.T:
         if in_situation.any():
-            lifetimes.append(TabulatedLifetime(fine.partition, in_situation, jumps=module.evidence_times))
+            lifetimes.append(
+                TabulatedLifetime(fine.partition, in_situation, module.evidence_times, high_order=module.is_observed)
+            )
         else:  # the evidence is impossible here, so any lifetime will do
             lifetimes.append(Constant(0.0))
     return ModuleAnswer(masses.sum(axis=0), lifetimes)

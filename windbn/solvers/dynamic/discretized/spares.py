@@ -151,7 +151,7 @@ def _mean_cdf_sf(law: Law, partition: Partition, ages: Array, first: Indices, se
     widths = ages[:, second] - ages[:, first]
     if not finite:
         return CdfSf(np.full(widths.shape, at_zero), np.full(widths.shape, never))
-    life = TabulatedLifetime(partition, np.concatenate([[0], masses[1:-1], [0]]), jumps=np.empty(0))
+    life = TabulatedLifetime(partition, np.concatenate([[0], masses[1:-1], [0]]), jumps=np.empty(0), high_order=True)
     values, areas = life.with_areas(ages)
 
     is_wide = np.abs(widths) > _NARROW * ages[:, second]

@@ -9,6 +9,7 @@ to the next, and are limited so that F never falls. The reliability is summed fr
 digits when it is small.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from windbn.network.partition import Partition
 from windbn.solvers.dynamic.module import OutputLifetime
 
 _STEEPEST = 3  # H is monotone if the slopes at both its ends lie between 0 and this
+_STENCIL = 4  # intervals, whose five ends fix a quartic
+_MOST_CHANGE = 0.25  # a quartic that moves a slope by more is swinging between points that lie too far apart for it
 _POWER_BREAKPOINTS = (2, 6)  # the growth of F after time 0 is measured between these
 _NEARLY_LINEAR = 0.02  # a power that is so close to 1 is taken for 1
 
@@ -38,13 +41,14 @@ class TabulatedLifetime(OutputLifetime):
         partition: The states of time. Its breakpoints include 0 and infinity.
         masses: The probability of each state, up to a common factor.
         jumps: The breakpoints at which the density may jump.
+        high_order: Whether to take each slope from five values of F, and not from three.
 
     Attributes:
         times: The finite breakpoints.
         sf: The reliability at each of them. The last value is the probability of never failing.
     """
 
-    def __init__(self, partition: Partition, masses: Array, jumps: Array) -> None:
+    def __init__(self, partition: Partition, masses: Array, jumps: Array, *, high_order: bool = False) -> None:
         masses = masses / masses.sum()
         at_zero, after_last_breakpoint, never = masses[0], masses[-2], masses[-1]
         self.times = partition.ends[:-2]
@@ -53,7 +57,11 @@ class TabulatedLifetime(OutputLifetime):
         self._masses[-1] += after_last_breakpoint  # the partition reaches so far that this is next to nothing
         self._cdf = at_zero + np.append(0, self._masses.cumsum())
         self.sf = never + np.append(self._masses[::-1].cumsum()[::-1], 0)
-        self._slopes = _end_slopes(self._widths, self._masses, is_smooth=~np.isin(self.times[1:-1], jumps))
+        is_smooth = ~np.isin(self.times[1:-1], jumps)
+        self._slopes = _end_slopes(self._widths, self._masses, is_smooth)
+        if high_order:
+            closer = _quartic_slopes(self.times, self._masses, is_smooth)
+            self._slopes = np.where(np.abs(closer - self._slopes) < _MOST_CHANGE, closer.clip(0, _STEEPEST), self._slopes)
 
     def cdf_sf(self, x: Array) -> CdfSf:
         interval, share, _ = self._locate(x)
@@ -137,3 +145,36 @@ def _end_slopes(widths: Array, masses: Array, is_smooth: Mask) -> Array:
     # With one slope unknown, H is a parabola, whose two slopes sum to 2. With both unknown, it is a straight line.
     slopes = np.where(np.isnan(slopes), 2 - slopes[::-1], slopes)
     return np.nan_to_num(slopes, nan=1).clip(0, _STEEPEST)
+
+
+def _quartic_slopes(times: Array, masses: Array, is_smooth: Mask) -> Array:
+    """Return the slopes as ``_end_slopes`` does, but from the quartic through the five nearest values of F.
+
+    Those values all come from one smooth stretch. The slopes are NaN in a stretch that has too few.
+    """
+    slopes = np.full((2, len(masses)), np.nan)
+    edges = np.flatnonzero(np.concatenate([[True], ~is_smooth, [True]]))
+    with np.errstate(all="ignore"):
+        for start, end in pairwise(edges):
+            if end - start >= _STENCIL:
+                stretch = times[start : end + 1]
+                densities = _quartic_densities(stretch, masses[start:end])
+                mean_densities = masses[start:end] / np.diff(stretch)
+                slopes[:, start:end] = np.array([densities[:-1], densities[1:]]) / mean_densities
+    return slopes
+
+
+def _quartic_densities(times: Array, masses: Array) -> Array:
+    """Return the slope of F at each time, by Newton's divided differences over the nearest intervals."""
+    first = (np.arange(len(times)) - _STENCIL // 2).clip(0, len(masses) - _STENCIL)
+    nodes = times[first + np.arange(_STENCIL + 1)[:, None]]  # a column for each time
+    differences = masses[first + np.arange(_STENCIL)[:, None]]
+    # Newton's polynomial has a term for each order: a divided difference times the product of (t - node) so far.
+    density, product, product_slope = np.zeros(len(times)), np.ones(len(times)), np.zeros(len(times))
+    for order in range(1, _STENCIL + 1):
+        differences = differences / (nodes[order:] - nodes[:-order])
+        distance = times - nodes[order - 1]
+        product, product_slope = product * distance, product_slope * distance + product
+        density += differences[0] * product_slope
+        differences = np.diff(differences, axis=0)
+    return density

@@ -19,6 +19,7 @@ from windbn.model.rules import Order, Wait
 from windbn.network.partition import Partition
 from windbn.network.variables import rules_in
 from windbn.solvers.dynamic.discretized.elimination import eliminate, marginals
+from windbn.solvers.dynamic.discretized.guesses import is_priority_gate, with_closer_guesses
 from windbn.solvers.dynamic.discretized.mesh import Mesh
 from windbn.solvers.dynamic.module import Module
 
@@ -29,11 +30,18 @@ _NEGLIGIBLE = 1e-7
 _TINY = 1e-300
 
 
-def with_ties_in_order(module: Module) -> Module:
+def with_tie_rule(module: Module, *, in_order: bool) -> Module:
+    """Return the module that is to be inferred: with the inputs of priority gates ``in_order`` in a tie, or guessed."""
+    if in_order:
+        return _with_ties_in_order(module)
+    return with_closer_guesses(module) if module.is_observed else module
+
+
+def _with_ties_in_order(module: Module) -> Module:
     """Return the module in which the inputs of every priority gate count as in order when they share an interval."""
     network = dict(module.network)
     for name, variable in rules_in(module.network).items():
-        if isinstance(variable.rule, Order) and variable.rule.kept == 1:
+        if is_priority_gate(variable):
             network[name] = replace(variable, apart=False)
     return replace(module, network=network)
 
@@ -42,14 +50,14 @@ def survives_only_by_ties(module: Module, mesh: Mesh, max_memory: int) -> bool:
     """Return whether, in some situation, the output may last for ever only because of the guesses in ties."""
     if not module.output:
         return False
-    in_order = with_ties_in_order(module)
-    if in_order.network == module.network:
+    in_order, guessed = with_tie_rule(module, in_order=True), with_tie_rule(module, in_order=False)
+    if in_order.network == guessed.network:
         return False
     partition = mesh.partition(1)
     surely_fails = eliminate(in_order, partition, max_memory)[_NEVER] == 0
     if not surely_fails.any():
         return False
-    return bool(eliminate(module, partition, max_memory)[_NEVER, surely_fails].any())
+    return bool(eliminate(guessed, partition, max_memory)[_NEVER, surely_fails].any())
 
 
 def check_brief_spares(module: Module, mesh: Mesh, fineness: int, max_memory: int) -> None:
