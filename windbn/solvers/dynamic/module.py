@@ -62,8 +62,8 @@ class Module:
         weights: How much the error in each situation counts. It is 1, except where a situation is only a point of a
             factor's quadrature, about which no one asks alone.
         level: The level of quadrature for the events' uncertain parameters.
-        outer_times: The finite ends of the windows of the output, and of the nodes above it. The module is not given
-            that evidence, but its answer must be accurate enough for the rest of the tree to take it.
+        outer_windows: The windows of the output, and of the nodes above it. The module is not given that evidence,
+            but its answer must be accurate enough for the rest of the tree to take it.
     """
 
     network: Variables
@@ -74,7 +74,7 @@ class Module:
     windows: Mapping[str, Window]
     weights: Array
     level: int
-    outer_times: Sequence[float] = ()
+    outer_windows: Sequence[tuple[float, float]] = ()
 
     @property
     def name(self) -> str:
@@ -89,7 +89,13 @@ class Module:
     @property
     def is_observed(self) -> bool:
         """Whether anything is known about the time of a member, or of a node above the output."""
-        return bool(self.windows or self.outer_times)
+        return bool(self.windows or self.outer_windows)
+
+    @cached_property
+    def outer_times(self) -> Array:
+        """The finite ends of the outer windows, in rising order."""
+        times = np.unique(self.outer_windows)
+        return times[np.isfinite(times)]
 
     @cached_property
     def evidence_times(self) -> Array:

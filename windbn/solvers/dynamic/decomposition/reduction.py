@@ -79,18 +79,18 @@ class Reduction:
         # The members that the static query will not hold, and the state nodes that watch one of them.
         self._hidden = {name for module in found for name in module.members if name != module.output}
         self._watches = {name: watch for name, watch in watches_in(self._network).items() if watch.node in self._hidden}
-        self._outer_times = self._times_seen_above({module.output for module in found})
+        self._outer_windows = self._windows_above({module.output for module in found})
         self._in_context = [self._with_situations(module) for module in found]
         self.modules = [each.module for each in self._in_context]
 
-    def _times_seen_above(self, outputs: set[str | None]) -> dict[str | None, set[float]]:
-        """Return the times of the evidence on each output, and on the nodes that depend on it."""
-        times: dict[str | None, set[float]] = defaultdict(set)
+    def _windows_above(self, outputs: set[str | None]) -> dict[str | None, set[tuple[float, float]]]:
+        """Return the windows of each output, and of the nodes that depend on it."""
+        windows: dict[str | None, set[tuple[float, float]]] = defaultdict(set)
         observed = {seen.name for seen in self._query.observations if isinstance(seen, SeenTime)}
         for name in observed - self._hidden:
             for output in outputs & reachable([name], lambda each: self._network[each].parents):
-                times[output].update(end for end in self._query.window(name) if math.isfinite(end))
-        return times
+                windows[output].add(self._query.window(name))
+        return windows
 
     def _with_situations(self, found: FoundModule) -> _ModuleInContext:
         """List a module's contexts, and make one situation of all those that it cannot tell apart."""
@@ -124,7 +124,7 @@ class Reduction:
             windows=self._windows(found.members, watches, by_situation, len(situations)),
             weights=np.bincount(situation_of_context, context_weights).clip(_TINY, 1),
             level=self._level,
-            outer_times=sorted(self._outer_times.get(found.output, ())),
+            outer_windows=sorted(self._outer_windows.get(found.output, ())),
         )
         return _ModuleInContext(module, context, situation_of_context.reshape(shape))
 

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from windbn.base.arrays import Array, CdfSf, probability_between
+from windbn.base.arrays import Array, CdfSf, Mask, probability_between
 from windbn.inference.lifetime_ranges import EARLIEST, LATEST, LifetimeRanges
 from windbn.network.partition import Partition
 from windbn.solvers.dynamic.discretized.elimination import marginals
@@ -40,6 +40,8 @@ _HEAVY_TAIL_MARGIN = 1e3  # or at this one, if a tail may fall as slowly as a po
 _TAIL_DEMAND = 0.02  # for each unit of normal score, however little mass it holds,
 _LAST_TAIL_SCORE = 7.5  # out to this score
 _WIDEST_IN_SCORES = 8  # where a distribution starts or ends, its scores jump without bound
+_OBSERVED_TAIL_WEIGHT = 10  # evidence draws breakpoints to early times, so the upper tail must ask for so many more
+_WIDTH_OF_ALL_MASS = 5  # in normal scores; at a mode the density is flat, and an interval's mass shows its width
 _NARROWEST = 1e-12  # an interval that is narrower in the logarithm of time is an instant, and cannot be cut
 _TINY = 1e-300
 
@@ -90,12 +92,12 @@ def find_mesh(module: Module, times: Array, max_memory: int, passes: int = _PASS
     partition = Partition(np.union1d(np.exp(log_times), [*fixed_times, math.inf]))
     events = list(event_masses(module, partition).values())
     no_rare_output = CdfSf(*np.ones((2, len(_finite_breakpoints(partition)), 1)))
-    mesh = _refitted(mesh, partition, events, _Interest(no_rare_output, times, module.weights))
+    mesh = _refitted(mesh, partition, events, _Interest.of(module, no_rare_output, times))
 
     for _ in range(passes):
         partition = mesh.partition(_PASS_FINENESS)
         inferred = marginals(module, partition, max_memory)
-        interest = _Interest(_finite_cdf_sf(inferred.output), times, module.weights)
+        interest = _Interest.of(module, _finite_cdf_sf(inferred.output), times)
         mesh = _refitted(mesh, partition, [*inferred.variables.values(), inferred.output], interest)
     return mesh
 
@@ -122,13 +124,28 @@ class _Interest:
 
     Attributes:
         output: The output's distribution at the breakpoints, which shows where its probabilities are small.
-        times: The asked times, and those of the evidence.
+        failed_by: The times by which even a small probability of failure must be accurate.
+        working_at: The times at which even a small reliability must be accurate.
+        jumps: The times at which evidence may cut a distribution off. None for a module with no evidence.
         situation_weights: How much each situation counts.
     """
 
     output: CdfSf
-    times: Array
+    failed_by: Array
+    working_at: Array
+    jumps: Array | None
     situation_weights: Array
+
+    @classmethod
+    def of(cls, module: Module, output: CdfSf, times: Array) -> "_Interest":
+        """Take an interest in both tails at the asked times, and in the tail that each observation picks out."""
+        if not module.is_observed:
+            return cls(output, times, times, None, module.weights)
+        asked = np.setdiff1d(times, np.union1d(module.evidence_times, module.outer_times))
+        afters, bys = (np.hstack(ends) for ends in zip(*module.windows.values(), *module.outer_windows, strict=True))
+        afters = afters[np.isinf(bys)]  # a window with two ends lies within what has failed by the second
+        failed_by, working_at = (np.union1d(asked, ends[(ends > 0) & np.isfinite(ends)]) for ends in (bys, afters))
+        return cls(output, failed_by, working_at, module.evidence_times, module.weights)
 
 
 def _finite_breakpoints(partition: Partition) -> Array:
@@ -148,7 +165,11 @@ def _refitted(mesh: Mesh, partition: Partition, variables: list[Array], interest
     """Return the mesh, moved most of the way to what these variables' masses on one partition demand."""
     breakpoints = _finite_breakpoints(partition)
     demands = [_demand(_finite_cdf_sf(masses), breakpoints, interest) for masses in variables]
-    cumulative = np.append(0, np.max(demands, axis=0).cumsum())
+    demand = np.max(demands, axis=0)
+    if interest.jumps is not None and demands[-1].any():
+        # Only the last variable, the output, has taken in all the evidence. It counts as much as the others together.
+        demand = np.maximum(demand, demands[-1] * demand.sum() / demands[-1].sum())
+    cumulative = np.append(0, demand.cumsum())
     if not cumulative[-1] > 0:  # every time is 0 or never
         return mesh
     log_times = np.union1d(mesh.log_times, np.log(breakpoints))
@@ -171,6 +192,12 @@ def _demand(variable: CdfSf, breakpoints: Array, interest: _Interest) -> Array:
         smaller_tail = np.minimum(variable.cdf, variable.sf).clip(_TINY)
         scores = np.where(variable.cdf < variable.sf, 1, -1) * ndtri(smaller_tail)
         score_widths = np.diff(scores, axis=0).clip(max=_WIDEST_IN_SCORES)
+        tail_widths = np.diff(scores.clip(-_LAST_TAIL_SCORE, _LAST_TAIL_SCORE), axis=0)
+        if interest.jumps is not None:
+            score_widths = _widths_by_density(masses, log_widths, np.isin(breakpoints[1:-1], interest.jumps))
+            upper_tail = np.where(breakpoints[1:, None] > interest.jumps[-1], _OBSERVED_TAIL_WEIGHT, 0)
+            lower_tail = np.where(variable.cdf[:1] > 0, 1, 0)
+            tail_widths *= np.where(scores[1:] > 0, upper_tail, lower_tail)
         errors = masses * _importance(variable, mean_lives, breakpoints, interest) * (log_widths**2 + score_widths**2)
 
         # A situation with a long life counts for more, since it makes up more of the mean life.
@@ -178,16 +205,27 @@ def _demand(variable: CdfSf, breakpoints: Array, interest: _Interest) -> Array:
         weights = weights * np.fmax(1, mean_lives * weights.sum() / np.nansum(weights * mean_lives))
         demand = np.cbrt(np.nansum(errors * weights, axis=1))
 
-        tail_widths = np.diff(scores.clip(-_LAST_TAIL_SCORE, _LAST_TAIL_SCORE), axis=0)
         demand += _TAIL_DEMAND * np.nan_to_num(tail_widths * np.cbrt(weights)).max(axis=1)
     return np.where(log_widths[:, 0] > _NARROWEST, np.nan_to_num(demand, posinf=0).clip(0), 0)
+
+
+def _widths_by_density(masses: Array, log_widths: Array, may_jump: Mask) -> Array:
+    """Return each interval's width as the change in the logarithm of the density, and by its mass.
+
+    This stands in for the normal scores where there is evidence. A window cuts a distribution off, so the scores run
+    to infinity at its ends. They would draw the breakpoints there, although the density is smooth on both sides.
+    """
+    steps = np.abs(np.diff(np.log(masses / log_widths), axis=0)).clip(max=_WIDEST_IN_SCORES)
+    steps = np.where(may_jump[:, None], 0, np.nan_to_num(steps))
+    steps = np.pad(steps, [(1, 1), (0, 0)])  # each interval now has a step before it and one after it
+    return np.hypot(np.maximum(steps[:-1], steps[1:]), _WIDTH_OF_ALL_MASS * masses)
 
 
 def _importance(variable: CdfSf, mean_lives: Array, breakpoints: Array, interest: _Interest) -> Array:
     """Return how much a variable's mass counts in each interval and situation: 1, or more for one of three reasons."""
     output = interest.output
     last = len(breakpoints) - 1
-    asked = np.searchsorted(breakpoints, interest.times)
+    early, late = (np.searchsorted(breakpoints, times) for times in (interest.failed_by, interest.working_at))
 
     # Late mass counts for more in the mean life.
     importance = np.maximum(1, breakpoints[1:, None] / mean_lives)
@@ -196,13 +234,13 @@ def _importance(variable: CdfSf, mean_lives: Array, breakpoints: Array, interest
     # A tail that is asked about needs its relative accuracy, but only as far as the output has a tail there too.
     lower_tail = np.fmax(variable.cdf, output.cdf).clip(_TINY)
     upper_tail = np.fmax(variable.sf, output.sf).clip(_TINY)
-    for end in np.unique(asked.clip(1, last)):
-        start = end - 1
+    for end in np.unique(early.clip(1, last)):
         importance[:end] = np.maximum(importance[:end], 1 / lower_tail[end])
+    for start in np.unique(late.clip(1, last)) - 1:
         importance[start:] = np.maximum(importance[start:], 1 / upper_tail[start])
 
     # The tail of a sum comes from its terms' tails, at other times. Those count down to the rarest asked probability.
-    for own_tail, output_tail in ((variable.cdf[1:], output.cdf), (variable.sf[:-1], output.sf)):
+    for own_tail, output_tail, asked in ((variable.cdf[1:], output.cdf, early), (variable.sf[:-1], output.sf, late)):
         at_asked_times = output_tail[asked.clip(max=last)]
         rarest = np.fmin.reduce(at_asked_times, where=at_asked_times > 0, initial=1)
         importance = np.fmax(importance, np.fmax(own_tail, rarest) ** -0.5)

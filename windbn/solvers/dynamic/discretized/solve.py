@@ -202,7 +202,7 @@ def _change(extrapolation: _Extrapolation, module: Module, times: Array, toleran
 
 def _outer_masses(module: Module, lifetime: TabulatedLifetime) -> Array:
     """Return the output's masses between the times of the evidence above it, whose likelihood is made of them."""
-    return Law(module.name, lifetime, np.ones(1)).masses(np.array(module.outer_times))
+    return Law(module.name, lifetime, np.ones(1)).masses(module.outer_times)
 
 
 def _relative_change(new: Array | float, old: Array | float) -> float:

@@ -61,7 +61,9 @@ class TabulatedLifetime(OutputLifetime):
         self._slopes = _end_slopes(self._widths, self._masses, is_smooth)
         if high_order:
             closer = _quartic_slopes(self.times, self._masses, is_smooth)
-            self._slopes = np.where(np.abs(closer - self._slopes) < _MOST_CHANGE, closer.clip(0, _STEEPEST), self._slopes)
+            self._slopes = np.where(
+                np.abs(closer - self._slopes) < _MOST_CHANGE, closer.clip(0, _STEEPEST), self._slopes
+            )
 
     def cdf_sf(self, x: Array) -> CdfSf:
         interval, share, _ = self._locate(x)
