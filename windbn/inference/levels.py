@@ -26,6 +26,9 @@ DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
 
 _FAR_TAIL = 1e-12  # far out in a tail, a distribution magnifies the rounding of its argument to this relative error
+_LEAST_OF_MODULES = (
+    2e-7  # with evidence, the asked values may hang on one likelihood, whose change can vanish by chance
+)
 _SMALLEST = 1e-200  # a relative error is taken against at least this
 
 
@@ -168,7 +171,10 @@ def modules_change(
     else:
         change = change_at_times(answers, other, query)
     change = replace(change, curve=max(change.curve, change.posteriors))
-    return change + change
+    change += change
+    if query.observations:
+        change = replace(change, relative=max(change.relative, _LEAST_OF_MODULES))
+    return change
 
 
 def rounding(query: Query) -> float:

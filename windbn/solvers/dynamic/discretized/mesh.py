@@ -31,6 +31,7 @@ _COARSEST = 32  # intervals at fineness 0, or a few more where times are fixed
 _FIRST_POINTS = 1000  # at which the events' masses are read, before any inference
 _PASSES = 5
 _PASS_FINENESS = 1
+_CLOSER_FINENESS = 3
 _KEPT = 0.3  # of the last pass's mesh, so that a part which one pass misses is not lost
 
 _EARLY_MARGIN = 1e-6  # the mesh starts at this share of the first asked time, or earlier
@@ -94,8 +95,18 @@ def find_mesh(module: Module, times: Array, max_memory: int, passes: int = _PASS
     no_rare_output = CdfSf(*np.ones((2, len(_finite_breakpoints(partition)), 1)))
     mesh = _refitted(mesh, partition, events, _Interest.of(module, no_rare_output, times))
 
+    return _after_passes(mesh, module, times, max_memory, passes, _PASS_FINENESS)
+
+
+def closer_mesh(mesh: Mesh, module: Module, times: Array, max_memory: int) -> Mesh:
+    """Return the mesh, fitted anew on finer partitions. These find the narrow peaks that evidence can make."""
+    return _after_passes(mesh, module, times[times > 0], max_memory, _PASSES, _CLOSER_FINENESS)
+
+
+def _after_passes(mesh: Mesh, module: Module, times: Array, max_memory: int, passes: int, fineness: int) -> Mesh:
+    """Return the mesh after so many passes, each of which infers the network and refits the mesh to the result."""
     for _ in range(passes):
-        partition = mesh.partition(_PASS_FINENESS)
+        partition = mesh.partition(fineness)
         inferred = marginals(module, partition, max_memory)
         interest = _Interest.of(module, _finite_cdf_sf(inferred.output), times)
         mesh = _refitted(mesh, partition, [*inferred.variables.values(), inferred.output], interest)

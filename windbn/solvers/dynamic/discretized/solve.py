@@ -13,6 +13,7 @@ The network is that of Su and Fu (2014), who do not extrapolate. ``mesh`` says w
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import Constant
 from windbn.network.laws import Law
 from windbn.network.partition import Partition
-from windbn.solvers.dynamic.discretized.mesh import Mesh, find_mesh
+from windbn.solvers.dynamic.discretized.mesh import Mesh, closer_mesh, find_mesh
 from windbn.solvers.dynamic.discretized.network import Infer, wait_of
 from windbn.solvers.dynamic.discretized.tabulated import TabulatedLifetime
 from windbn.solvers.dynamic.discretized.ties import check_brief_spares, survives_only_by_ties, with_tie_rule
@@ -31,6 +32,7 @@ from windbn.solvers.dynamic.module import Module, ModuleAnswer, SolvedModule
 
 _FIRST_FINENESS = 2  # the least that has two coarser partitions
 _FINEST = 6  # about 2,000 intervals
+_WORTH_A_CLOSER_MESH = 4  # a network that fits at this fineness can afford the passes
 _POWERS = (2, 1)
 _PLAN_PATIENCE = 16  # a finer quadrature may have more situations than the plan was made for
 
@@ -87,6 +89,16 @@ class _Extrapolation:
         return SolvedModule(self.finer, self.rougher, how=f"a network on {self.interval_count:,} intervals")
 
 
+@dataclass(frozen=True)
+class _Attempt:
+    """The best extrapolation on one mesh, and the change between its answers as a multiple of the tolerance."""
+
+    mesh: Mesh
+    fineness: int
+    extrapolation: _Extrapolation
+    excess: float
+
+
 def solve_by_network(
     module: Module, infer: Infer, times: Array, tolerance: float, max_memory: int
 ) -> tuple[SolvedModule, Plan]:
@@ -109,23 +121,37 @@ def solve_by_network(
     ties_in_order = survives_only_by_ties(module, mesh, max_memory)
     prepared = with_tie_rule(module, in_order=ties_in_order)
 
+    best = _halved_until_met(prepared, infer, mesh, times, tolerance, max_memory)
+    if best.excess > 1 and module.is_observed and best.fineness >= _WORTH_A_CLOSER_MESH:
+        with suppress(LimitError):
+            closer = closer_mesh(mesh, module, times, max_memory)
+            again = _halved_until_met(prepared, infer, closer, times, tolerance, max_memory)
+            if again.excess < best.excess:
+                best = again
+
+    _check_likelihood_settles(module, best.extrapolation)
+    check_brief_spares(prepared if ties_in_order else module, best.mesh, best.fineness, max_memory)
+    return best.extrapolation.solved(), Plan(best.mesh, best.fineness, best.extrapolation.power, ties_in_order)
+
+
+def _halved_until_met(
+    module: Module, infer: Infer, mesh: Mesh, times: Array, tolerance: float, max_memory: int
+) -> _Attempt:
+    """Halve a mesh's intervals until the tolerance is met, or a finer partition does not fit."""
     fineness = _FIRST_FINENESS
-    inferred = _infer_three(prepared, infer, mesh, fineness, max_memory, patience=1)
+    inferred = _infer_three(module, infer, mesh, fineness, max_memory, patience=1)
     while True:
         best, excess = _best_extrapolation(module, inferred, times, tolerance)
         if excess <= 1 or fineness == _FINEST:
             break
         finer = mesh.partition(fineness + 1)
         try:
-            masses = infer(prepared, finer, max_memory, patience=1)
+            masses = infer(module, finer, max_memory, patience=1)
         except LimitError:
             break
         inferred = [*inferred[1:], _Inferred(finer, masses)]
         fineness += 1
-
-    _check_likelihood_settles(module, best)
-    check_brief_spares(prepared if ties_in_order else module, mesh, fineness, max_memory)
-    return best.solved(), Plan(mesh, fineness, best.power, ties_in_order)
+    return _Attempt(mesh, fineness, best, excess)
 
 
 def solve_by_plan(module: Module, infer: Infer, plan: Plan, max_memory: int) -> SolvedModule:
