@@ -43,10 +43,7 @@ class Pair:
         (b_after, b_by), (g_after, g_by) = windows.get("b", WHOLE), windows.get("g", WHOLE)
         after, by = max(b_after, g_after), min(b_by, g_by)
         # If b fails first, a spare gate fails with a, and a priority gate never does. Otherwise each fails with b.
-        if self.dormancy is None:
-            gate_agrees = g_by == math.inf
-        else:
-            gate_agrees = (g_after < a) & (a <= g_by)
+        gate_agrees = g_by == math.inf if self.dormancy is None else (g_after < a) & (a <= g_by)
         mass, _ = self._second_within(a, b_after, np.minimum(b_by, a))
         _, density = self._second_within(a, b_by, b_by)
         early = gate_agrees * (density * (b_by < a) if b_after == b_by else mass)
@@ -64,8 +61,10 @@ class Pair:
         edges = [after, *sorted(end for end in ends if after < end < by), by] if after < by else []
         total = 0.0
         for start, end in pairwise(edges):
+            if self.first.sf(end) == self.first.sf(start):
+                continue
             total += integrate.tanhsinh(
-                lambda p: self._given_first(self.first.isf(p), windows),
+                lambda p: self._given_first(self.first.isf(np.maximum(p, 1e-300)), windows),
                 self.first.sf(end),
                 self.first.sf(start),
                 rtol=1e-9,

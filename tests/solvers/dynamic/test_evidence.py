@@ -45,7 +45,9 @@ def assert_within_stated_errors(graph, node, times, evidence, **options):
         ("spare_two_times_steep", 8760, 13_140, 5, [7008, 3504], [0.5, 0.5]),
     ],
 )
-def test_the_moments_of_a_primary_and_of_its_gate_give_the_spares_life(name, main, pumps, shape, scales, priors, options):
+def test_the_moments_of_a_primary_and_of_its_gate_give_the_spares_life(
+    name, main, pumps, shape, scales, priors, options
+):
     posterior = priors * stats.weibull_min.pdf(pumps - main, shape, scale=scales)
     posterior /= posterior.sum()
     means = np.array([30_000, 3000])

@@ -34,6 +34,10 @@ _PASS_FINENESS = 1
 _CLOSER_FINENESS = 3
 _KEPT = 0.3  # of the last pass's mesh, so that a part which one pass misses is not lost
 
+_GRADED = 0.3  # of the breakpoints go around observed failures, where a density may be infinite,
+_DISTANCES = np.geomspace(1e-11, 0.3, 100)  # at these distances in the logarithm of time
+_NEARLY_LINEAR = 0.98  # a rise with a greater power of time needs none
+
 _EARLY_MARGIN = 1e-6  # the mesh starts at this share of the first asked time, or earlier
 _LATE_MARGIN = 2  # and ends at this multiple of the latest likely failure,
 _HEAVY_TAIL_MARGIN = 1e3  # or at this one, if a tail may fall as slowly as a power of time
@@ -110,7 +114,44 @@ def _after_passes(mesh: Mesh, module: Module, times: Array, max_memory: int, pas
         inferred = marginals(module, partition, max_memory)
         interest = _Interest.of(module, _finite_cdf_sf(inferred.output), times)
         mesh = _refitted(mesh, partition, [*inferred.variables.values(), inferred.output], interest)
-    return mesh
+    return _graded_at_instants(mesh, module)
+
+
+def _graded_at_instants(mesh: Mesh, module: Module) -> Mesh:
+    """Return the mesh with ever narrower intervals around each observed failure, if a density may be infinite there.
+
+    The unreliability of a cold spare may rise as (t - w)^k after its start w, with k below 1. That is so for a Weibull
+    shape k. It shows just after an observed start, and just before an observed failure of the spare. If the number of
+    breakpoints within a distance x grows as x^(k / 4), a cubic follows that rise as well as it does a smooth one.
+    """
+    moments = mesh.fixed_times[1:][instants_between(mesh.fixed_times)]
+    power = _least_power_of_cold_spares(module, moments[0] * _DISTANCES[0]) if len(moments) else 1.0
+    if power > _NEARLY_LINEAR:
+        return mesh
+    offsets = np.concatenate([-_DISTANCES[::-1], _DISTANCES])
+    rise = (_DISTANCES / _DISTANCES[-1]) ** (power / 4)
+    rise -= rise[0]
+    shares_around = (1 + np.concatenate([-rise[::-1], rise]) / rise[-1]) / 2
+    knots = np.log(moments)[:, None] + offsets
+    log_times = np.union1d(mesh.log_times, knots.clip(mesh.log_times[0], mesh.log_times[-1]))
+    graded = np.sum([np.interp(log_times, around, shares_around) for around in knots], axis=0)
+    graded = (graded - graded[0]) / (graded[-1] - graded[0])
+    shares = (1 - _GRADED) * np.interp(log_times, mesh.log_times, mesh.shares) + _GRADED * graded
+    return Mesh(log_times, shares, mesh.fixed_times)
+
+
+def _least_power_of_cold_spares(module: Module, young: float) -> float:
+    """Return the least power of age with which a ``young`` cold spare's unreliability rises, but at most 1."""
+    ages = np.array([0, young, 2 * young])
+    least = 1.0
+    for variable in module.network.values():
+        wait = wait_of(variable)
+        if wait and not wait.dormancy:
+            for law in module.laws[wait.inputs[1]]:
+                at_zero, early, later = law.average(law.cdf_sf(ages).cdf)
+                if later > early > at_zero:
+                    least = min(least, math.log2((later - at_zero) / (early - at_zero)))
+    return least
 
 
 def _paces(module: Module) -> list[float]:
