@@ -163,6 +163,15 @@ def test_a_long_header_over_few_values_is_read_unless_it_is_broken(form, length,
         read_table(path)
 
 
+def test_a_heap_that_has_no_end_is_refused(tmp_path):
+    data = bytearray(write_point(tmp_path / "t.nc").read_bytes())
+    first_entry = data.index(b"GCOL") + 16
+    data[first_entry : first_entry + 16] = bytes(16)
+    (tmp_path / "t.nc").write_bytes(data)
+    with pytest.raises(wb.FileError, match="heaps is broken"):
+        read_table(tmp_path / "t.nc")
+
+
 def test_a_missing_library_names_the_extra(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     monkeypatch.setitem(sys.modules, "netCDF4", None)

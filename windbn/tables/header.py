@@ -69,7 +69,7 @@ class DataPattern:
         ]
         texts = frozenset((at, cell) for at, cell in last_cells if usual.get(at) == TEXT and is_text(cell))
         has_fractions = any(kind(cell) == NUMBER and not cell.isdecimal() for _, cell in last_cells)
-        kinds = {position: found for position, found in usual.items() if found != TEXT}
+        kinds: dict[int, Kind] = {position: found for position, found in usual.items() if found != TEXT}
         return cls(kinds, with_units, texts, has_fractions)
 
     def kind_at(self, cells: list[str], position: int) -> Kind:

@@ -19,7 +19,7 @@ import numpy as np
 from windbn.base.errors import FileError, WindbnError, shown
 from windbn.tables.frames import IN_MEMORY, Frame
 from windbn.tables.gridded import Index, Variable, frame_of_variables
-from windbn.tables.netcdf_header import CLASSIC, check_whole
+from windbn.tables.netcdf_checks import CLASSIC, check_heaps, check_whole
 from windbn.tables.options import Conditions
 
 FIRST_BYTES = (*CLASSIC, b"\x89HDF\r\n\x1a\n")
@@ -93,6 +93,8 @@ def _opened(name: str, data: bytes) -> Iterator[Any]:
         if data.startswith(CLASSIC):
             check_whole(data)
             data += bytes(_READ_AHEAD)
+        else:
+            check_heaps(data)
         with netCDF4.Dataset("table.nc", memory=data) as dataset:
             dataset.set_auto_chartostring(False)
             yield dataset
@@ -125,7 +127,7 @@ def _values(stored: Any, index: Index) -> np.ndarray:
     values = np.ma.asarray(stored[index])
     if values.dtype.kind not in "iuf":
         return np.asarray(values)
-    return (values if values.dtype.kind == "f" else values.astype(float)).filled(np.nan)
+    return np.ma.filled(values if values.dtype.kind == "f" else values.astype(float), np.nan)
 
 
 def _texts(stored: Any, index: Index) -> np.ndarray:

@@ -1,19 +1,25 @@
-"""A check that a classic NetCDF file is whole, before the C library sees it.
+"""Checks for the damage to a NetCDF file on which the C library would crash, hang or give wrong values.
 
-That library crashes on a header with an absurd count, and it takes the missing end of a file for zeros. So the header
-is walked here first, by the grammar in the "File Format Specifications" of Unidata's NetCDF Users Guide::
+The library crashes on a classic header with an absurd count, and takes the missing end of a file for zeros. So that
+header is walked here first, by the grammar in the "File Format Specifications" of Unidata's NetCDF Users Guide::
 
     header    = magic, number of records, dimensions, attributes, variables
     variable  = name, dimension numbers, attributes, type, size, offset of its data
+
+A NetCDF-4 file is an HDF5 file, most parts of which have checksums. Its global heaps have none, and the library never
+leaves one in which an entry has the size 0.
 """
 
 import math
+import re
 from dataclasses import dataclass
 
 CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 """How the three classic kinds start. The second has offsets of 8 bytes, and the third also counts of 8 bytes."""
 
 _BYTES_OF_TYPE = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
+_HEAP = re.compile(rb"GCOL\x01\0\0\0")
+_HEAP_HEADER = 16  # bytes, of a heap and of each entry in it; the last 8 hold its size
 _WORD = 4  # bytes, to which everything is padded
 
 
@@ -91,6 +97,22 @@ def check_whole(data: bytes) -> None:
         earlier_records = records - 1 if extent.is_in_records else 0
         if extent.start + earlier_records * record_size + extent.size > len(data):
             raise ValueError("it ends before its data do")
+
+
+def check_heaps(data: bytes) -> None:
+    """Raise ``ValueError`` if a NetCDF-4 file has a global heap that cannot be walked to its end."""
+
+    def size_at(place: int) -> int:
+        return int.from_bytes(data[place + 8 : place + _HEAP_HEADER], "little")
+
+    for heap in _HEAP.finditer(data):
+        place, end = heap.start() + _HEAP_HEADER, heap.start() + size_at(heap.start())
+        while place + _HEAP_HEADER <= end:
+            is_free_space = data[place : place + 2] == b"\0\0"  # whose size includes its header
+            step = size_at(place) if is_free_space else _HEAP_HEADER + (size_at(place) + 7) // 8 * 8
+            if not 0 < step <= end - place:
+                raise ValueError("one of its heaps is broken")
+            place += step
 
 
 def _padded(size: int) -> int:
