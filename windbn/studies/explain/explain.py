@@ -43,7 +43,7 @@ from windbn.studies.meaning import notes_on_request
 
 _MOST_ADDED_CONTEXTS = 64
 # Criticality misleads if it misses the risk removed by this share of the risk, and by this share of the larger of them.
-_LEAST_GAP, _LEAST_RELATIVE_GAP = 0.02, 0.2
+_LEAST_GAP, _LEAST_RELATIVE_GAP = 0.02, 1 / 3
 
 
 def explain(
