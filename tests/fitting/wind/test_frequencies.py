@@ -173,6 +173,13 @@ def test_a_damaged_wasp_file_is_refused(tmp_path, old, new, message):
         wb.fit_wind(tmp_path / "a.tab")
 
 
+@pytest.mark.parametrize("text", ["", "Site A", "Site A\n55.7 12.1 70.0\n"])
+def test_a_file_too_short_for_wasp_is_refused(tmp_path, text):
+    (tmp_path / "a.tab").write_text(text)
+    with pytest.raises(wb.DataError):
+        wb.fit_wind(tmp_path / "a.tab")
+
+
 def test_sectors_that_are_each_a_distribution_need_their_shares():
     calm_sectors = np.outer(shares(2 * WHOLE), [100, 100])
     matrix = np.hstack([calm_sectors, np.outer(shares(WHOLE), [100, 100])])
@@ -203,6 +210,8 @@ def test_several_sites_are_not_added_in_silence():
         ({"speed": RANGES[:9], "count": counts(WHOLE)[:9]}, "no bin for speeds above 9"),
         ({"speed": [*RANGES[:9], "gusty", *RANGES[9:]], "n": np.insert(counts(WHOLE), 9, 50)}, "'gusty'"),
         ({"speed": 2 * WHOLE[:-1] + 1, "count": counts(2 * WHOLE, KNOT)}, "may be in knots"),
+        ({"speed": RANGES, "count": np.where(WHOLE[:-1] == 6, np.nan, counts(WHOLE))}, "from 6 to 7 m/s is empty"),
+        ({"speed (m/s)": np.roll(WHOLE[1:], 5), "x": ["?", *counts(WHOLE)[1:]]}, "even steps"),
     ],
 )
 def test_a_doubtful_table_gets_a_warning(columns, words):

@@ -27,6 +27,8 @@ _MANY_YEARS = 5 * 365 * DAY  # beyond which a part of a year hardly matters
 _YEAR = 365.25 * DAY
 _RARE_SHARE = 0.001  # below which a table's rounding may decide a share
 _MOST_OUTSIDE = 0.03  # the fitted share of time beyond a table's bins
+_FULL_BIN = 0.1  # of the largest weight
+_FULL_COUNT = 15  # beside which a count of 0 is no chance
 _MUCH_CLOSER = 3  # times, for another reading of a table's labels
 _CLOSE = 0.01  # Kolmogorov's distance
 _LONGEST_MEAN = 6 * 3600  # seconds
@@ -54,6 +56,7 @@ def table_notes(table: FrequencyTable, estimate: WeibullEstimate, factor: float)
     if table.other_readings:
         yield _position_note(table, estimate, factor)
     yield from _cut_off_warnings(bins, estimate)
+    yield from _empty_bin_warnings(bins)
     yield from _missed_shares(estimate)
     if bins.are_counts:
         text = (
@@ -126,6 +129,19 @@ def _cut_off_warnings(bins: Bins, estimate: WeibullEstimate) -> Iterator[Note]:
                 "such speeds were left out, the fit is biased. Add a row for them, with a label such as '<3' or '>25'."
             )
             yield Note("bins-cut-off", text, words, is_warning=True)
+
+
+def _empty_bin_warnings(bins: Bins) -> Iterator[Note]:
+    """Yield a warning if a bin is empty between two that are well filled, so that its cell is probably missing."""
+    least = max(_FULL_BIN * bins.weights.max(), _FULL_COUNT if bins.are_counts else 0)
+    is_full = bins.weights >= least
+    holes = np.flatnonzero(is_full[:-2] & (bins.weights[1:-1] == 0) & is_full[2:]) + 1
+    if len(holes):
+        text = (
+            f"The bin from {bins.lows[holes[0]]:.3g} to {bins.highs[holes[0]]:.3g} m/s is empty, though both its "
+            "neighbours are well filled. If its cell is missing, the fit is biased, so fill it in."
+        )
+        yield Note("empty-bin", text, is_warning=True)
 
 
 def _missed_shares(estimate: WeibullEstimate) -> Iterator[Note]:

@@ -211,7 +211,7 @@ def _at_height(table: Table, height: float | None) -> tuple[Table, tuple[Column,
     column = wind_unused.height_column(table) if height is not None else None
     if column is None:
         return table, ()
-    heights, _ = table.numbers_and_strays(column)
+    heights = wind_columns.plain_numbers(table, column)
     is_there = heights == height
     if is_there.all() or is_there.sum() < _FEWEST_SPEEDS or len(np.unique(heights)) > len(table) / is_there.sum() * 2:
         return table, ()

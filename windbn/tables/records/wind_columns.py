@@ -7,7 +7,10 @@ deviations, and the same again at other heights. The headings decide which is me
 import re
 from collections.abc import Collection
 
+import numpy as np
+
 from windbn.base.arguments import argument
+from windbn.base.arrays import Array
 from windbn.base.errors import ArgumentError, DataError, shown
 from windbn.base.notes import Note
 from windbn.base.units import METRES_PER_SECOND, speed_unit
@@ -127,6 +130,14 @@ def speaks_of_wind(name: str) -> bool:
     """Return whether a heading has a word for the wind or for a speed."""
     has_compound = any(word.startswith(("wind", "vind")) for word in names.words(name))
     return has_compound or bool(roles.likeness(name, _WIND) or roles.likeness(name, SPEED))
+
+
+def plain_numbers(table: Table, column: Column) -> Array:
+    """Return the numbers of a column that may well not be used. A doubt about its decimal mark makes them all NaN."""
+    try:
+        return table.numbers_and_strays(column)[0]
+    except DataError:
+        return np.full(len(table), np.nan)
 
 
 def is_calm(text: str) -> bool:

@@ -178,6 +178,6 @@ def _signed_pairs(table: Table) -> list[SpeedColumns]:
 def _is_often_negative(table: Table, column: Column) -> bool:
     """Return whether a column has negative numbers that differ, so that they are no code for a missing value."""
     sample = table.with_rows(np.arange(0, len(table), len(table) // _SAMPLE_ROWS + 1))
-    values, _ = sample.numbers_and_strays(column)
+    values = wind_columns.plain_numbers(sample, column)
     negative = values[(values < 0) & (values > -_HARDEST_WIND)]
     return len(np.unique(negative)) > 1 and len(negative) > _LEAST_NEGATIVE * len(values)

@@ -31,6 +31,7 @@ _MOST_TIED_ROWS = 5000  # that are looked at
 _SHIFT_OF_MEAN = 0.01  # by which flagged rows matter, where their flag's meaning is not known
 _LEAST_STUCK_ROWS = 10
 _STEADY = 0.1  # the scatter of the counts of samples in a logger's intervals, as a share of their median
+_MANY_EVEN_STEPS = 9
 _MOSTLY = 0.75
 _WEIGHT_HEADING = re.compile(r"(?:\w+ )?(?:weights?|weighting|gewicht\w*|poids|peso|occurrences)")
 _OTHER_TALLY = re.compile(r"sun|sonne|soleil|snow|station|record number|turbine")  # as in "sunshine hours"
@@ -262,6 +263,7 @@ def _count_warnings(rows: UsedRows, sample: Table, unused: list[Column]) -> list
     is_dated = rows.times is not None or any(map(sample.holds_dates, sample.columns))
     if is_dated:
         unused = [column for column in unused if _WEIGHT_HEADING.fullmatch(" ".join(words(column.name)))]
+    unused = [column for column in unused if np.isfinite(wind_columns.plain_numbers(sample, column)).any()]
     for series in weights.possible_weights(sample, set(sample.columns) - set(unused)):
         if _may_be_weights(series, rows.speeds):
             text = (
@@ -270,6 +272,13 @@ def _count_warnings(rows: UsedRows, sample: Table, unused: list[Column]) -> list
                 f"{argument('ignore', series.name)}."
             )
             return [Note("unused-column", text, series.name, is_warning=True)]
+    steps = np.diff(np.sort(rows.speeds)) if unused else np.array([])
+    if len(steps) >= _MANY_EVEN_STEPS and steps[0] > 0 and np.allclose(steps, steps[0]):
+        text = (
+            "The speeds come in even steps, each once, as the bins of a frequency table do, but they were fitted as "
+            f"measurements. If a column holds their counts, give {column_argument('NAME', weights.COUNT.name)}."
+        )
+        return [Note("bins-fitted-as-speeds", text, is_warning=True)]
     return []
 
 

@@ -189,7 +189,7 @@ def _tally(table: Table, labels: Labels, values: Array, notes: list[Note]) -> _T
             notes.append(Note("calms-assumed", f"the first row, {shown(text)}, was read as the speeds below the bins."))
         else:
             is_left_out[row] = True
-            if value and not is_total and text:
+            if value and not is_total and (text or row > 0):
                 notes.append(_unknown_label(labels, row))
     left_out = int(is_left_out.sum())
     if left_out:

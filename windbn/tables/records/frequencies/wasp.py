@@ -98,9 +98,8 @@ def read_wasp(name: str, data: bytes, unit: str | None, height: float | None) ->
 def _lines_below_title(text: str) -> list[_Line]:
     """Return the lines that are not empty, from the second on. Blanks, commas or semicolons may part the numbers."""
     body = text.split("\n")[1:]
-    has_decimal_commas = not any(re.search(r"\d\.\d", line) for line in body) and bool(
-        re.search(r"\d[;\s]+\d", body[0])
-    )
+    has_points = any(re.search(r"\d\.\d", line) for line in body)
+    has_decimal_commas = not has_points and any(re.search(r"\d[;\s]+\d", line) for line in body[:1])
     lines = []
     for number, line in enumerate(body, start=2):
         if has_decimal_commas:
