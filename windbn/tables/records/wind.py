@@ -19,15 +19,12 @@ from windbn.tables.dates import ORDERS, DateOrderError, Times
 from windbn.tables.records import wind_columns, wind_unused
 from windbn.tables.records.wind_components import SpeedColumns, U, V, speed_columns
 from windbn.tables.records.wind_times import WeatherTimes, used_time_columns, weather_times
-from windbn.tables.records.wind_units import HEADING_ADVICE, UnitAdvice, mean_warnings, unit_of
+from windbn.tables.records.wind_units import FASTEST, HEADING_ADVICE, UnitAdvice, mean_warnings, unit_of
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import TIME, row_times
 
 ROLES = (wind_columns.SPEED, TIME, U, V)
 """The roles of a record's columns."""
-
-FASTEST = 75.0
-"""The highest mean speed in m/s that is believed. One above it is taken for a fault of the instrument."""
 
 # What loggers and archives write for a missing value, with either sign.
 _CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 9900, 99999, 999999, 6999, 7999, 32767, 65535)

@@ -14,6 +14,9 @@ from windbn.tables.records import wind_columns
 from windbn.tables.records.wind_columns import SpeedUnit
 from windbn.tables.table import Column, Table
 
+FASTEST = 75.0
+"""The highest mean speed in m/s that is believed. One above it is taken for a fault of the instrument."""
+
 HEADING_ADVICE = "Put any other unit in the header, as in 'wind speed (knots)'."
 
 _ASSUMED = "unit-assumed"

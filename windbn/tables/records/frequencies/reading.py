@@ -17,7 +17,6 @@ from windbn.tables.records.frequencies.bins import Bins, FrequencyTable, Label, 
 from windbn.tables.records.frequencies.labels import FEWEST_BINS, Labels
 from windbn.tables.records.frequencies.layouts import Layout, summed_by_label
 from windbn.tables.records.frequencies.weights import COUNT, Series
-from windbn.tables.records.wind import FASTEST
 from windbn.tables.table import Column, Table
 from windbn.tables.where import where_argument
 
@@ -92,7 +91,7 @@ def check_bins(name: str, bins: Bins) -> None:
     if len(overlaps):
         first, second = (f"{bins.lows[index]:g} to {bins.highs[index]:g}" for index in overlaps[0] + np.arange(2))
         raise roles.table_error(name, f"the bins from {first} and from {second} overlap. Give each speed one bin.")
-    if (highest := bins.middles[bins.weights > 0].max(initial=0)) > FASTEST:
+    if (highest := bins.middles[bins.weights > 0].max(initial=0)) > wind_units.FASTEST:
         message = (
             f"a bin lies at {highest:.3g} m/s, which no mean wind reaches. Remove it, or check {argument('unit')}."
         )
