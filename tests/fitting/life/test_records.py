@@ -233,6 +233,10 @@ def test_a_failure_at_age_0_is_kept(read):
             {"column": "start=fitted on"},
         ),
         ("start,end,state|2020-01-01,2020-01-03,F|2021-05-01,2021-05-02,F", "date=start", {"column": "date=start"}),
+        ("päivä,hours|2019-03-14,120|2021-02-25,72", "--column date=päivä", {"column": "date=päivä"}),
+        ("turbine,duration|A,120|B,96|A,72", "stop for repair", {"column": "time=duration"}),
+        ("hours,result|10,censored|25,censored", "--column status=result", {"column": "status=result"}),
+        ("hours,status,planned|10,F,0|25,F,1|30,S,0", "--where planned=0", {"where": "planned=0"}),
         ("date,status|2020-01-01,failure|2020-06-01,preventive", "--where", {"failed": "failure"}),
     ],
 )
@@ -311,6 +315,13 @@ def test_modes_compete_only_within_their_component(read):
 
 def test_a_word_that_ends_the_test_may_be_no_mode(read):
     assert "'ehja'" in warnings_of(read("hours,vika|10,a|20,b|30,ehja|30,ehja", column="mode=vika"))
+
+
+def test_a_planned_removal_among_modes_is_a_survivor(read):
+    text = "installed,removed,reason|2020-01-01,2020-01-11,crack|2020-01-01,2020-01-21,preventive|2020-01-01,,"
+    records = read(text, until="2020-01-31", time_unit="day", column="mode=reason")
+    assert list(records.lives) == ["crack"]
+    assert written_out(records, "crack") == exact([10], [20, 30])
 
 
 JOBS = "date,kind,cause|2020-01-11,repair,a|2020-01-21,swap,|2020-01-26,repair,b"

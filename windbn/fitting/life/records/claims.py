@@ -137,14 +137,14 @@ def _claim_counts(source: Source) -> Source:
         return source
     table = source.table
     free = [column for column in numeric_columns(source) if not h.names_a_time(column) and "%" not in column.name]
-    named = {
+    candidates = {
         "failures": _only(free, lambda column: _is_of_failures(column, h.NUMBER, h.NEW)),
         "cumulative": _only(free, lambda column: h.says(column, h.CUMULATIVE) and h.says(column, h.FAILURE)),
         "survivors": _only(free, lambda column: _is_of_survivors(column, h.NUMBER)),
         "at_risk": _only(free, lambda column: h.says_only(column, h.AT_RISK, h.NUMBER)),
         "inspected": _only(free, lambda column: h.says_only(column, h.INSPECTED, h.NUMBER)),
     }
-    named = {role: column for role, column in named.items() if column and _holds_counts(table, column)}
+    named = {role: column for role, column in candidates.items() if column and _holds_counts(table, column)}
     for role in ("at_risk", "inspected"):
         if role in named and is_flag(table, named[role]):  # a yes or no about each part
             del named[role]
@@ -191,7 +191,7 @@ def _claim_lone_count(source: Source, claimed: Source, failures: Column) -> Sour
     total = _only(numeric, lambda column: h.is_called(column, _TOTAL) and _holds_counts(table, column))
     has_periods = any(names_periods(column) or h.says(column, _BOUND) for column in others)
     numbers = numbers_in(table, failures)
-    may_be_codes = not (numbers > LARGEST_CODE).any()  # of a status, beside the number of parts that have it
+    may_be_codes = failures not in claimed.chosen and not (numbers > LARGEST_CODE).any()
     if total and not (has_periods or may_be_codes) and (numbers_in(table, total) >= numbers).all():
         return claimed.given("inspected", total)
     has_only_ages = len(others) == len(numeric) and not any(map(names_periods, others))

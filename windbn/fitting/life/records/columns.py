@@ -96,7 +96,7 @@ def _without_weaker_claims(source: Source) -> Source:
     """Return the source without the claims that another column's very name, or the argument ``failed``, overrules."""
     free = source.free_columns()
     rivalled = [role.name for role in _ROLES if any(is_named(column, role) for column in free)]
-    overruled = [role for role in ("entry", "lower", "count") if role in rivalled]
+    overruled: list[str] = [role for role in ("entry", "lower", "count") if role in rivalled]
     if source.selection.failed is not None:
         overruled += COUNT_ROLES
     return source.without(*(role for role in overruled if not source.is_chosen(role)))

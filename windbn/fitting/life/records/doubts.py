@@ -33,6 +33,7 @@ _MAY_BE_COUNTS = (Content.COUNTS, Content.WORDS)  # "number in state" passes for
 _LEAST_SHARE = 0.05  # of the typical life. Ages that are all below this could hardly move a fit.
 _ROUNDING = 0.03
 _BY_CHANCE = 0.01
+_PLANNED = re.compile("plan|prevent|pravent|schedul|correct|korrekt")
 # Elsewhere these are a mass and a turbine's name, but statistics programs call the number of parts so.
 _MAY_COUNT = re.compile(r"weights?|wt|units|turbines|machines|systems|assets")
 
@@ -68,10 +69,14 @@ def _uses_of_words(groups: Groups) -> list[Use]:
         uses += [Use(content, meaning, "status") for content in (Content.FLAGS, Content.WORDS)]
     if not source.has("mode"):
         uses.append(Use(Content.MODES, "failure modes, each with a life of its own", "mode", partial(_differs, groups)))
+        uses.append(Use(Content.WORDS, "failure modes", "mode", partial(_could_be_modes, groups)))
     if not source.has("component"):
         uses.append(Use(Content.WORDS, "the components", "component"))
     if not lacks_status:
         uses.append(Use(Content.WORDS, "kinds of part or of job"))
+        uses.append(
+            Use(Content.FLAGS, "a mark of planned jobs", None, lambda seen: headings.says(seen.column, _PLANNED))
+        )
     return uses
 
 
@@ -79,6 +84,13 @@ def _differs(groups: Groups, seen: Profile) -> bool:
     """Return whether a column has different values among the failures."""
     words = np.array(spelt_cells(groups.source.table, seen.column), dtype=object)
     return len(set(words[groups.row[np.isfinite(groups.high)]])) > 1
+
+
+def _could_be_modes(groups: Groups, seen: Profile) -> bool:
+    """Return whether words differ among the failures, and are called modes or are missing for the survivors."""
+    words = np.array(spelt_cells(groups.source.table, seen.column), dtype=object)
+    of_survivors = set(words[groups.row[np.isinf(groups.high)]])
+    return (of_survivors == {""} or headings.is_called(seen.column, headings.MODE)) and _differs(groups, seen)
 
 
 def _uses_as_counts(source: Source) -> list[Use]:
@@ -118,7 +130,7 @@ def _could_count_failures(seen: Profile) -> bool:
 def _uses_as_ages(groups: Groups) -> list[Use]:
     source = groups.source
     if source.has("end"):  # the lives lie between dates
-        return [Use(Content.DATES, "the dates of failure", "end", partial(_could_end_lives, source))]
+        return [Use(Content.DATES, "the dates on which lives ended", "end", partial(_could_end_lives, source))]
     if source.has("at_risk"):  # the other columns of a life table are computed from its counts
         return []
     age_role = next(role for role in ("time", "lower", "upper") if source.has(role))

@@ -39,17 +39,17 @@ def with_modes(groups: Groups) -> Groups:
     source = _with_mode_column(groups)
     if not source.has("mode"):
         return groups
-    if groups.tells_survivors:
+    if source.has("status", "censored"):
         return replace(groups, source=source)
-    is_survivor = _marked_survivors(source)[groups.row]
-    if source.selection.failed is None:
+    is_survivor = _marked_survivors(source, may_be_empty=not groups.tells_survivors)[groups.row]
+    if source.selection.failed is None and not groups.tells_survivors:
         _warn_of_survivors_as_mode(source, groups, is_survivor)
     return replace(
         groups,
         source=source,
         low=np.where(is_survivor & np.isfinite(groups.high), groups.high, groups.low),
         high=np.where(is_survivor & ~np.isnan(groups.high), math.inf, groups.high),
-        tells_survivors=bool(is_survivor.any()),
+        tells_survivors=groups.tells_survivors or bool(is_survivor.any()),
     )
 
 
@@ -57,7 +57,7 @@ def mode_names(source: Source) -> np.ndarray:
     """Return the mode of each row, were it a failure."""
     column = source.columns["mode"]
     names = np.array(names_in(source.table, column), dtype=object)
-    names[_has_words(source, column, _NO_MODE)] = UNKNOWN_MODE
+    names[_has_words(source, column, NOTHING)] = UNKNOWN_MODE
     return names
 
 
@@ -97,6 +97,8 @@ def _with_mode_column(groups: Groups) -> Source:
 def _marks_survivors_among_modes(source: Source, column: Column) -> bool:
     """Return whether a free column, in a table with no status, names modes and marks the rows that have none."""
     words = few_words(source.table, column)
+    if not words and headings.is_called(column, headings.MODE):
+        words = set(spelt_cells(source.table, column))
     modes = words - _NO_MODE - {"0"}
     if not modes or modes == words:
         return False
@@ -151,11 +153,16 @@ def _has_one_row_a_system(source: Source) -> bool:
     return source.has("system") and len(set(source.table.texts(source.columns["system"]))) == len(source.table)
 
 
-def _marked_survivors(source: Source) -> Mask:
-    """Return the rows that the column of modes marks as survivors, in a table with no status."""
+def _marked_survivors(source: Source, *, may_be_empty: bool) -> Mask:
+    """Return the rows that the column of modes marks as survivors, in a table with no status.
+
+    An empty cell does that only if ``may_be_empty``. Where the ages tell survivors, it is a failure of no known mode.
+    """
     column = source.columns["mode"]
     if source.selection.failed is not None:
         return read_as_told(source, column) == Outcome.SURVIVED
+    if not may_be_empty:
+        return _has_words(source, column, _NO_MODE - {""})
     words = few_words(source.table, column)
     if "0" in words:
         source.note("mode-zero", f"In the column {column.name!r}, 0 is taken to mark a survivor.")

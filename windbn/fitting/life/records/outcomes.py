@@ -18,6 +18,7 @@ from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.spellings import (
     NO,
     OUTCOMES,
+    SURVIVOR,
     YES,
     Outcome,
     are_yes_and_no,
@@ -109,6 +110,13 @@ def with_status_column(source: Source, *, is_needed: bool) -> Source:
         if words <= OUTCOMES.keys() and len({OUTCOMES[word] for word in words}) > 1:
             _warn_of_sides(source, column, words)
             return source.given("status", column)
+    for column, words in words_in.items():
+        if is_needed and words and words <= SURVIVOR:
+            source.warn(
+                "all-survivors",
+                f"Every row counts as a failure, though {column.name!r} has only {_listed(words)}. If all parts "
+                f"survived, give {column_argument(column.name, 'status')}; if not, {argument('ignore', column.name)}.",
+            )
     flags = [column for column, words in words_in.items() if are_yes_and_no(words)]
     if not is_needed or not flags:
         return source
@@ -256,8 +264,11 @@ def _unknown_value(source: Source, role: str, word: str, words: set[str]) -> str
         return (
             f"{message} If 0 is a failure, 1 a survivor and -1 left-censored, give {column_argument(name, 'censored')}."
         )
-    if len(words) > 2:
-        return f"{message} If they are failure modes, give {column_argument(name, 'mode')}."
+    if len(words) > 2 and role == "status":
+        message += f" If they are failure modes, give {column_argument(name, 'mode')}."
+    if len(words) > 2 and all(word.isdecimal() for word in words - {""}):
+        counts = "failures" if role == "status" else "survivors"
+        message += f" If they are numbers of parts, give {column_argument(name, counts)}."
     return message
 
 

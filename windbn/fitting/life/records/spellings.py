@@ -2,6 +2,7 @@
 
 import re
 from enum import IntEnum
+from weakref import WeakKeyDictionary
 
 from windbn.tables.names import folded
 from windbn.tables.shapes import is_missing
@@ -72,6 +73,9 @@ NO = frozenset({"0", "false", "no", "n", "falsch", "nein", "faux", "non", "nao",
 
 _BETWEEN_WORDS = re.compile(r"[\s_-]+(?=\w)(?<=\w.)")
 _ZERO_DECIMALS = re.compile(r"[.,]0+$")
+_MOST_WORDS = 30
+# Many checks ask for the same column, and a million cells take a second to read.
+_spelt: WeakKeyDictionary[Table, dict[Column, tuple[str, ...]]] = WeakKeyDictionary()
 
 
 def spelling(text: str) -> str:
@@ -85,19 +89,22 @@ def spelling(text: str) -> str:
     return _ZERO_DECIMALS.sub("", _BETWEEN_WORDS.sub(" ", folded(text)))
 
 
-def spelt_cells(table: Table, column: Column) -> list[str]:
+def spelt_cells(table: Table, column: Column) -> tuple[str, ...]:
     """Return a column's cells, each in its one spelling."""
-    texts = table.texts(column)
-    spellings = {text: spelling(text) for text in set(texts)}
-    return [spellings[text] for text in texts]
+    known = _spelt.setdefault(table, {})
+    if column not in known:
+        texts = table.texts(column)
+        spellings = {text: spelling(text) for text in set(texts)}
+        known[column] = tuple(spellings[text] for text in texts)
+    return known[column]
 
 
-def few_words(table: Table, column: Column, most: int = 30) -> set[str]:
-    """Return the different spellings in a column, or none if there are more than ``most``."""
-    if len(set(table.sample(column))) > 2 * most:  # spares the reading of a long column of numbers
+def few_words(table: Table, column: Column) -> set[str]:
+    """Return the different spellings in a column, or none if there are more than a status or its modes could have."""
+    if len(set(table.sample(column))) > 2 * _MOST_WORDS:  # spares the reading of a long column of numbers
         return set()
-    words = set(map(spelling, set(table.texts(column))))
-    return words if len(words) <= most else set()
+    words = set(spelt_cells(table, column))
+    return words if len(words) <= _MOST_WORDS else set()
 
 
 def are_yes_and_no(words: set[str]) -> bool:

@@ -4,6 +4,7 @@ The same columns serve for both, and a repair that is fitted as a life gives a m
 themselves away: they are short, against the years over which they are scattered.
 """
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -25,6 +26,7 @@ _USUAL_STOP = 30 * HOURS["day"]
 LONGEST_STOP = 120 * HOURS["day"]
 """In hours. A typical duration beyond this is no repair, even of a gearbox at sea."""
 
+_DURATION = re.compile("duration|dauer|duree|duracion|durata|duracao|duur|varighed")
 _MOST_OF_SPAN = 0.2  # the share of the records' whole span that a typical stop could take
 
 
@@ -40,33 +42,45 @@ def is_length_of_stop(source: Source) -> bool:
     table, time = source.table, source.columns["time"]
     if headings.names_a_stop(time):
         return True
+    if headings.AGE.search(f"{time.name.lower()} {headings.heading(time)}"):
+        return False
     dated = [source.columns[role] for role in ("date", "start") if source.has(role)]
     dated = [column for column in dated if table.holds_dates(column)]
-    if not dated or headings.AGE.search(" ".join([time.name.lower(), headings.heading(time)])):
+    if not dated:
+        _warn_if_short(source, next(filter(table.holds_dates, source.free_columns()), None))
         return False
     statuses = [source.columns[role] for role in outcome_roles(source)]
     if source.selection.failed is None:
         statuses = [column for column in statuses if holds_only_outcomes(table, column)]
     if not statuses or source.is_chosen("date") or _has_log_arguments(source):
         return True
-
-    choice = f"{column_argument(time.name, 'time')} or {column_argument(dated[0].name, 'date')}"
     if source.has("date") and len(few_words(table, statuses[0])) == 1:
         raise table_error(
-            table.name, f"{time.name!r} may be a part's life, or the length of a stop in a log. Choose with {choice}."
+            table.name,
+            f"{time.name!r} may be a part's life, or the length of a stop in a log. Choose with "
+            f"{column_argument(time.name, 'time')} or {column_argument(dated[0].name, 'date')}.",
         )
-    if not headings.says(dated[0], headings.INSTALLATION) and _are_short(
-        hours_in(source, time), rough_dates(table, dated[0])
-    ):
-        if source.selection.failed is not None:
-            return True
+    _warn_if_short(source, dated[0])
+    return False
+
+
+def _warn_if_short(source: Source, dates: Column | None) -> None:
+    """Warn if the durations that are fitted as lives could be repairs, on these dates or on the turbines named."""
+    time = source.columns["time"]
+    if dates is not None:
+        is_installation = headings.says(dates, headings.INSTALLATION)
+        could_be_stops = not is_installation and _are_short(hours_in(source, time), rough_dates(source.table, dates))
+        remedy = f"If the rows are a log of stops, give {column_argument(dates.name, 'date')}"
+    else:
+        is_of_turbines = source.has("system") and not outcome_roles(source) and headings.is_called(time, _DURATION)
+        could_be_stops = is_of_turbines and bool((hours_in(source, time) < _USUAL_STOP).mean() > 0.5)
+        remedy = "If the rows are stops, they need their dates"
+    if could_be_stops:
         source.warn(
             "life-or-stop",
-            f"{time.name!r} is fitted as a part's life, but it is as short as a stop for repair. If the rows are a log "
-            f"of stops, give {column_argument(dated[0].name, 'date')}; if they are lives, "
-            f"{column_argument(time.name, 'time')}.",
+            f"{time.name!r} is fitted as a part's life, but it is as short as a stop for repair. {remedy}; if they are "
+            f"lives, give {column_argument(time.name, 'time')}.",
         )
-    return False
 
 
 def are_stops(source: Source) -> bool:
@@ -76,36 +90,31 @@ def are_stops(source: Source) -> bool:
         DataError: They could be either, and no status suggests lives.
     """
     table, start, end = source.table, source.columns["start"], source.columns["end"]
-    if headings.says(start, headings.INSTALLATION) or (source.is_chosen("start") and source.has("status", "censored")):
+    if headings.says(start, headings.INSTALLATION) or source.is_chosen("start"):
         return False
     if _has_log_arguments(source):
         return True
     starts = table.dates(start)
     hours = (table.dates(end) - starts) / HOUR
-    as_log, as_lives = column_argument(start.name, "date"), column_argument(start.name, "start")
-    question = f"{start.name!r} and {end.name!r} may be a part's life or a stop for repair"
+    as_lives = column_argument(start.name, "start")
+    question = f"{start.name!r} and {end.name!r} may be a part's life or a stop for repair."
+    choice = f"For a log of stops, give {column_argument(start.name, 'date')}; for lives, {as_lives}."
     statuses = [source.columns[role] for role in outcome_roles(source)]
     if not statuses and (source.has("system") or (hours < _USUAL_STOP).mean() > 0.5):
-        raise table_error(
-            table.name, f"{question}. For lives, add a column 'status'. For a log of stops, give {as_log}."
-        )
-    if not _are_short(hours, starts):
-        return False
+        raise table_error(table.name, f"{question} {choice}")
 
+    are_short, leave_gaps = _are_short(hours, starts), _leave_places_empty(source, starts, hours)
     is_of_jobs = bool(statuses) and not is_about_outcomes(source, statuses[0])
-    has_survivors = any(OUTCOMES.get(word) != Outcome.FAILED for each in statuses for word in few_words(table, each))
-    if is_of_jobs or (not has_survivors and _leave_places_empty(source, starts, hours)):
+    all_failed = all(OUTCOMES.get(word) == Outcome.FAILED for each in statuses for word in few_words(table, each))
+    if are_short and (is_of_jobs or (all_failed and leave_gaps and source.has("component"))):
         source.note(
             "read-as-log",
-            f"The rows are too short and far apart to be lives, so they are read as a log of stops that begin on "
+            "The rows are too short and far apart to be lives, so they are read as a log of stops that begin on "
             f"{start.name!r}. If they are lives, give {as_lives}.",
         )
         return True
-    source.warn(
-        "life-or-stop",
-        f"{question}. They are fitted as lives, though most are short. For a log of stops, give {as_log}; for lives, "
-        f"{as_lives}.",
-    )
+    if are_short or leave_gaps:
+        source.warn("life-or-stop", f"{question} They are fitted as lives, though they are short for that. {choice}")
     return False
 
 
@@ -138,9 +147,9 @@ def _are_short(hours: Array, dates: Times) -> bool:
 
 def _leave_places_empty(source: Source, starts: Times, hours: Array) -> bool:
     """Return whether, read as lives, the rows would leave a turbine without its component for most of the time."""
-    if not (source.has("system") and source.has("component")):
+    if not source.has("system"):
         return False
-    systems, components = (names_in(source.table, source.columns[role]) for role in ("system", "component"))
+    systems, components = (names_in(source.table, source.columns.get(role)) for role in ("system", "component"))
     previous: dict[tuple[str, str], int] = {}
     shares_in_place = []
     for row in np.argsort(starts):
