@@ -13,7 +13,7 @@ from windbn.base.arrays import Array
 from windbn.base.errors import DataError
 from windbn.base.units import HOURS
 from windbn.fitting.life.records import headings
-from windbn.fitting.life.records.outcomes import holds_only_outcomes, is_about_outcomes, outcome_roles
+from windbn.fitting.life.records.outcomes import holds_only_outcomes, outcome_roles
 from windbn.fitting.life.records.spellings import OUTCOMES, Outcome, few_words
 from windbn.fitting.life.records.values import Source
 from windbn.tables.dates import Times
@@ -60,6 +60,13 @@ def is_length_of_stop(source: Source) -> bool:
             f"{time.name!r} may be a part's life, or the length of a stop in a log. Choose with "
             f"{column_argument(time.name, 'time')} or {column_argument(dated[0].name, 'date')}.",
         )
+    if source.selection.failed is not None and _are_short(hours_in(source, time), rough_dates(table, dated[0])):
+        source.note(
+            "read-as-log",
+            f"{time.name!r} is taken as the length of a stop in a log. If it is a life, give "
+            f"{column_argument(time.name, 'time')}.",
+        )
+        return True
     _warn_if_short(source, dated[0])
     return False
 
@@ -90,12 +97,17 @@ def are_stops(source: Source) -> bool:
         DataError: They could be either, and no status suggests lives.
     """
     table, start, end = source.table, source.columns["start"], source.columns["end"]
-    if headings.says(start, headings.INSTALLATION) or source.is_chosen("start"):
+    if headings.says(start, headings.INSTALLATION):
         return False
-    if _has_log_arguments(source):
+    if _has_log_arguments(source) and not source.is_chosen("start"):
         return True
     starts = table.dates(start)
     hours = (table.dates(end) - starts) / HOUR
+    if source.is_chosen("start"):
+        if _are_short(hours, starts):
+            remedy = f"If they are stops, give {column_argument(start.name, 'date')} instead."
+            source.note("life-or-stop", f"The rows are fitted as lives, though they are as short as repairs. {remedy}")
+        return False
     as_lives = column_argument(start.name, "start")
     question = f"{start.name!r} and {end.name!r} may be a part's life or a stop for repair."
     choice = f"For a log of stops, give {column_argument(start.name, 'date')}; for lives, {as_lives}."
@@ -104,7 +116,7 @@ def are_stops(source: Source) -> bool:
         raise table_error(table.name, f"{question} {choice}")
 
     are_short, leave_gaps = _are_short(hours, starts), _leave_places_empty(source, starts, hours)
-    is_of_jobs = bool(statuses) and not is_about_outcomes(source, statuses[0])
+    is_of_jobs = bool(statuses) and not holds_only_outcomes(table, statuses[0])
     all_failed = all(OUTCOMES.get(word) == Outcome.FAILED for each in statuses for word in few_words(table, each))
     if are_short and (is_of_jobs or (all_failed and leave_gaps and source.has("component"))):
         source.note(
