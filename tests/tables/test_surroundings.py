@@ -296,3 +296,8 @@ def test_a_workbook_says_that_it_counts_from_1904(tmp_path):
     book.save(tmp_path / "t.xlsx")
     expected = datetime.datetime(1904, 1, 1) + datetime.timedelta(42369)
     assert row_times(read_table(tmp_path / "t.xlsx"))[0] == np.datetime64(expected)
+
+
+def test_percentages_show_the_separator():
+    table = table_of("wind speed,time|0 to 1,1.26%|1 to 2,4.03%|2 to 3,6.5%")
+    assert table.texts(table.columns[1]) == ["1.26%", "4.03%", "6.5%"]

@@ -102,7 +102,7 @@ def _trial(sample: str, comments: list[str], separator: str) -> _Trial:
     scores_by_width: dict[int, float] = defaultdict(float)
     possible_headers = []
     for row in rows:
-        values = [cell for cell in row if kinds.is_datum(cell)]
+        values = [cell for cell in row if kinds.is_datum(cell.removesuffix("%").rstrip())]
         if not values:
             possible_headers.append(row)
         if len(row) < 2:
