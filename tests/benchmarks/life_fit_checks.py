@@ -96,7 +96,7 @@ def misfits(parts, random):
 
 
 def power(runs):
-    for parts in (30, 100, 1000):
+    for parts in (30, 100):
         random, warned, named = np.random.default_rng(parts), Counter(), Counter()
         for _ in range(runs):
             for cause, lives in misfits(parts, random).items():

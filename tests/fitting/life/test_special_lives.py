@@ -124,6 +124,13 @@ def test_a_shape_below_1_has_no_peak_and_says_so():
         assert fit.intervals[name] == pytest.approx(ends, rel=0.05)
 
 
+def test_the_intervals_of_a_shifted_weibull_hold_the_truth_behind_rounded_ages():
+    ages = stats.weibull_min(1.5, 1000, 500).ppf((np.arange(200) + 0.5) / 200).round(-2)
+    intervals = fit_shifted(Lives.of(0, ages, ages), 0.95).intervals
+    for name, value in {"shift": 1000, "scale": 500, "shape": 1.5}.items():
+        assert intervals[name][0] < value < intervals[name][1]
+
+
 def test_too_few_failures_for_a_shift_give_the_weibull_and_a_note():
     (part,) = wb.fit_life([100, 250, 300], distribution="shifted_weibull").components.values()
     assert (part.distribution, part.notes[0][:16]) == ("weibull", "A shift needs 5 ")

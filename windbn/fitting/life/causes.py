@@ -105,12 +105,14 @@ def _fit(
     from scipy.optimize import minimize
 
     def cost(at: Array) -> float:
+        if not np.isfinite(at).all():
+            return LARGEST_COST
         return min(-float(lives.log_likelihood(reason_at(at).lifetime)), LARGEST_COST) / lives.failures
 
     searches = [minimize(cost, start, method="BFGS", options={"gtol": 1e-3, "maxiter": 50}) for start in starts]
     best = min(searches, key=lambda found: found.fun)
     parameters = len(best.x)
-    return parameters * math.log(lives.failures) + 2 * lives.failures * best.fun, parameters, reason_at(best.x)
+    return parameters * math.log(lives.failures) + 2 * lives.failures * best.fun, parameters, reason_at(np.nan_to_num(best.x))
 
 
 def _about(value: float) -> str:

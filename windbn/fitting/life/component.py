@@ -120,6 +120,8 @@ def _estimate(lives: Lives, distribution: str, level: float, shape: float | None
         )
         unshifted = _family_estimate(lives, fits, "weibull", level)
         return replace(unshifted, notes=(Note("too-few-for-a-shift", text), *unshifted.notes))
+    if "weibull" not in fits:
+        raise _no_peak(SHIFTED_WEIBULL, list(fits))
     shifted = fit_shifted(lives, level)
     comparison = sorted([*shifted.comparison, *_candidates(fits)], key=lambda candidate: candidate.aic)
     return replace(shifted, comparison=tuple(comparison))

@@ -246,9 +246,15 @@ def _quantities(lifetime: ShiftedWeibull) -> dict[str, float]:
 
 
 def with_first_failure_censored(lives: Lives) -> Lives:
-    """Return the lives with the first failure left-censored, if its age is known. Their likelihood is bounded."""
+    """Return the lives with the first failure left-censored, if its age is known. Their likelihood is bounded.
+
+    Several failures at that age show that it was rounded. They may then have come up to halfway to the next age.
+    """
     is_first = (lives.high == lives.high.min()) & (lives.low == lives.high)
-    return Lives.of(lives.entry, np.where(is_first, lives.entry, lives.low), lives.high, lives.count)
+    high = lives.high
+    if lives.count[is_first].sum() > 1:
+        high = np.where(is_first, np.unique(high)[:2].mean(), high)
+    return Lives.of(lives.entry, np.where(is_first, lives.entry, lives.low), high, lives.count)
 
 
 def best_shifted(lives: Lives) -> ShiftedWeibull:
@@ -268,7 +274,8 @@ def fit_shifted(lives: Lives, level: float) -> LifeEstimate:
     ordinary, bounded = _Likelihood(coarse), _Likelihood(with_first_failure_censored(coarse))
     with np.errstate(all="ignore"):
         peak, maximum = ordinary.local_peak(), bounded.maximum()
-        lifetime = ShiftedWeibull(**bounded.lifetime(peak or maximum).parameters())
+        best = ordinary.lifetime(peak) if peak else bounded.lifetime(maximum)
+        lifetime = ShiftedWeibull(**best.parameters())
         if not (0 < lifetime.mean_life() < math.inf and bounded.lifetime(maximum).shape < _STEEPEST_SHAPE):
             raise DataError(f"the {SHIFTED_WEIBULL} family cannot be fitted: the likelihood has no peak. Try another.")
         intervals = _Region(bounded, maximum, level).intervals()
