@@ -3,7 +3,7 @@
 from windbn.base.cross_check import Check, Confirmation
 from windbn.farm.result import Estimate, FarmPoint, Year
 from windbn.fitting.growth.result import Curves, Forecast, GrowthCandidate, Scatter, Trend
-from windbn.fitting.life.result import ComponentLife, LifeCandidate, Update
+from windbn.fitting.life.result import AllModes, ComponentLife, DeadOnArrival, LifeCandidate, Update
 from windbn.fitting.wind.result import Goodness, Share
 from windbn.inference.discretization import Iteration
 from windbn.solvers.answer import Posterior, Sampling
@@ -15,6 +15,7 @@ from windbn.studies.sweep.result import Point
 from windbn.tables.dropped import Dropped
 
 __all__ = [
+    "AllModes",
     "AnyFailure",
     "Check",
     "ComponentLife",
@@ -22,6 +23,7 @@ __all__ = [
     "CredibleBand",
     "Curves",
     "CutSet",
+    "DeadOnArrival",
     "Design",
     "Diagnosis",
     "Dropped",

@@ -112,7 +112,11 @@ def _fit(
     searches = [minimize(cost, start, method="BFGS", options={"gtol": 1e-3, "maxiter": 50}) for start in starts]
     best = min(searches, key=lambda found: found.fun)
     parameters = len(best.x)
-    return parameters * math.log(lives.failures) + 2 * lives.failures * best.fun, parameters, reason_at(np.nan_to_num(best.x))
+    return (
+        parameters * math.log(lives.failures) + 2 * lives.failures * best.fun,
+        parameters,
+        reason_at(np.nan_to_num(best.x)),
+    )
 
 
 def _about(value: float) -> str:
