@@ -23,7 +23,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from windbn.base.arrays import Array
+from windbn.base.arrays import Array, Indices
 from windbn.fitting.life.lives import Lives
 from windbn.model.distributions import Distribution
 from windbn.model.lifetimes import time_to_failure
@@ -71,7 +71,7 @@ class _Cells:
         marks = np.interp(_SHARES * expected[-1], expected, knots)
         edges = np.r_[0, marks[2:-1:2], _LARGEST_HAZARD]
 
-        def cell_of(hazards: Array) -> Array:
+        def cell_of(hazards: Array) -> Indices:
             return np.searchsorted(edges[1:-1], hazards)
 
         # Intervals that start in one cell and end in another are so alike that their mean stands for them all.

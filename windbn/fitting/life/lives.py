@@ -168,7 +168,7 @@ class Lives:
         from scipy.optimize import brentq
 
         terms, cumulative = self._terms, time_to_failure(lifetime).cumulative_hazard
-        survived = max(cumulative(terms.hazard_ages) @ terms.hazard_weights, _TINY)
+        survived = max(float(cumulative(terms.hazard_ages) @ terms.hazard_weights), _TINY)
         rises = cumulative(terms.interval_highs) - cumulative(terms.interval_lows)
         at_known_ages = terms.failure_counts.sum()
 

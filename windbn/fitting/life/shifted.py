@@ -189,7 +189,7 @@ class _Region:
 
         ends = profile_ends(profile, best.approach, _APPROACH_STEP, drop, (0, _FARTHEST_APPROACH))
         self.approaches = np.clip(ends, 0, _FARTHEST_APPROACH)
-        inner = np.linspace(*self.approaches, 9)[[1, -2]]
+        inner = self.approaches[0] + np.ptp(self.approaches) * np.array([1 / 8, 7 / 8])
         self.starts = [best, *(likelihood.best_at(approach, best)[0] for approach in inner)]
 
     def intervals(self) -> dict[str, Interval]:
