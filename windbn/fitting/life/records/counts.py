@@ -119,7 +119,8 @@ def _size_role(source: Source) -> str:
 def _numbers(source: Source, role: str) -> Array:
     """Return a role's numbers of parts. An empty cell is 0, except where it would be the size of a group."""
     numbers = counts_in(source, role)
-    if role not in _SIZE_ROLES:
+    if role not in _SIZE_ROLES and np.isnan(numbers).any():
+        source.note("counts-empty", f"A missing number in {source.columns[role].name!r} is taken as 0.")
         numbers = np.nan_to_num(numbers, posinf=math.inf)
     refuse_odd_counts(source.table, source.columns.get(role), numbers)
     return numbers

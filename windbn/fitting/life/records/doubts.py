@@ -66,7 +66,7 @@ def _uses_of_words(groups: Groups) -> list[Use]:
     lacks_status = not np.isinf(groups.high).any() and not source.has("upper", *COUNT_ROLES)
     if lacks_status:
         meaning = f"the status, whose values for a failure you can give with {argument('failed')}"
-        uses += [Use(content, meaning, "status") for content in (Content.FLAGS, Content.WORDS)]
+        uses += [Use(content, meaning, "status") for content in (Content.FLAGS, Content.WORDS, Content.MODES)]
     if not source.has("mode"):
         uses.append(Use(Content.MODES, "failure modes, each with a life of its own", "mode", partial(_differs, groups)))
         uses.append(Use(Content.WORDS, "failure modes", "mode", partial(_could_be_modes, groups)))

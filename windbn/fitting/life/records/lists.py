@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 
-from windbn.base.arguments import argument
 from windbn.base.arrays import Mask
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.ages import Ages, counts_in
 from windbn.fitting.life.records.values import Groups, Source
+from windbn.tables.headings import Topic, topic_of
+from windbn.tables.roles import column_argument
 
 
 def from_lists(source: Source) -> Groups:
     """Read two lists of ages that stand side by side. They may differ in length, and each may have its counts."""
-    roles = ("time", "survivor_time", "failures", "survivors", "count", "entry", "component", "mode")
+    roles = ("time", "survivor_time", "failures", "survivors", "count", "entry", "component", "mode", "system")
     source = source.without(*(role for role in source.columns if role not in roles))
     ages = Ages.of(source)
     has_failure, has_survivor = ~np.isnan(ages.time), ~np.isnan(ages.survivor_time)
@@ -42,23 +43,22 @@ def _separate_survivors(source: Source, ages: Ages, has_failure: Mask, has_survi
     first, second = source.columns["time"].name, source.columns["survivor_time"].name
     could_be_one_part = bool(has_survivor.all()) and not (ages.time > ages.survivor_time).any()
     has_holes = bool((~has_failure[:-1] & has_failure[1:]).any())  # a list has its empty cells at its end
+    confirmation = f"If that is right, give {column_argument(second, 'survivor_time')}."
     if could_be_one_part and has_holes:
-        source.note(
-            "one-part-a-row", f"Each row is taken as one part, which survived {second!r} if {first!r} is empty."
-        )
+        text = f"Each row is taken as one part, which survived to {second!r} if {first!r} is empty."
+        if source.is_chosen("survivor_time"):
+            source.note("one-part-a-row", text)
+        else:
+            source.warn("one-part-a-row", f"{text} {confirmation} If they are two lists, close the gaps in the first.")
         return ~has_failure
 
     text = (
         f"{first!r} and {second!r} are read as two lists, so a row with both ages stands for a failure and a survivor."
     )
-    is_labelled = bool(source.free_columns()) or source.has("component")
+    is_labelled = source.has("system") or any(topic_of(each) is Topic.IDENTIFIER for each in source.free_columns())
     may_end_a_watch = headings.heading(source.columns["survivor_time"]).startswith(("censoring", "censor "))
     if not source.is_chosen("survivor_time") and (may_end_a_watch or (could_be_one_part and is_labelled)):
-        confirmation = argument("column", f"survivor_time={second}")
-        source.warn(
-            "two-lists",
-            f"{text} If that is right, give {confirmation}. If a row is one part, keep only one of its ages.",
-        )
+        source.warn("two-lists", f"{text} {confirmation} If a row is one part, keep only one of its ages.")
     else:
         source.note("two-lists", text)
     return has_survivor

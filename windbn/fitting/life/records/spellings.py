@@ -86,7 +86,7 @@ def spelling(text: str) -> str:
     """
     if is_missing(text):
         return ""
-    return _ZERO_DECIMALS.sub("", _BETWEEN_WORDS.sub(" ", folded(text)))
+    return _ZERO_DECIMALS.sub("", _BETWEEN_WORDS.sub(" ", folded(text).rstrip(" .,;")))
 
 
 def spelt_cells(table: Table, column: Column) -> tuple[str, ...]:
