@@ -258,6 +258,7 @@ def test_a_doubt_is_a_warning_that_its_remedy_ends(read, text, advice, remedy):
         ("hours,event,censored|10,2,0|25,1,0|30,0,1", {}, "line 2.*--failed VALUE"),
         ("hours,status|10,1|25,2", {"failed": 3}, "no row has '3'.*'1', '2'"),
         ("hours|10|25", {"failed": 1}, "no unused column has"),
+        ("upper,b|5,20", {"column": "survivor_time=b"}, "no column of the failures' ages"),
         ("a;b|10;30|25;", {}, "survivor_time=NAME"),
     ],
 )

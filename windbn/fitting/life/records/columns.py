@@ -89,7 +89,10 @@ def find_columns(table: Table, selection: Selection) -> Source:
 
 def in_order_of_roles(columns: Mapping[str, Column]) -> dict[str, Column]:
     """Return the columns by role, in the order in which a result lists them."""
-    return {role.name: columns[role.name] for role in _ROLES if role.name in columns}
+    order = [role.name for role in _ROLES]
+    if not columns.keys() & {*AGE_ROLES, "end"}:  # a log
+        order = ["date", "system", "component", *order]
+    return {role: columns[role] for role in order if role in columns}
 
 
 def _without_weaker_claims(source: Source) -> Source:

@@ -7,6 +7,7 @@ import numpy as np
 from windbn.base.arrays import Mask
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.ages import Ages, counts_in
+from windbn.fitting.life.records.columns import TIME
 from windbn.fitting.life.records.values import Groups, Source
 from windbn.tables.headings import Topic, topic_of
 from windbn.tables.roles import column_argument
@@ -14,6 +15,8 @@ from windbn.tables.roles import column_argument
 
 def from_lists(source: Source) -> Groups:
     """Read two lists of ages that stand side by side. They may differ in length, and each may have its counts."""
+    if not source.has("time"):
+        raise source.table.missing("the failures' ages", TIME)
     roles = ("time", "survivor_time", "failures", "survivors", "count", "entry", "component", "mode", "system")
     source = source.without(*(role for role in source.columns if role not in roles))
     ages = Ages.of(source)
