@@ -5,7 +5,7 @@ function here claims columns for roles only if all of that fits, and otherwise l
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import permutations
 
 import numpy as np
@@ -74,7 +74,7 @@ def _only(columns: list[Column], suits: Callable[[Column], bool]) -> Column | No
     return suitable[0] if len(suitable) == 1 else None
 
 
-def _given(source: Source, columns: dict[str, Column | None]) -> Source:
+def _given(source: Source, columns: Mapping[str, Column | None]) -> Source:
     """Return the source with those of these roles that have a column here, and had none before."""
     for role, column in columns.items():
         if column is not None and not source.has(role):
