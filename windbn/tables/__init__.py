@@ -20,6 +20,8 @@ asks the table for what it needs:
 - ``numbers`` and ``dates`` convert a column. They work on all cells of one shape at once (``shapes``), which is what
   makes a million rows quick. ``timestamps`` joins a time that is spread over several columns.
 - ``records`` interprets the rows as durations, a log of failures, or wind speeds.
+- ``unused`` accounts for the other columns. ``contents`` says what each may hold, with the words that ``headings`` and
+  ``entries`` know.
 
 The reader tells by itself whatever the file shows. Where two readings are possible, as for 3/4/2016 or 1,234, it
 raises an error that names the line and the argument in ``options.TableOptions`` that settles it. Every row of data

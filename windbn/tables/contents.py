@@ -18,9 +18,9 @@ from windbn.base.arrays import Array, Indices
 from windbn.base.errors import DataError
 from windbn.tables import kinds
 from windbn.tables.dates import clock_spelling
+from windbn.tables.entries import Entry, entry_of
 from windbn.tables.headings import Topic, is_time_unit, topic_of
 from windbn.tables.quantities import IN_CELLS
-from windbn.tables.records.entries import Entry, entry_of
 from windbn.tables.shapes import shape_of
 from windbn.tables.table import Column, Table
 from windbn.tables.where import count_values

@@ -15,8 +15,8 @@ from windbn.base.errors import first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import kinds
 from windbn.tables.contents import follows, profile
+from windbn.tables.entries import Entry, entry_of, is_sure_failure
 from windbn.tables.headings import Topic, topic_of
-from windbn.tables.records.entries import Entry, entry_of, is_sure_failure
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import clock_column

@@ -16,8 +16,8 @@ from windbn.base.errors import DataError
 from windbn.base.notes import Note
 from windbn.tables.contents import Content, follows, profile
 from windbn.tables.dates import Times, read_dates
+from windbn.tables.entries import entry_of
 from windbn.tables.headings import Topic, topic_of
-from windbn.tables.records.entries import entry_of
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import row_times

@@ -21,8 +21,8 @@ from windbn.fitting.growth.records.selection import Records, Selection
 from windbn.fitting.growth.result import DATED_LOG, EXACT_TIMES
 from windbn.tables.contents import profile
 from windbn.tables.dates import read_dates
+from windbn.tables.entries import Entry, entry_of
 from windbn.tables.headings import Topic, names_duration, topic_of
-from windbn.tables.records.entries import Entry, entry_of
 from windbn.tables.records.log import names_in
 from windbn.tables.records.log_columns import account_for_log
 from windbn.tables.records.watched import with_date_order_of_whole

@@ -14,8 +14,8 @@ from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import DataError, first_few, shown
 from windbn.base.notes import Note
 from windbn.fitting.growth.records.roles import ROLES
+from windbn.tables.entries import Entry, entry_of
 from windbn.tables.names import words
-from windbn.tables.records.entries import Entry, entry_of
 from windbn.tables.records.log import name_key
 from windbn.tables.records.log_columns import kinds_of_rows
 from windbn.tables.roles import column_argument
