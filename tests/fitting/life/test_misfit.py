@@ -82,3 +82,8 @@ def test_a_family_or_a_shape_that_alone_does_not_fit_is_told_apart():
     assert warning.startswith("The exponential family does not fit the data. Give `distribution='weibull'`")
     assert "Leave out `shape`" in wb.fit_life(ages, shape=1.2).warnings[0]
     assert not wb.fit_life(ages, shape=2.5).warnings
+
+
+def test_a_fit_that_fails_repeats_the_warning_that_may_explain_it():
+    with pytest.raises(wb.DataError, match="no peak.*`failed="):
+        wb.fit_life(TABLES / "censor_0_1.csv", distribution="weibull")

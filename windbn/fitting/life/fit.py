@@ -87,7 +87,7 @@ def fit_life(
             If it is False, or the event has neither, the fitted lifetime replaces the event's own.
         column: The columns to use, as ``{ROLE: NAME}`` or one or more ``"ROLE=NAME"``. The roles are time, status,
             censored, entry, lower, upper, start, end, count, component, system, date, mode, failures, survivors,
-            inspected, at_risk and survivor_time. By default the headings tell.
+            inspected, at_risk, cohort, cumulative and survivor_time. By default the headings tell.
         sheet: The sheet of a workbook.
         encoding: The encoding of a text file, if it is not detected.
         decimal: The decimal mark, ``"."`` or ``","``, if the numbers leave it open.
@@ -220,5 +220,6 @@ def _fit_components(
         try:
             fits[name] = fit_component(name, lives, distribution, level, shape)
         except DataError as error:
-            raise table_error(table_name, str(error), f"component {name!r}" if name else "") from None
+            message = " ".join([str(error), *warning_texts(records.notes)])  # a misreading may be the cause
+            raise table_error(table_name, message, f"component {name!r}" if name else "") from None
     return fits

@@ -178,7 +178,7 @@ class Lives:
                 at_known_ages + terms.interval_counts @ (1 / special.exprel(factor * rises)) - factor * survived
             )
 
-        low = np.log(self.failures / (survived + terms.interval_counts @ rises)) - 1e-6
+        low = float(np.log(self.failures / (survived + terms.interval_counts @ rises))) - 1e-6
         high = np.log(self.failures / survived) + 1e-6
         return float(brentq(slope, low, high)) if slope(low) > 0 > slope(high) else math.nan
 
