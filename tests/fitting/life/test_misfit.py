@@ -85,5 +85,5 @@ def test_a_family_or_a_shape_that_alone_does_not_fit_is_told_apart():
 
 
 def test_a_fit_that_fails_repeats_the_warning_that_may_explain_it():
-    with pytest.raises(wb.DataError, match="no peak.*`failed="):
+    with pytest.raises(wb.DataError, match=r"no peak.*`failed="):
         wb.fit_life(TABLES / "censor_0_1.csv", distribution="weibull")
