@@ -364,7 +364,7 @@ def _interval_and_count(hazards: Array, counts: Indices) -> Array:
 def _far_enough(means: Array, weights: Array) -> float:
     """Return the count at which to stop following a heavy-tailed mixture of Poisson distributions."""
     order = np.argsort(-means)
-    position = np.searchsorted(np.cumsum(weights[order]), _IMPLAUSIBLE)
+    position = int(np.searchsorted(np.cumsum(weights[order]), _IMPLAUSIBLE))
     greatest_plausible = means[order][min(position, len(means) - 1)]
     return max(_HEAVY_TAIL_COUNT, _TIMES_PLAUSIBLE * float(greatest_plausible))
 
