@@ -43,13 +43,14 @@ from windbn.network.variables import (
 )
 from windbn.studies.risk import recursion
 from windbn.studies.risk.distribution import Solution, TotalDistribution
-from windbn.studies.risk.outcomes import CountedEvent, check_for_risk
+from windbn.studies.risk.outcomes import CountedEvent, case_chances, check_for_risk
 from windbn.studies.risk.scales import Increments, Scale
 from windbn.studies.risk.system import System
 
 _MOST_ENTRIES = 30_000_000  # in all the tables of the chain
 _MOST_VARIABLES = 1000  # pgmpy's time grows as the square of their number
 _QUADRATURE_TOLERANCE = 1e-8
+_MOST_WORK_IF_SCALED = 3e7  # after which the prior of an event that a factor scales is refined no further
 _TOO_MANY_STATES = "the summing chain would have too many states."
 _REMEDY = "A summing chain serves small models."
 
@@ -132,8 +133,9 @@ def distribution(
     error = _quadrature_error(network, partition, level)
     for name, event in events_in(network).items():
         if repeat:
-            counted = CountedEvent(name, event, quadratures[name], tuple(partition.breakpoints), period, repeat=True)
-            outcomes = counted.outcomes()
+            watch_times, chances = tuple(partition.breakpoints), case_chances(network, event)
+            counted = CountedEvent(name, event, quadratures[name], watch_times, period, repeat, chances)
+            outcomes = counted.outcomes(math.inf if chances is None else _MOST_WORK_IF_SCALED)
             error += outcomes.error
             chain.add(name, (name, *event.context), _repeats_table(event, outcomes.probabilities))
         else:

@@ -28,6 +28,7 @@ from windbn.model.tree import FaultTree
 from windbn.model.validation import read_tree
 from windbn.network.compiler import compile_tree
 from windbn.network.variables import check_uncertainty
+from windbn.present import numbers
 from windbn.solvers.options import AUTO, SolverOptions
 from windbn.solvers.request import check_bands
 from windbn.studies.meaning import notes_on_counts
@@ -366,7 +367,7 @@ def _accuracy_notes(system: System, confirmed: Iterable[Confirmation]) -> Iterat
             continue
         finding = "no independent method confirms the probabilities"
         if each.precision is not None:
-            finding = f"{each.by} confirms the probabilities only to {each.precision:.1e}"
+            finding = f"{each.by} confirms the probabilities only to {numbers.error(each.precision)}"
         text = (
             f"The check falls far short of the stated error: {finding}. Count only the confirmed digits as checked, "
             "and no far tail. pgmpy confirms more for first failures in a small model with no continuous factor."
