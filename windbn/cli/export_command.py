@@ -46,7 +46,7 @@ def export_command(
       windbn export tree.xml --output tree.yaml
       windbn export tree.yaml --output tree.dft
     """
-    output_file("output", output, model)
+    output_file("output", output)
     with progress("Exporting"):
         renamed = wb.export(
             wb.load(*model),

@@ -59,7 +59,7 @@ def report_command(
     Example:
       windbn report geared_turbine --output turbine.html
     """
-    output_file("output", output, model)
+    output_file("output", output)
     with progress("Writing the report"):
         loaded = wb.load(*model)
         agree = wb.report(

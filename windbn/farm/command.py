@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windbn.farm.flags import Runs, Weather
-from windbn.farm.model.farm import Farm
 from windbn.present.charts.panels import lay_out
 from windbn.present.csv_files import write_csv
 from windbn.present.flags import Check, Csv, Jobs, Json, Plot, Scheduler, load_model
-from windbn.present.outputs import Outputs
+from windbn.present.outputs import Outputs, output_file
 from windbn.present.terminal import progress
 from windbn.tables.flags import Column, DateOrder, Decimal, Encoding, Sheet
 
@@ -51,9 +50,8 @@ def simulate_command(
     from windbn.farm.text import simulation
 
     farm = load_model(context, [model])
-    inputs = [file for file in (model, weather, _own_weather_file(farm)) if file]
-    outputs = Outputs.of(inputs, json=json, csv=csv, plot=plot)
-    log_file = None if log is None else outputs.another_file("log", log)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
+    log_file = None if log is None else output_file("log", log)
     with progress("Simulating"):
         result = simulate(
             farm,
@@ -74,14 +72,6 @@ def simulate_command(
     if log_file:
         write_csv(log_file, result.log)
     outputs.finish(result, simulation, _figure, agree=result.agree)
-
-
-def _own_weather_file(model: object) -> str | None:
-    """Return the weather file that a farm names, if it names one."""
-    if not isinstance(model, Farm):
-        return None
-    weather = model.weather.get("file") if isinstance(model.weather, dict) else model.weather
-    return str(weather) if weather else None
 
 
 def _figure(result: "Simulation") -> "Figure":

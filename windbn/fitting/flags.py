@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from windbn.present.outputs import Outputs
+from windbn.present.outputs import Outputs, output_file
 
 
 def writing_option(metavar: str, help: str, *names: str) -> typer.models.OptionInfo:
@@ -21,11 +21,9 @@ UpdatedModel = Annotated[
 ]
 
 
-def fit_outputs(
-    file: str, model: str | None, output: str | None, *, json: bool, csv: str | None, plot: str | None
-) -> Outputs:
-    """Check where a fit's results will go. It may not write a file that it reads, or write one file twice."""
-    outputs = Outputs.of([file, model] if model else [file], json=json, csv=csv, plot=plot)
+def fit_outputs(output: str | None, *, json: bool, csv: str | None, plot: str | None) -> Outputs:
+    """Check where a fit's results will go, and the copy of its model."""
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     if output is not None:
-        outputs.another_file("output", output)
+        output_file("output", output)
     return outputs

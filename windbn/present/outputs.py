@@ -1,6 +1,6 @@
 """What a command does with its result: print it, and write the files that were asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
@@ -9,7 +9,7 @@ import typer
 
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError
-from windbn.base.files import as_path, check_writable, declare_input, write_bytes
+from windbn.base.files import as_path, check_writable, write_bytes
 from windbn.present.charts.files import as_bytes, picture_format
 from windbn.present.csv_files import to_csv, write_csv
 from windbn.present.terminal import print_json
@@ -36,35 +36,29 @@ class Outputs:
     """Where a command's result goes. ``of`` builds it before the work starts, so that a bad file name costs no time.
 
     Attributes:
-        inputs: The files that the command reads, none of which it may replace.
         prints_json: Whether to print JSON in place of the text.
         prints_csv: Whether to print the result's table in place of the text.
         csv: The file for the result's table.
         plot: The file for the result's figure.
     """
 
-    inputs: tuple[str, ...]
     prints_json: bool
     prints_csv: bool
     csv: Path | None
     plot: Path | None
 
     @classmethod
-    def of(cls, inputs: Sequence[str], *, json: bool, csv: str | None = None, plot: str | None = None) -> "Outputs":
+    def of(cls, *, json: bool, csv: str | None = None, plot: str | None = None) -> "Outputs":
         """Check the flags, and raise ``ArgumentError`` if they clash or ``FileError`` if a file cannot be written."""
         prints_csv = csv == _STANDARD_OUTPUT
-        plot_file = None if plot is None else output_file("plot", plot, inputs)
-        csv_file = None if csv is None or prints_csv else output_file("csv", csv, inputs)
+        plot_file = None if plot is None else output_file("plot", plot)
+        csv_file = None if csv is None or prints_csv else output_file("csv", csv)
         if plot_file:
             picture_format(plot_file)  # refuses an unknown suffix
         if json and prints_csv:
             both = f"{argument('json')} and {argument('csv', _STANDARD_OUTPUT)}"
             raise ArgumentError(f"{both} would both print. Give {argument('csv')} a file.")
-        return cls(tuple(inputs), json, prints_csv, csv_file, plot_file)
-
-    def another_file(self, name: str, file: str) -> Path:
-        """Check a further file that the command writes, which the user gave for the argument ``name``."""
-        return output_file(name, file, self.inputs)
+        return cls(json, prints_csv, csv_file, plot_file)
 
     def finish(
         self,
@@ -96,10 +90,8 @@ class Outputs:
             raise typer.Exit(1)
 
 
-def output_file(name: str, file: str, inputs: Sequence[str]) -> Path:
-    """Check that the file given for the argument ``name`` can be written, and is none of the command's inputs."""
-    for each in inputs:
-        declare_input(as_path(each))
+def output_file(name: str, file: str) -> Path:
+    """Check the file that was given for the argument ``name``. From then on the command refuses it as an input."""
     path = as_path(file)
     check_writable(path, name)
     return path

@@ -12,6 +12,6 @@ def median_command(context: typer.Context, model: ModelFiles, node: Node = None,
     from tests.support.trial_study.median import median
     from tests.support.trial_study.text import median_life
 
-    outputs = Outputs.of(model, json=json, csv=csv)
+    outputs = Outputs.of(json=json, csv=csv)
     result = median(load_model(context, model), node=node)
     outputs.finish(result, median_life)

@@ -66,7 +66,7 @@ def fit_growth_command(
     from windbn.fitting.growth.fit import fit_growth
     from windbn.fitting.growth.text import growth_fit
 
-    outputs = fit_outputs(file, model, output, json=json, csv=csv, plot=plot)
+    outputs = fit_outputs(output, json=json, csv=csv, plot=plot)
     with progress("Fitting"):
         result = fit_growth(
             file,

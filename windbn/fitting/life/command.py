@@ -72,7 +72,7 @@ def fit_life_command(
     from windbn.fitting.life.fit import fit_life
     from windbn.fitting.life.text import life_fit
 
-    outputs = fit_outputs(file, model, output, json=json, csv=csv, plot=plot)
+    outputs = fit_outputs(output, json=json, csv=csv, plot=plot)
     with progress("Fitting"):
         result = fit_life(
             file,

@@ -49,7 +49,7 @@ def fit_wind_command(
     from windbn.fitting.wind.fit import fit_wind
     from windbn.fitting.wind.text import wind_fit
 
-    outputs = fit_outputs(file, model, output, json=json, csv=csv, plot=plot)
+    outputs = fit_outputs(output, json=json, csv=csv, plot=plot)
     result = fit_wind(
         file,
         unit=unit,

@@ -37,7 +37,7 @@ def collapse_command(
     from windbn.studies.collapse.collapse import collapse
     from windbn.studies.collapse.plots import figure
 
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     items = read_items(observed)
     frequencies = None if items is None else [number(item) for item in items]
     with progress("Computing the chance of collapse"):

@@ -51,7 +51,7 @@ def draw_command(
     """
     from windbn.studies.draw.draw import draw
 
-    output_file("output", output, model)
+    output_file("output", output)
     with progress("Drawing"):
         tree = load_model(context, model)
         draw(

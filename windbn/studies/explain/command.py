@@ -68,7 +68,7 @@ def explain_command(
 
     if cut_sets is None:
         cut_sets = DEFAULT_CUT_SETS if json else MOST_ROWS
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     with progress("Explaining"):
         tree = load_model(context, model)
         result = explain(

@@ -82,7 +82,7 @@ def analyze_command(
     from windbn.studies.reliability.analyze import analyze
     from windbn.studies.reliability.text import analysis
 
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     with progress("Analyzing"):
         tree = load_model(context, model)
         ask = partial(
@@ -151,7 +151,7 @@ def check_command(
     from windbn.studies.reliability.plots.figure import figure
     from windbn.studies.reliability.text import comparison
 
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     with progress("Checking"):
         tree = load_model(context, model)
         result = check(

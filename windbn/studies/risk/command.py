@@ -47,7 +47,7 @@ def risk_command(
     from windbn.studies.risk.plots import figure
     from windbn.studies.risk.risk import risk
 
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     with progress("Computing the risk"):
         tree = load_model(context, model)
         levels = read_assignments("compare", compare, "NAME=LEVEL")

@@ -73,7 +73,7 @@ def sensitivity_command(
     from windbn.studies.sensitivity.plots import figure
     from windbn.studies.sensitivity.sensitivity import sensitivity
 
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     with progress("Varying the parameters"):
         tree = load_model(context, model)
         result = sensitivity(

@@ -103,7 +103,7 @@ def sweep_command(
     from windbn.studies.sweep.plots import figure
     from windbn.studies.sweep.sweep import sweep
 
-    outputs = Outputs.of(model, json=json, csv=csv, plot=plot)
+    outputs = Outputs.of(json=json, csv=csv, plot=plot)
     with progress("Sweeping"):
         loaded = load_model(context, model)
         result = sweep(
