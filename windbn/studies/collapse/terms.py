@@ -89,9 +89,9 @@ def find_terms(model: CollapseModel) -> Terms:
         values = equations.terms_from_observed(observed, of_demands, of_safety, assumed_collapse(model))
         notes.append(_derived_note(model))
 
-    # The solvers promise a relative error of DIGITS, and ``accuracy_notes`` tells of an answer that falls short.
-    is_solved = any(each.solver_error is not None for each in safety)
-    relative_error = DIGITS if is_solved else _ROUNDING_A_TERM * len(values)
+    # The solvers aim at a relative error of DIGITS, and state a larger one where they fall short.
+    solver_errors = [each.solver_error for each in safety if each.solver_error is not None]
+    relative_error = max(DIGITS, *solver_errors) if solver_errors else _ROUNDING_A_TERM * len(values)
     return Terms(values, relative_error, tuple(dict.fromkeys(notes)))
 
 

@@ -30,9 +30,12 @@ def solve_with(paths: Paths, question: Question, options: SolverOptions, values:
 
 
 def reported_method(answers: Sequence[Answer]) -> str:
-    """Return the one method to report for several answers: sampling if any used it, or else the last in the table."""
-    order = sorted(table.methods(), key=lambda method: table.methods()[method].is_sampled)
-    return max((answer.method for answer in answers), key=order.index)
+    """Return the one method to report for several answers: sampling if any used it, or else the first in the table.
+
+    So the answers are called exact only if all of them are.
+    """
+    order = sorted(table.methods(), key=lambda method: not table.methods()[method].is_sampled)
+    return min((answer.method for answer in answers), key=order.index)
 
 
 def merged_notes(answers: Sequence[Answer]) -> list[Note]:

@@ -28,14 +28,16 @@ from windbn.model.distributions import Distribution
 from windbn.model.evidence import SeenTime
 from windbn.model.lifetimes import Constant
 from windbn.model.ordering import causes_first, reachable
+from windbn.model.rules import Wait
 from windbn.network.discrete import FAILED, STATE_NAMES, DiscreteVariable, Watch
 from windbn.network.shapes import Shape, check_network
-from windbn.network.variables import ListedEvent, Variable, Variables, discrete_in, events_in, watches_in
+from windbn.network.variables import ListedEvent, Variable, Variables, discrete_in, events_in, rules_in, watches_in
 from windbn.solvers.dynamic.decomposition.finding import FoundModule, find_modules
 from windbn.solvers.dynamic.module import Module, ModuleAnswer, Window
 
 _EQUALLY_LIKELY_STATES = DiscreteVariable.of_table(STATE_NAMES, [0.5, 0.5])
 _MOST_MODULE_CONTEXTS = 16 * MOST_CONTEXTS
+_FEW_SPARE_TABLES = 4
 _TINY = 1e-300  # stands for 0 in what will be a divisor
 
 
@@ -126,6 +128,8 @@ class Reduction:
             level=self._level,
             outer_windows=sorted(self._outer_windows.get(found.output, ())),
         )
+        if _is_quicker_unobserved(module):
+            module = replace(module, outer_windows=())
         return _ModuleInContext(module, context, situation_of_context.reshape(shape))
 
     def _windows(
@@ -176,6 +180,20 @@ class Reduction:
                 network[evidence] = in_context.event([Constant(each) for each in probabilities.tolist()])
                 observations.append(SeenTime(evidence, -math.inf, 0.0, "stands for what was seen of dynamic gates"))
         return replace(self._query, network=_parents_first(network), observations=tuple(observations))
+
+
+def _is_quicker_unobserved(module: Module) -> bool:
+    """Return whether a module may be solved as if nothing were observed, and would be quicker so.
+
+    It may if the only evidence is that nodes above it still worked, or only that they had failed. That needs just its
+    curve at those times, as if they had been asked about. All its spares and their cases then share one table.
+    """
+    have_worked = all(by == math.inf for _, by in module.outer_windows)
+    have_failed = all(after == -math.inf for after, _ in module.outer_windows)
+    if module.windows or not (have_worked or have_failed):
+        return False
+    lives = [variable.parents[1] for variable in rules_in(module.network).values() if isinstance(variable.rule, Wait)]
+    return sum(len(np.unique(module.cases[life])) for life in lives) > _FEW_SPARE_TABLES
 
 
 def _shares_of_band(variable: DiscreteVariable) -> Array:

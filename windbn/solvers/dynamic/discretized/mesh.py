@@ -12,6 +12,9 @@ least if each short stretch of time gets a number of them that is proportional t
 
 All variables share one partition, so each stretch gets what the most demanding variable needs. At first only the
 events' masses are known. The network is then inferred on a few coarse partitions, each fitted to the last result.
+
+Evidence cuts distributions off and moves their mass, so a module with evidence measures widths by its densities, and
+gives more weight to its output.
 """
 
 import math

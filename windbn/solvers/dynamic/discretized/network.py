@@ -11,6 +11,8 @@ spread evenly between the least result l and the greatest result m::
 
     P(failure in interval w | the pair) = length of the overlap of w with (l, m) / (m - l)
 
+That rule is too rough where evidence bears on the module, and ``spares`` then replaces it.
+
 References:
     Su and Fu (2014), equations 2 and 3.
 """

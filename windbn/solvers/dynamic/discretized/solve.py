@@ -33,6 +33,7 @@ from windbn.solvers.dynamic.module import Module, ModuleAnswer, SolvedModule
 _FIRST_FINENESS = 2  # the least that has two coarser partitions
 _FINEST = 6  # about 2,000 intervals
 _WORTH_A_CLOSER_MESH = 4  # a network that fits at this fineness can afford the passes
+_LEAST_MISS = 2  # times the tolerance; the rest of the tree can make up for less
 _POWERS = (2, 1)
 _PLAN_PATIENCE = 16  # a finer quadrature may have more situations than the plan was made for
 
@@ -122,7 +123,9 @@ def solve_by_network(
     prepared = with_tie_rule(module, in_order=ties_in_order)
 
     best = _halved_until_met(prepared, infer, mesh, times, tolerance, max_memory)
-    if best.excess > 1 and module.is_observed and best.fineness >= _WORTH_A_CLOSER_MESH:
+    can_refit = module.is_observed and best.fineness >= _WORTH_A_CLOSER_MESH
+    # More digits in a tiny probability at an asked time are not worth a second attempt.
+    if can_refit and _change(best.extrapolation, module, times[:0], tolerance) > _LEAST_MISS * tolerance:
         with suppress(LimitError):
             closer = closer_mesh(mesh, module, times, max_memory)
             again = _halved_until_met(prepared, infer, closer, times, tolerance, max_memory)

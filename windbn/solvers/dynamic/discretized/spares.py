@@ -20,6 +20,7 @@ from collections import Counter
 import numpy as np
 
 from windbn.base.arrays import Array, CdfSf, Indices, probability_between
+from windbn.inference.batches import batches
 from windbn.model.rules import Wait
 from windbn.network.laws import Law
 from windbn.network.partition import Partition
@@ -27,7 +28,8 @@ from windbn.solvers.dynamic.discretized.network import wait_of
 from windbn.solvers.dynamic.discretized.tabulated import TabulatedLifetime
 from windbn.solvers.dynamic.module import Module
 
-_LIFE_PIECES = 8  # the life is tabulated on intervals that are so many times narrower than the partition's
+_STARTS_AT_ONCE = 48  # so that the arrays stay in the processor's cache
+_LIFE_PIECES = 4  # the life is tabulated on intervals that are so many times narrower than the partition's
 _NARROW = 1e-5  # over a range of ages that is so narrow, relative to its end, a difference would lose its digits
 
 
@@ -74,7 +76,7 @@ def _started_at(law: Law, wait: Wait, partition: Partition, start: float) -> Arr
     """Return the masses of a spare that is started at a known time, which may be never."""
     starts = np.array([start])
     ages, _ = wait.age(starts, partition.ends[:-2, None])
-    masses = _masses(law, _cdf_sf(law, ages))
+    masses = _masses(_cdf_sf(law, ages), never=_cdf_sf(law, np.array([np.inf])).sf[0])
     if np.isinf(start) and not wait.dormancy:
         masses[-1] += masses[-2]
         masses[-2] = 0
@@ -88,9 +90,24 @@ def _started_within(law: Law, wait: Wait, partition: Partition, states: Indices)
     times = partition.ends[:-2]
     # The state after the last breakpoint has no end. All that counts of a start in it is that it comes after the rest.
     earliest, latest = partition.starts[states], np.minimum(partition.ends[states], times[-1])
-    edges, position = np.unique([earliest, latest], return_inverse=True)
-    ages, _ = wait.age(edges, times[:, None])
-    masses = _masses(law, _mean_cdf_sf(law, _life_partition(partition, wait), ages, *position.reshape(2, -1)))
+    # There is an age for every pair of states, and a law may be slow to compute, so its finite part is tabulated.
+    life_partition = _life_partition(partition, wait)
+    life_masses = law.average(law.masses(life_partition.breakpoints))
+    finite_masses = np.concatenate([[0], life_masses[1:-1], [0]])
+    if not finite_masses.any():
+        return _started_at(law, wait, partition, 0.0)[:, None]
+    life = TabulatedLifetime(life_partition, finite_masses, jumps=np.empty(0), high_order=True)
+
+    waiting, _ = life.with_areas(wait.dormancy * times[:, None])
+    cdf, sf = (np.repeat(side, len(states), axis=1) for side in waiting)
+    for block in batches(len(states), _STARTS_AT_ONCE):
+        started = np.s_[states[block][0] :]  # the breakpoints that the block's first start can precede
+        edges, position = np.unique([earliest[block], latest[block]], return_inverse=True)
+        ages, _ = wait.age(edges, times[started, None])
+        cdf[started, block], sf[started, block] = _mean_cdf_sf(life, ages, *position.reshape(2, -1))
+
+    masses = finite_masses.sum() * _masses(CdfSf(cdf, sf), never=0.0)
+    masses[0], masses[-1] = life_masses[0], life_masses[-1]
     for state in _instants(partition):
         masses[state] = _in_instant(law, wait, partition, state, earliest, latest)
     return masses
@@ -106,11 +123,11 @@ def _cdf_sf(law: Law, ages: Array) -> CdfSf:
     return CdfSf(*(law.average(side).reshape(ages.shape) for side in law.cdf_sf(ages.ravel())))
 
 
-def _masses(law: Law, failure: CdfSf) -> Array:
+def _masses(failure: CdfSf, never: float) -> Array:
     """Return the masses of all states, from the failure's distribution with a row for each finite breakpoint."""
-    never = _cdf_sf(law, np.full((1, 1), np.inf)).sf * np.ones_like(failure.sf[-1:])
+    later = failure.sf[-1:]
     between = probability_between(failure.at(np.s_[:-1]), failure.at(np.s_[1:]))
-    return np.vstack([failure.cdf[:1], between, (failure.sf[-1:] - never).clip(0), never])
+    return np.vstack([failure.cdf[:1], between, (later - never).clip(0), np.full(later.shape, never)])
 
 
 def _in_instant(law: Law, wait: Wait, partition: Partition, state: int, earliest: Array, latest: Array) -> Array:
@@ -133,7 +150,7 @@ def _in_instant(law: Law, wait: Wait, partition: Partition, state: int, earliest
 
 
 def _life_partition(partition: Partition, wait: Wait) -> Partition:
-    """Return a much finer partition for the life. It reaches the greatest age that the spare can have."""
+    """Return a finer partition for the life. It reaches the greatest age that the spare can have."""
     times = partition.ends[:-2][~partition.is_point[:-2]]
     if wait.dormancy > 1:
         times = np.append(times, wait.dormancy * times[-1])
@@ -141,24 +158,15 @@ def _life_partition(partition: Partition, wait: Wait) -> Partition:
     return Partition(np.union1d(pieces, [0, np.inf]))
 
 
-def _mean_cdf_sf(law: Law, partition: Partition, ages: Array, first: Indices, second: Indices) -> CdfSf:
-    """Return the means of F and of 1 - F over the ranges between the ``first`` columns of ages and the ``second``.
-
-    There is an age for every pair of states, and a law may be slow to compute, so it is tabulated on the partition.
-    """
-    masses = law.average(law.masses(partition.breakpoints))
-    at_zero, never, finite = masses[0], masses[-1], masses[1:-1].sum()
-    widths = ages[:, second] - ages[:, first]
-    if not finite:
-        return CdfSf(np.full(widths.shape, at_zero), np.full(widths.shape, never))
-    life = TabulatedLifetime(partition, np.concatenate([[0], masses[1:-1], [0]]), jumps=np.empty(0), high_order=True)
+def _mean_cdf_sf(life: TabulatedLifetime, ages: Array, first: Indices, second: Indices) -> CdfSf:
+    """Return the means of F and of 1 - F over the ranges between the ``first`` columns of ages and the ``second``."""
     values, areas = life.with_areas(ages)
-
+    widths = ages[:, second] - ages[:, first]
     is_wide = np.abs(widths) > _NARROW * ages[:, second]
     with np.errstate(all="ignore"):
-        by_area = CdfSf(
-            (areas.cdf[:, second] - areas.cdf[:, first]) / widths, (areas.sf[:, first] - areas.sf[:, second]) / widths
-        )
-    cdf = np.where(is_wide, by_area.cdf, (values.cdf[:, first] + values.cdf[:, second]) / 2)
-    sf = np.where(is_wide, by_area.sf, (values.sf[:, first] + values.sf[:, second]) / 2)
-    return CdfSf(at_zero + finite * cdf, never + finite * sf)
+        cdf = (areas.cdf[:, second] - areas.cdf[:, first]) / widths
+        sf = (areas.sf[:, first] - areas.sf[:, second]) / widths
+    return CdfSf(
+        np.where(is_wide, cdf, (values.cdf[:, first] + values.cdf[:, second]) / 2),
+        np.where(is_wide, sf, (values.sf[:, first] + values.sf[:, second]) / 2),
+    )

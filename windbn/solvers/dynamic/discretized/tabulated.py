@@ -9,6 +9,7 @@ to the next, and are limited so that F never falls. The reliability is summed fr
 digits when it is small.
 """
 
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -77,14 +78,9 @@ class TabulatedLifetime(OutputLifetime):
         The second area ends at the last breakpoint. Each is summed from its own tail, and so keeps its digits.
         """
         interval = (np.searchsorted(self.times, x, side="right") - 1).clip(0, len(self._masses) - 1)
-        first, last = self._slopes
-        mean_share = 1 / 2 + (first - last) / 12
-        cdf_areas = self._widths * (self._cdf[:-1] + self._masses * mean_share)
-        sf_areas = self._widths * (self.sf[1:] + self._masses * (1 - mean_share))
-        earlier, _ = before_and_after(cdf_areas)
-        _, later = before_and_after(sf_areas)
-
-        width, mass, first, last = self._widths[interval], self._masses[interval], first[interval], last[interval]
+        earlier, later = self._areas_outside
+        width, mass = self._widths[interval], self._masses[interval]
+        first, last = self._slopes[0][interval], self._slopes[1][interval]
         position = ((x - self.times[interval]) / width).clip(0, 1)
         cdf_at_start, sf_at_end = self._cdf[interval], self.sf[1:][interval]
         # Seen from the interval's end, 1 - H is the same kind of cubic, with its two slopes exchanged.
@@ -97,6 +93,15 @@ class TabulatedLifetime(OutputLifetime):
                 later[interval] + width * (sf_at_end * (1 - position) + mass * area_left),
             ),
         )
+
+    @cached_property
+    def _areas_outside(self) -> tuple[Array, Array]:
+        """The area under F before each interval, and the area under 1 - F after it."""
+        first, last = self._slopes
+        mean_share = 1 / 2 + (first - last) / 12
+        earlier, _ = before_and_after(self._widths * (self._cdf[:-1] + self._masses * mean_share))
+        _, later = before_and_after(self._widths * (self.sf[1:] + self._masses * (1 - mean_share)))
+        return earlier, later
 
     def instants(self, starts: Array, ends: Array) -> Array:
         interval, _, slope = self._locate(starts)
