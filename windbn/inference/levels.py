@@ -26,9 +26,8 @@ DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
 
 _FAR_TAIL = 1e-12  # far out in a tail, a distribution magnifies the rounding of its argument to this relative error
-_LEAST_OF_MODULES = (
-    2e-7  # with evidence, the asked values may hang on one likelihood, whose change can vanish by chance
-)
+_SUSPECT = 2e-7  # a smaller change of a module with evidence may be small by chance,
+_CAUTION = 16  # and counts so many times
 _SMALLEST = 1e-200  # a relative error is taken against at least this
 
 
@@ -173,8 +172,17 @@ def modules_change(
     change = replace(change, curve=max(change.curve, change.posteriors))
     change += change
     if query.observations:
-        change = replace(change, relative=max(change.relative, _LEAST_OF_MODULES))
+        change = replace(change, curve=_with_caution(change.curve), relative=_with_caution(change.relative))
     return change
+
+
+def _with_caution(change: float) -> float:
+    """Return a very small change enlarged.
+
+    With evidence, an answer may hang on a single likelihood. Its errors on two partitions can then nearly agree by
+    chance, as those of a whole curve cannot.
+    """
+    return max(change, min(_CAUTION * change, _SUSPECT))
 
 
 def rounding(query: Query) -> float:

@@ -98,7 +98,7 @@ class Sensitivity(Displayed):
         band: The credible band around the curve. It is None if no parameter is uncertain. It is also None if it could
             not be computed, and then a note says why.
         method: The method that was used. If the analyses used several, it is ``"sample"`` if any was sampled, and
-            otherwise ``"exact"``. ``error`` covers them all.
+            otherwise ``"bn"``. ``error`` covers them all.
         error: The largest error of any reliability.
         mttf_error: The largest error of any mean time to failure.
         notes: What to know before relying on the result.

@@ -62,7 +62,7 @@ class Sweep(Displayed):
         mttf_errors: The largest error of each of those.
         errors: The largest error of the reliability at each point.
         method: The method that was used. If the analyses used several, it is ``"sample"`` if any was sampled, and
-            otherwise ``"exact"``. ``error`` covers them all.
+            otherwise ``"bn"``. ``error`` covers them all.
         analyses: How many analyses had to be made. Reweighting a factor's bands needs fewer than there are points.
         error: The largest of ``errors``.
         notes: What to know before relying on the result.
