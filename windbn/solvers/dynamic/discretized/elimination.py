@@ -225,7 +225,7 @@ class _Elimination:
         self._move_into_joint(start)
         self._spend(rows=size**2, variables=1, columns=life_masses.shape[1])
         if name in network.from_laws:
-            cases = self._select(network.module.cases[life][None])[0]
+            cases = self._select(network.module.cases[life][None].astype(float))[0].astype(np.intp)
             table = spare_table(network.module, wait, network.partition, cases, self._joints[start].states[start])
         else:
             table = (network.wait_table(wait.dormancy) @ life_masses).reshape(size, size, -1)
