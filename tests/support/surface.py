@@ -194,13 +194,14 @@ def recorded():
 
 
 def lacking(wanted, found):
-    """What is in ``wanted`` and not in ``found``."""
-    return [
-        f"{heading}: {word}"
-        for heading, words in wanted.items()
-        for word in words
-        if word not in found.get(heading, ())
-    ]
+    """What is in ``wanted`` and not in ``found``. A JSON key that was null or empty may now have a type."""
+
+    def is_found(heading, word):
+        words = found.get(heading, ())
+        has_gained_type = heading.startswith("json") and any(re.split(r"[:\[]", each)[0] == word for each in words)
+        return word in words or has_gained_type
+
+    return [f"{heading}: {word}" for heading, words in wanted.items() for word in words if not is_found(heading, word)]
 
 
 if __name__ == "__main__":
