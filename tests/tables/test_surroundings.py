@@ -81,7 +81,7 @@ def test_other_lines_say_nothing(line):
 @pytest.mark.parametrize(
     ("lines", "unit", "words"),
     [
-        (f"Repair times in hours|{AGES}", None, "Line 1 names hours, but"),
+        (f"Repair times in hours|{AGES}", None, "but line 1 names hours. That was not applied"),
         (f"Times in days|Ages in hours|{AGES}", None, "days and line 2 names hours"),
         ("All times in days|" + AGES.replace("time", "time (h)"), "h", "read in h, but line 1 names days"),
         ("time,status|12:30,F|08:00,F|05:00,S", "h", "read as durations"),

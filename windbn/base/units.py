@@ -23,14 +23,15 @@ METRES_PER_SECOND = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0
 """The size in m/s of each unit of speed."""
 
 SPEED_UNITS = {
-    "m/s": r"m ?[/_.]? ?s(?:ec|ek)?|m[ .·*_]?s ?(?:\^|\*\*)?[-−⁻][1¹]|mps|m[ _]per[ _]s(?:ec(?:ond)?)?|м/с"
+    "m/s": r"m ?[/_.]? ?s(?:ec|ek)?|m[ .·*_]?s ?(?:\^|\*\*)?[-−⁻][1¹]|mps|m[ _]per[ _]s(?:ec(?:ond)?)?|м/с|米/秒"
     r"|met(?:er|re)s?(?:[ _]?per[ _]?| ?/ ?)s(?:ec(?:ond)?)?",
-    "knots": r"kn|kts?|knots?|knoten|noeuds?|nudos?|knop(?:en)?",
-    "km/h": r"km ?[/_.]? ?(?:h|hr|hour|u|t)|km[ .·*_]?h ?(?:\^|\*\*)?[-−⁻][1¹]|km?ph|km[ _]per[ _]h(?:our)?"
+    "knots": r"kn|kts?|knots?|knoten|n(?:oe|œ)uds?|nudos?|knop(?:en)?|knob|nodi|wez[lł](?:y|ow|ach)|solmu(?:a|ina)?"
+    r"|узл(?:ы|ов|ах)",
+    "km/h": r"km ?[/_.]? ?(?:h|hr|hour|u|t)|km[ .·*_]?h ?(?:\^|\*\*)?[-−⁻][1¹]|km?ph|km[ _]per[ _]h(?:our)?|км/ч"
     r"|kilomet(?:er|re)s?(?:[ _]?per[ _]?| ?/ ?)h(?:our)?",
-    "mph": r"mph|mi ?[/_] ?hr?|miles?(?:[ _]?per[ _]?| ?/ ?)h(?:our)?",
+    "mph": r"mph|mi ?[/_] ?hr?|mi[ .]hr?-1|miles?(?:[ _]?per[ _]?| ?/ ?)h(?:our)?",
     "ft/s": r"ft ?[/_] ?s(?:ec)?|fps",
-    "cm/s": r"cm ?[/_] ?s(?:ec)?",
+    "cm/s": r"cm ?[/_] ?s(?:ec)?|cm[ .·*_]?s ?(?:\^|\*\*)?[-−⁻][1¹]",
 }
 """A regular expression for the usual spellings of each unit of speed."""
 

@@ -111,7 +111,8 @@ class SeriesCells:
 
     def _as_texts(self, rows: slice) -> list[str]:
         part = self.series.iloc[rows]
-        return ["" if is_missing else as_text(value) for value, is_missing in zip(part, part.isna(), strict=True)]
+        values = part.to_numpy() if part.dtype == np.float32 else part  # so that 1.1 is not 1.100000023841858
+        return ["" if is_missing else as_text(value) for value, is_missing in zip(values, part.isna(), strict=True)]
 
 
 def as_text(value: object) -> str:

@@ -19,7 +19,7 @@ from windbn.base.errors import DataError
 from windbn.tables import kinds
 from windbn.tables.dates import clock_spelling
 from windbn.tables.entries import Entry, entry_of
-from windbn.tables.headings import Topic, is_time_unit, topic_of
+from windbn.tables.headings import Topic, is_time_unit, names_kinds, topic_of
 from windbn.tables.quantities import IN_CELLS
 from windbn.tables.shapes import shape_of
 from windbn.tables.table import Column, Table
@@ -96,6 +96,8 @@ def profile(table: Table, column: Column) -> Profile:
     else:
         number_of = {text: _number_in(text, kind) for text, kind in kind_of.items()}
         numbers = np.array([number_of[text] for text in filled if number_of[text] is not None], dtype=float)
+    if topic is Topic.MEASURE and not len(numbers) and names_kinds(column):  # the words under "Availability category"
+        topic = Topic.KIND
 
     may_hold: set[Content]
     if not values or (len(values) == 1 and not has_gaps) or topic is Topic.MEASURE:
@@ -220,9 +222,8 @@ def _text_contents(values: Sequence[str], filled: int, topic: Topic | None, has_
         return {Content.NAMES} if len(values) < filled or is_short_table else set()
 
     words = np.mean([len(value.split()) for value in values])
-    letters = np.mean(
-        [len(value.encode(errors="replace")) for value in values]
-    )  # a Chinese sign is three bytes, and half a word
+    # Letters are counted as bytes, since a Chinese sign is three bytes and half a word.
+    letters = np.mean([len(value.encode(errors="replace")) for value in values])
     if words > _MOST_WORDS_IN_VALUE or letters > _MOST_LETTERS_IN_VALUE:
         return set()
     if len(values) == 1 and has_gaps:

@@ -42,6 +42,11 @@ def with_conversions(table: Table) -> Table:
     return table.with_cells({_with_unit(dated, column): own for column, own in cells.items()})
 
 
+def was_serial(table: Table, column: Column) -> bool:
+    """Return whether a column's dates were written as a spreadsheet's serial numbers."""
+    return any(note.code == serials.NOTE_CODE and note.subject == column.name for note in table.notes)
+
+
 def clock_warning(table: Table, column: Column) -> Note | None:
     """Return a warning if a column that is used for durations could as well hold times of day."""
     if column.unit_place != IN_CELLS or table.cells[column].dtype_kind() != "O" or column.unit != "h":

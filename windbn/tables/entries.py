@@ -82,6 +82,11 @@ def entry_of(value: str) -> Entry | None:
     return None
 
 
+def is_routine_work(value: str) -> bool:
+    """Return whether a cell names a job and not a part. "Annual service" does, but "Service lift" does not."""
+    return entry_of(value) is Entry.OTHER and entry_of(words(value)[-1]) is Entry.OTHER
+
+
 def is_sure_failure(value: str) -> bool:
     """Return whether a cell says that its row was not planned. "Corrective" does, but "Stop" and "Replaced" do not."""
     text = " ".join(words(value))

@@ -82,6 +82,8 @@ _MODE = any_word(
     (?:failure|fault|error|alarm|defect)_(?:type|code|class|category|text|name) alarms? fehler fehlercode message
     meldung schwere* prioritat gravite causa modo gravedad oorzaak *arsag"""
 )
+_MESSAGE = any_word("messages? meldung* ^alarms?$ alarm_(?:type|code|class|category|text|name)")
+_FAULT = any_word("failure fault error defect")
 _PLACE = any_word(
     """site farm windfarm *park plant location country region owner operator customer manufacturer maker make oem
     vendor supplier model technician engineer crew team author user by contractor source (?:turbine|wtg)_type standort
@@ -133,6 +135,18 @@ def topic_of(column: Column) -> Topic | None:
 def names_duration(column: Column) -> bool:
     """Return whether a heading says that its times are lengths, as "Duration" does, and not of what."""
     return bool(_DURATION.search(" ".join(words(column.name))))
+
+
+def names_messages(column: Column) -> bool:
+    """Return whether a heading says that its column holds a controller's messages, and not only those on faults."""
+    name = " ".join(words(column.name))
+    return bool(_MESSAGE.search(name)) and not _FAULT.search(name)
+
+
+def names_kinds(column: Column) -> bool:
+    """Return whether a heading has a word for a status or a category, even if it speaks of a measure too."""
+    name = " ".join(words(column.name))
+    return bool(_STATUS.search(name) or _KIND.search(name))
 
 
 def is_time_unit(unit: str) -> bool:

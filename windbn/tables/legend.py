@@ -8,19 +8,21 @@ A line may name its column, as the legends of weather services do, or speak of t
 The first kind is written into the column when the table is read (``described``). The second can be judged only once a
 fit has said which column it uses, and for what (``stated_unit``). A unit that follows a number, as in "10 min means"
 or "5 years of data", is part of that quantity, and says nothing about a column.
+
+A workbook's legend may be on a sheet of its own. There only the first kind gives a unit, and the second a warning.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from windbn.base.arguments import argument
 from windbn.base.errors import shown
 from windbn.base.notes import Note
-from windbn.tables.grid import Row
+from windbn.tables.factors import split_factor, with_plain_powers, words_of_factor
 from windbn.tables.names import UNIT_LABEL, folded, is_unit, split_unit, words
 from windbn.tables.table import Column, Table
-from windbn.tables.units import SPEED, TIME, UNIT_PATTERN, Quantity, Unit, unit_named
+from windbn.tables.units import SPEED, TIME, UNIT_PATTERN, Quantity, Unit, is_in_thousands, unit_named
 
 __all__ = ["SPEED", "TIME", "described", "stated_unit"]
 
@@ -28,13 +30,6 @@ _LONGEST_LINE = 1000  # characters that are searched
 
 # All of these patterns are for text without case and accents.
 _UNIT = re.compile(rf"(?<![^\W\d_])(?<![/°])(?:{UNIT_PATTERN})(?![\w/²])")
-_FACTORS_BEFORE = {
-    "0.1": r"0[.,]10?|1/10|tenths?|zehntel|dixiemes?|decimas?|decimi|tienden",
-    "0.01": r"0[.,]01|1/100|hundredths?|hundertstel|centiemes?",
-    "100": r"100|hundreds",
-    "1000": r"1[,. ]?000|thousands?|tausend|milliers|miles de",
-}
-_FACTORS_AFTER = {"0.1": r" ?[*x×] ?(?:10|0[.,]1)(?![\d.])", "0.01": r" ?[*x×] ?(?:100|0[.,]01)(?![\d.])"}
 _LABEL_BEFORE = re.compile(rf"(?:{UNIT_LABEL}\b(?: [^\W\d]+){{0,3}}?[\s:=,;|\"'-]*|[(\[]\s*(?:in )?)$")
 _IN_BEFORE = re.compile(r"\b(?:in|en|em|i|w|в|as|are)(?: (?:operating|running|service|calendar|whole|full|decimal))? $")
 _NAME_BEFORE = re.compile(r"^$|[:=,;|\t]\s*$| / $")
@@ -44,7 +39,8 @@ _VALUE_AFTER = re.compile(r"[)\]]?\s*[:=,;|\t]\s*[-+]?\d[\d.,]*[\s,;]*$")
 _END_AFTER = re.compile(r"\s*(?:$|[)\].,;|\t])")
 _SERVICE = re.compile(r"(?:operating|running|service) $|^betriebs")
 _SPAN_AFTER = re.compile(r" (?:of (?!operat|service|run)|ago|later|\d)|:? ?\d")
-_SCALE = re.compile(r"\b(?:scal\w+|multipl\w+|divi\w+|factor|faktor|facteur)\D{0,15}(?:0[.,]0*1|10+)(?![\d.])")
+_ONE_WORD_UNIT = re.compile(rf"\W*{UNIT_LABEL}\W+(?!(?:metric|si|standard)\b)([^\W\d]+)\W*")  # "Units: English"
+_SCALE_LABEL = re.compile(r"\W*(?:scal|multipl|factor|faktor|facteur)")
 
 # Words with which a line speaks of a table's times, or of its speeds, as a whole.
 _ALL_VALUES = rf"^\W*{UNIT_LABEL}\b|\b(?:values|data|figures|numbers|werte|angaben|valeurs|valores|valori|waarden)\b"
@@ -64,41 +60,49 @@ _ARGUMENTS = {TIME: "time_unit", SPEED: "unit"}
 
 
 @dataclass(frozen=True)
+class _Entry:
+    """A line, or the part of it that describes one column.
+
+    Attributes:
+        place: Where it stands, such as "line 4".
+        text: Its text.
+        column: The name of the column that it describes, or "" if it names none.
+        is_on_other_sheet: Whether it stands on another sheet than the table.
+    """
+
+    place: str
+    text: str
+    column: str = ""
+    is_on_other_sheet: bool = False
+
+
+@dataclass(frozen=True)
 class _Statement:
     """A unit that a line names.
 
     Attributes:
         unit: The unit.
-        line: The line's number.
+        place: Where the line stands.
         text: The part of the line that holds it, without case and accents.
         column: The name of the column that this part describes, or "" if it names none.
         is_firm: Whether it is given as the unit of something, and not only mentioned.
     """
 
     unit: Unit
-    line: int
+    place: str
     text: str
     column: str
     is_firm: bool
 
 
-@dataclass(frozen=True)
-class _Entry:
-    """A part of a line, and the name of the column that it describes, or "" if it names none."""
-
-    line: int
-    column: str
-    text: str
-
-
-def described(columns: Sequence[Column], rows: Sequence[Row], separator: str) -> list[Column]:
-    """Return the columns with the description and the unit that a legend in ``rows`` gives each.
+def described(table: Table) -> Table:
+    """Return the table with the description and the unit that a legend gives each column.
 
     A unit in a heading is kept. If the legend contradicts it, ``stated_unit`` warns.
     """
-    entries = [entry for entry in _entries(columns, rows, separator) if entry.column]
-    found = []
-    for column in columns:
+    entries = [entry for entry in _entries(table) if entry.column]
+    found = {}
+    for column, cells in table.cells.items():
         own = [entry for entry in entries if entry.column == column.name]
         firm = [each for entry in own for each in _statements(entry) if each.is_firm]
         if own:
@@ -106,12 +110,14 @@ def described(columns: Sequence[Column], rows: Sequence[Row], separator: str) ->
         speeds = [each for each in firm if each.unit.quantity == SPEED]  # a speed may be a mean over some minutes
         firm = speeds or firm
         if _agree(firm) and not _names_unit(column, firm[0].unit.quantity):
-            column = replace(column, unit=firm[0].unit.name, unit_place=f"line {firm[0].line}")
-        found.append(column)
-    return found
+            column = replace(column, unit=firm[0].unit.name, unit_place=firm[0].place)
+        found[column] = cells
+    return table.with_cells(found)
 
 
-def stated_unit(table: Table, column: Column, quantity: Quantity, own: str | None, is_given: bool) -> str | None:
+def stated_unit(
+    table: Table, column: Column, quantity: Quantity, own: str | None, is_given: bool, *, has_argument: bool = True
+) -> str | None:
     """Return the unit that the lines around a table give for a column that has none of its own.
 
     Where the unit came from, or a warning that those lines leave it in doubt, is added to the table's ``notes``.
@@ -122,56 +128,69 @@ def stated_unit(table: Table, column: Column, quantity: Quantity, own: str | Non
         quantity: What the fit takes it for.
         own: The unit that the column has already, if any.
         is_given: Whether the user gave a unit, which settles a doubt about a column without one.
+        has_argument: Whether the user has an argument for the unit. A farm's weather has none.
     """
-    entries = _entries(table.columns, [*table.above, *table.below], table.separator or ",")
-    entries = [entry for entry in entries if entry.column in ("", column.name)]
+    entries = [entry for entry in _entries(table) if entry.column in ("", column.name)]
     statements = [each for entry in entries for each in _statements(entry) if each.unit.quantity == quantity]
     tied = [each for each in statements if each.column and each.is_firm]
     fitting = tied or [each for each in statements if _is_about(each, column)]
     own_unit = unit_named(own) if own else None
+    is_settled = is_given and quantity == SPEED  # ``unit`` replaces a table's unit, but ``time_unit`` only converts
+    remedy = _remedy(column, quantity, has_argument)
 
+    stated = None
     if own_unit:
-        agreeing = [each for each in fitting if _is_same(each.unit, own_unit)]
-        if fitting and not agreeing and not (is_given and quantity == SPEED):
-            _warn(table, column, quantity, f"{column.name!r} was read in {own}, but {_said(fitting)}.")
+        if fitting and not is_settled and not any(_is_same(each.unit, own_unit) for each in fitting):
+            _warn(table, column, f"{column.name!r} was read in {own}, but {_said(fitting)}. {remedy}")
         elif column.unit_place.startswith("line"):
             _note_source(table, column, own_unit, column.unit_place)
-        _warn_of_scale(table, column, own_unit, entries, is_given)
-        return None
-    if _agree(fitting):
-        _note_source(table, column, fitting[0].unit, f"line {fitting[0].line}")
-        return fitting[0].unit.name
-    doubts = fitting or [each for each in statements if _casts_doubt(each)]
-    if doubts and not is_given:
-        text = f"{column.name!r} names no unit. {_said(doubts).capitalize()}, but that could not be tied to the column."
-        _warn(table, column, quantity, text)
-    return None
+    elif _agree(fitting):
+        stated = fitting[0].unit
+        _note_source(table, column, stated, fitting[0].place)
+    elif not is_given and (doubts := fitting or list(filter(_casts_doubt, statements))):
+        _warn(table, column, f"{column.name!r} names no unit, but {_said(doubts)}. That was not applied. {remedy}")
+    elif not is_given and quantity == SPEED and (unknown := _unknown_unit(entries)):
+        _warn(table, column, f"{column.name!r} names no unit, but {unknown}, which is not known. {remedy}")
+
+    if not is_settled:
+        _warn_of_scale(table, column, quantity, own_unit or stated, entries, remedy)
+    return stated.name if stated else None
 
 
-def _entries(columns: Sequence[Column], rows: Sequence[Row], separator: str) -> list[_Entry]:
-    """Cut the lines into the parts that describe a column each, and those that name none."""
-    if not rows:
+def _lines(table: Table) -> Iterator[_Entry]:
+    """Yield the lines above and below a table, and those on a workbook's sheets of text."""
+    gap = table.separator if table.separator in (",", ";", "|", "\t") else " "
+    for row in (*table.above, *table.below):
+        yield _Entry(f"line {row.line}", gap.join(filter(None, row.cells)))
+    for title, rows in table.text_sheets.items():
+        for row in rows:
+            yield _Entry(f"line {row.line} of the sheet {title!r}", "\t".join(row.cells), is_on_other_sheet=True)
+
+
+def _entries(table: Table) -> list[_Entry]:
+    """Cut the lines around a table into the parts that describe a column each, and those that name none."""
+    lines = list(_lines(table))
+    if not lines:
         return []
-    names = {spelling: column.name for column in columns for spelling in _spellings(column)}
+    names = {spelling: column.name for column in table.all_columns for spelling in _spellings(column)}
     any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
     # At a line's start, a name may follow a bullet or its position, and any gap may end it. Elsewhere it needs = or :.
     position = r"(?:(?:col(?:umn)?|field|spalte)\.? ?)?\d+(?: ?- ?\d+)?[\s.:)=,;-]+"
     first = rf"^[\W_]*(?:{position})?(?P<first>{any_name})[\"'`]?(?:\s*[:=,;|\t]|\s+[-–—(\[]|\s\s|(?P<space>\s))"
     later = rf"[,;.:]\s*(?P<later>{any_name})\s*[:=]"
     start_of_entry = re.compile(f"{first}|{later}", re.IGNORECASE)
-    return [entry for row in rows for entry in _entries_of_line(row, separator, start_of_entry, names)]
+    return [entry for line in lines for entry in _entries_of_line(line, start_of_entry, names)]
 
 
-def _entries_of_line(row: Row, separator: str, start_of_entry: re.Pattern[str], names: dict[str, str]) -> list[_Entry]:
-    gap = separator if separator in ",;|\t" else " "
-    text = gap.join(filter(None, row.cells))[:_LONGEST_LINE]
+def _entries_of_line(line: _Entry, start_of_entry: re.Pattern[str], names: Mapping[str, str]) -> list[_Entry]:
+    text = with_plain_powers(line.text[:_LONGEST_LINE])
     starts = [match for match in start_of_entry.finditer(text) if not _is_mere_word(match)]
     ends = [*(match.start() for match in starts), len(text)]
-    found = [_Entry(row.line, "", text[: ends[0]])]
+    found = [replace(line, text=text[: ends[0]])]
     for match, end in zip(starts, ends[1:], strict=True):
         part = "first" if match["first"] else "later"
         description = text[match.end(part) : end].lstrip("\"'`:=,;|-–— \t").strip()
-        found.append(_Entry(row.line, names.get(match[part].lower(), ""), description))
+        found.append(replace(line, text=description, column=names.get(match[part].lower(), "")))
     return found
 
 
@@ -193,7 +212,7 @@ def _statements(entry: _Entry) -> Iterator[_Statement]:
     """Yield the units that a part of a line names, but for those that belong to a number or to a rate."""
     text = folded(entry.text)
     for match in _UNIT.finditer(text):
-        factor, before, after = _without_factor(text[: match.start()], text[match.end() :])
+        factor, before, after = split_factor(text[: match.start()], text[match.end() :])
         unit = unit_named(f"{factor} {match[0]}".strip())
         if unit is None or _RATE_BEFORE.search(before):
             continue
@@ -204,19 +223,8 @@ def _statements(entry: _Entry) -> Iterator[_Statement]:
             is_firm |= bool(_SERVICE.search(before) or _SERVICE.match(match[0]) or after.startswith(" to fail"))
             is_clear = not _SPAN_AFTER.match(after)  # "Days in service", but not "Twenty years of data"
         if is_firm or is_clear:
-            yield _Statement(unit, entry.line, text, entry.column, is_firm)
-
-
-def _without_factor(before: str, after: str) -> tuple[str, str, str]:
-    """Return the factor that stands next to a unit, or "", and the text on either side of both."""
-    for factor, pattern in _FACTORS_BEFORE.items():
-        match = re.search(rf"(?<![\w.,])(?:x ?)?(?:{pattern})(?: (?:of|de|di))?(?: an?)?[ *-]?$", before)
-        if match:
-            return factor, before[: match.start()], after
-    for factor, pattern in _FACTORS_AFTER.items():
-        if match := re.match(pattern, after):
-            return factor, before, after[match.end() :]
-    return "", before, after
+            may_apply = bool(entry.column) or not entry.is_on_other_sheet
+            yield _Statement(unit, entry.place, text, entry.column, is_firm and may_apply)
 
 
 def _is_firm(word: str, before: str, after: str, entry: _Entry, has_factor: bool) -> bool:
@@ -265,6 +273,15 @@ def _casts_doubt(statement: _Statement) -> bool:
     return not _SAMPLING.search(statement.text)
 
 
+def _unknown_unit(entries: list[_Entry]) -> str | None:
+    """Return the words "line 2 gives the unit 'english'", if a line only gives a unit, and that is not known."""
+    for entry in entries:
+        match = _ONE_WORD_UNIT.fullmatch(folded(entry.text))
+        if match and not unit_named(match[1]) and not is_unit(match[1]):
+            return f"{entry.place} gives the unit {shown(match[1])}"
+    return None
+
+
 def _names_unit(column: Column, quantity: Quantity) -> bool:
     """Return whether a heading has a unit, in its usual place or as a word of the name."""
     if column.unit and (is_unit(column.unit) or unit_named(column.unit)):
@@ -283,26 +300,46 @@ def _agree(statements: list[_Statement]) -> bool:
 
 
 def _said(statements: list[_Statement]) -> str:
-    """Return the words "line 3 names knots", with a clause for each different unit."""
-    firsts = {each.unit.size: each for each in reversed(statements)}
-    return " and ".join(f"line {each.line} names {each.unit.name}" for each in reversed(firsts.values()))
+    """Return the words "line 3 names knots", with each different unit."""
+    firsts: dict[float, _Statement] = {}
+    for each in statements:
+        firsts.setdefault(each.unit.size, each)
+    names_by_place: dict[str, list[str]] = {}
+    for each in firsts.values():
+        names_by_place.setdefault(each.place, []).append(each.unit.name)
+    return " and ".join(f"{place} names {' and '.join(names)}" for place, names in names_by_place.items())
 
 
 def _note_source(table: Table, column: Column, unit: Unit, place: str) -> None:
     table.add_note(Note("unit-from-legend", f"{place} gives the unit of {column.name!r} as {unit.name}.", column.name))
 
 
-def _warn(table: Table, column: Column, quantity: Quantity, doubt: str) -> None:
-    remedy = f"Put the right unit in the column's heading, or give it with {argument(_ARGUMENTS[quantity])}."
-    if quantity == TIME and column.unit:  # the argument converts from a heading's unit, and does not replace it
-        remedy = f"If the heading is wrong, correct it, since {argument('time_unit')} only converts from its unit."
-    table.add_note(Note("unit-in-doubt", f"{doubt} {remedy}", column.name, is_warning=True))
+def _warn(table: Table, column: Column, text: str) -> None:
+    table.add_note(Note("unit-in-doubt", text, column.name, is_warning=True))
 
 
-def _warn_of_scale(table: Table, column: Column, unit: Unit, entries: list[_Entry], is_given: bool) -> None:
-    """Warn if a column's legend speaks of a factor, which may or may not have been applied to the cells already."""
-    for entry in entries:
-        scale = _SCALE.search(folded(entry.text))
-        if entry.column and scale and not is_given and not unit.name[0].isdigit():
-            doubt = f"{column.name!r} was read in {unit.name}, but line {entry.line} says {shown(scale[0])}."
-            _warn(table, column, unit.quantity, doubt)
+def _remedy(column: Column, quantity: Quantity, has_argument: bool) -> str:
+    """Return the sentence that says how to settle a doubt about a column's unit."""
+    if not has_argument:
+        return "Put the right unit in the column's heading."
+    if quantity == TIME and column.unit:
+        return f"If the heading is wrong, correct it, since {argument('time_unit')} only converts from its unit."
+    return f"Put the right unit in the column's heading, or give it with {argument(_ARGUMENTS[quantity])}."
+
+
+def _warn_of_scale(
+    table: Table, column: Column, quantity: Quantity, unit: Unit | None, entries: list[_Entry], remedy: str
+) -> None:
+    """Warn if a heading or a legend speaks of a factor that was not applied, and that the cells may or may not have."""
+    if is_in_thousands(column) or (unit and unit.name[0].isdigit()):
+        return
+    if quantity == TIME:
+        remedy = "If the cells lack that factor, multiply them by it. Then take those words out."
+    for entry in (_Entry("its heading", with_plain_powers(column.name), column.name), *entries):
+        text = folded(entry.text)
+        said = words_of_factor(text, quantity)
+        is_about_values = _SUBJECTS[quantity].search(text) and not _OTHER_SUBJECTS[quantity].search(text)
+        if said and (entry.column or _SCALE_LABEL.match(text) or (is_about_values and not _SAMPLING.search(text))):
+            doubt = f"{column.name!r} was read with no factor, but {entry.place} says {shown(said)}."
+            _warn(table, column, f"{doubt} {remedy}")
+            return

@@ -13,6 +13,7 @@ from windbn.base.units import SPEED_UNITS
 _TIMES = r"h|hrs?|hours?|d|days?|y|yrs?|years?|months?|weeks?|mins?|minutes?|s|secs?|seconds?"
 _MEASURES = "|".join([*SPEED_UNITS.values(), r"[kmg]wh?|deg(?:rees?)? ?[ctfn]?|°[cf]?|%|hpa|mbar|eur|usd|gbp"])
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_UNIT_ATTRIBUTE = re.compile(r'^units?="?([^"]*)"?$')  # as a THREDDS server writes it: speed[unit="m/s"]
 # A unit that ends a name, as in "age_h", "age in hours" or "AgeHours".
 _SUFFIX = re.compile(
     rf"(?:[\s_,./-]+(?:in[\s_])?|(?-i:(?<=[a-z])(?=[A-Z][a-z])))({_MEASURES}|{_TIMES})\.?$", re.IGNORECASE
@@ -86,7 +87,7 @@ def split_unit(name: str) -> tuple[str, str | None]:
     >>> split_unit("Time [h]"), split_unit("wind_speed_m_s"), split_unit("hours")
     (('Time', 'h'), ('wind_speed', 'm_s'), ('hours', None))
     """
-    bracketed = [text.strip() for text in _BRACKETS.findall(name)]
+    bracketed = [_UNIT_ATTRIBUTE.sub(r"\1", text.strip()) for text in _BRACKETS.findall(name)]
     outside = _BRACKETS.sub("", name).strip()
     if bracketed and outside:
         units = [text for text in bracketed if is_unit(text)] or bracketed

@@ -4,6 +4,7 @@
 ``410 days``, ``120h``, ``12 kt``     a number and a unit of time or of speed
 ``3y 2m``, ``1 day 5 h 30 min``       several parts, in falling units; the part before an "m" says what that is
 ``410 days 05:00:00``                 pandas, Python and PostgreSQL
+``410.05:00:00``                      .NET and Power Query
 ``P410D``, ``PT5H30M``                ISO 8601
 ``123:30``, ``9840:00:00``            hours, minutes and seconds, as a spreadsheet shows a duration
 ====================================  =========================================================================
@@ -35,6 +36,7 @@ _ISO = re.compile(
     r"P(?:(?P<years>0+(?:\.0+)?)Y)?(?:(?P<months>0+(?:\.0+)?)M)?(?:(?P<weeks>0+(?:\.0+)?)W)?"
     r"(?:(?P<days>0+(?:\.0+)?)D)?(?:T(?:(?P<h>0+(?:\.0+)?)H)?(?:(?P<min>0+(?:\.0+)?)M)?(?:(?P<s>0+(?:\.0+)?)S)?)?"
 )
+_TIME_SPAN = re.compile(r"(?P<days>0+)\.(?P<h>00):(?P<min>00):(?P<s>00(?:\.0+)?)")
 _AMONG_PARTS = {"w": "weeks", "mo": "months"}
 _DAY, _YEAR = 24.0, 8760.0  # hours
 
@@ -154,7 +156,7 @@ def _spelling(shape: str) -> _Spelling | None:
     if not shape.startswith(("0", "P"), start):
         return None
     clock = _CLOCK.fullmatch(shape, start)
-    named = clock or _ISO.fullmatch(shape, start)
+    named = clock or _ISO.fullmatch(shape, start) or _TIME_SPAN.fullmatch(shape, start)
     parts = _named_parts(named) if named else _written_parts(shape, start)
     if not parts:
         return None

@@ -19,12 +19,11 @@ from windbn.tables.grid import Grid, Row
 from windbn.tables.names import split_unit
 from windbn.tables.numbers import TYPED
 from windbn.tables.options import TableOptions
-from windbn.tables.serials import SYSTEM_1900, DateSystem
 from windbn.tables.splitting import split_text
 from windbn.tables.table import Column, Table
 from windbn.tables.unpacking import ZIP, as_utf8, unpacked
 from windbn.tables.where import apply_choices
-from windbn.tables.workbook import sheet_rows
+from windbn.tables.workbook import NO_WORKBOOK, Workbook, sheet_rows
 
 _HEAD_BYTES = 2**18  # from which the separator is chosen
 _MARKUP_STARTS = ("<?xml", "<!doctype", "<html", '{"', "{\n", "[{", "[\n")  # often a download that failed
@@ -38,10 +37,12 @@ class TextFile:
     Attributes:
         name: What messages call it.
         data: Its bytes.
+        workbook: The workbook whose single column held the text, if it came from one.
     """
 
     name: str
     data: bytes
+    workbook: Workbook = NO_WORKBOOK
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class _SplitFile:
     grid: Grid
     separator: str
     is_ended: bool
-    date_system: DateSystem = SYSTEM_1900
+    workbook: Workbook
 
 
 def load(source: object, options: TableOptions = _NO_OPTIONS) -> object:
@@ -65,10 +66,10 @@ def load(source: object, options: TableOptions = _NO_OPTIONS) -> object:
     name, path = str(source), as_path(source)
     data = unpacked(path)
     if data.startswith(ZIP):
-        rows, date_system = sheet_rows(path, data, options.sheet)
+        rows, workbook = sheet_rows(path, data, options.sheet)
         if any(len(row.cells) > 1 or row.cells[0].startswith(TYPED) for row in rows):
-            return _SplitFile(name, Grid.from_rows(rows), "\t", True, date_system)  # a tab hints at no decimal mark
-        return TextFile(name, _text_in_first_column(rows))
+            return _SplitFile(name, Grid.from_rows(rows), "\t", True, workbook)  # a tab hints at no decimal mark
+        return TextFile(name, _text_in_first_column(rows), workbook)
     if options.sheet is not None:
         raise ArgumentError(f"{path}: is not a workbook, so it has no sheet {shown(options.sheet)}.")
     if data.startswith(parquet.FIRST_BYTES):
@@ -138,25 +139,25 @@ def _split_text(file: TextFile, options: TableOptions) -> _SplitFile:
     separator = separators.separator_of(file.name, head, options.decimal)
     if separators.DECLARED.match(head):
         data = data[data.index(b"\n") :]  # its line end stays, so that the lines keep their numbers
-    return _SplitFile(file.name, split_text(data, separator), separator, is_ended)
+    return _SplitFile(file.name, split_text(data, separator), separator, is_ended, file.workbook)
 
 
 def _table_of_file(file: _SplitFile, options: TableOptions) -> Table:
     body = find_body(file.name, file.grid, file.separator, file.is_ended)
     cells = _uniquely_named(_columns_of_grid(file.grid, body))
-    columns = legend.described(list(cells), [*body.above, *body.below], file.separator)
-    cells = dict(zip(columns, cells.values(), strict=True))
     table = Table(file.name, cells, file.grid.lines[body.rows], file.separator, options)
-    table.above, table.below, table.date_system = body.above, body.below, file.date_system
+    table.above, table.below = body.above, body.below
+    table.date_system, table.text_sheets = file.workbook.date_system, file.workbook.text_sheets
     for reason, lines in body.left_out.items():
         table.leave_out(lines, reason)
     if body.has_spare_name:
+        last = table.columns[-1]
         text = (
-            f"line {body.header.line} has more names than the rows have cells, so {columns[-1].name!r} is empty. "
+            f"line {body.header.line} has more names than the rows have cells, so {last.name!r} is empty. "
             "If a name holds a space, the names after it stand over the wrong columns: put that name in quotes."
         )
         table.add_note(Note("spare-name", text, is_warning=True))
-    return table
+    return legend.described(table)
 
 
 def _table_of_frame(frame: Frame, options: TableOptions) -> Table:

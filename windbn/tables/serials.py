@@ -16,6 +16,9 @@ from windbn.tables.names import words
 from windbn.tables.roles import Column
 from windbn.tables.units import heading_unit
 
+NOTE_CODE = "serial-dates"
+"""The code of the note that a column was read as serial dates."""
+
 _PLAUSIBLE = (25569, 54789)  # the days from 1970 to 2050
 _NAMES_DATE = re.compile(
     r"\b(?:dates?|datetime|timestamp|date ?time|fecha|dato|tarih|pvm|paivamaara|дата|tanggal|horodatage|tijdstempel"
@@ -90,7 +93,7 @@ def serial_note(column: Column, value: float, system: DateSystem) -> Note:
         f"the numbers in {column.name!r} were read as a spreadsheet's serial dates, in the {system.year} system: "
         f"{value:.10g} is {date}."
     )
-    return Note("serial-dates", text, column.name)
+    return Note(NOTE_CODE, text, column.name)
 
 
 def _may_be_dates(column: Column) -> bool:

@@ -48,6 +48,7 @@ class Table:
         options: What the user said about how to read the table.
         above: The lines above the table, such as a title or a legend.
         below: The lines below it.
+        text_sheets: The rows of a workbook's other sheets that hold mostly text, by each sheet's title.
         date_system: How the spreadsheet that may have saved the table counts days.
         dropped: The rows that have been left out so far, by reason.
         notes: What the reader has to say about the table so far. ``unused.account_for`` passes them on to the fit.
@@ -67,6 +68,7 @@ class Table:
         self.options = options
         self.above: tuple[Row, ...] = ()
         self.below: tuple[Row, ...] = ()
+        self.text_sheets: Mapping[str, Sequence[Row]] = {}
         self.date_system = SYSTEM_1900
         self.dropped: list[Dropped] = []
         self.notes: list[Note] = []

@@ -13,7 +13,7 @@ from windbn.base.notes import Note
 from windbn.tables.contents import Content, Profile, profile
 from windbn.tables.roles import column_argument
 from windbn.tables.table import Column, Table
-from windbn.tables.where import where_argument
+from windbn.tables.where import ANY_VALUE, where_argument
 
 __all__ = ["Account", "Content", "Profile", "Use", "account_for"]
 
@@ -113,7 +113,7 @@ def _possibilities(doubt: _Doubt) -> str:
     for use in doubt.uses:
         if use.role is None:
             values = first_few([shown(value) for value in seen.values], _MOST_VALUES_SHOWN)
-            advice = f"it has {values}; choose rows by them, as in {where_argument(seen.column, seen.values[:1])}"
+            advice = f"it has {values}; choose among them with {where_argument(seen.column, [ANY_VALUE])}"
         else:
             advice = column_argument(seen.column.name, use.role)
         by_role.setdefault(use.role, f"{use.meaning} ({advice})")

@@ -30,6 +30,9 @@ from windbn.tables.roles import find, table_error
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 
+ANY_VALUE = "VALUE"
+"""What advice shows in place of a value, where only the user can know which rows are wanted."""
+
 _OPERATOR = re.compile(r"!?==?")
 _COMMA_BETWEEN_VALUES = re.compile(r"(?<!\\),")
 # A comma before exactly three digits may part thousands, so such a cell is compared as text.

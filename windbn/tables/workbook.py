@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,8 +21,25 @@ if TYPE_CHECKING:
 _SAMPLE_ROWS = 200
 
 
-def sheet_rows(path: Path, data: bytes, sheet: str | None) -> tuple[list[Row], DateSystem]:
-    """Return the rows of a sheet that hold anything, all of one length, and how the workbook counts days.
+@dataclass(frozen=True)
+class Workbook:
+    """What a workbook says about a table, outside the table's sheet.
+
+    Attributes:
+        date_system: How it counts days.
+        text_sheets: The first rows of its other visible sheets that hold mostly text, as a legend does, by title.
+    """
+
+    date_system: DateSystem
+    text_sheets: Mapping[str, Sequence[Row]]
+
+
+NO_WORKBOOK = Workbook(SYSTEM_1900, {})
+"""What holds for a text file."""
+
+
+def sheet_rows(path: Path, data: bytes, sheet: str | None) -> tuple[list[Row], Workbook]:
+    """Return the rows of a sheet that hold anything, all of one length, and what the rest of the workbook says.
 
     A formula gives the value that was saved with it.
 
@@ -38,6 +56,7 @@ def sheet_rows(path: Path, data: bytes, sheet: str | None) -> tuple[list[Row], D
             sheets = book.worksheets
             chosen = _sheet_with_table(path, sheets) if sheet is None else _named_sheet(path, sheets, sheet)
             rows = list(_filled_rows(chosen))
+            text_sheets = _text_sheets([each for each in sheets if each is not chosen])
     except WindbnError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -45,7 +64,21 @@ def sheet_rows(path: Path, data: bytes, sheet: str | None) -> tuple[list[Row], D
     width = max((len(row.cells) for row in rows), default=0)
     for row in rows:
         row.cells.extend([""] * (width - len(row.cells)))
-    return rows, SYSTEM_1904 if book.epoch.year == SYSTEM_1904.year else SYSTEM_1900
+    date_system = SYSTEM_1904 if book.epoch.year == SYSTEM_1904.year else SYSTEM_1900
+    return rows, Workbook(date_system, text_sheets)
+
+
+def _text_sheets(sheets: "list[Worksheet]") -> dict[str, list[Row]]:
+    """Return the first rows of each visible sheet in which most rows hold no number and no date."""
+    found = {}
+    for sheet in sheets:
+        try:
+            rows = list(islice(_filled_rows(sheet), _SAMPLE_ROWS))
+        except Exception:  # a fault in a sheet that the user did not choose must not stop the fit
+            continue
+        if sheet.sheet_state == "visible" and 2 * sum(map(_has_value, rows)) < len(rows):
+            found[sheet.title] = rows
+    return found
 
 
 def _named_sheet(path: Path, sheets: "list[Worksheet]", name: str) -> "Worksheet":

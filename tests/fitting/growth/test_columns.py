@@ -88,9 +88,6 @@ def test_replacements_are_failures_of_their_engines():
         ("Nature", "Maintenance non planifiée;Maintenance planifiée", 5),
         ("Art", "Wartung;Störung", 5),
         ("Description", "Annual service;New pitch motor;Yaw brake leak;6 month service", 5),
-        ("Rodzaj", "usterka;przegląd;usterka", 7),
-        ("類型", "故障;点検;故障", 7),
-        ("laji", "ZM01;ZM02;ZM01", 7),
     ],
 )
 def test_the_condition_in_a_warning_keeps_the_failures(heading, cells, failures):
@@ -101,6 +98,45 @@ def test_the_condition_in_a_warning_keeps_the_failures(heading, cells, failures)
     assert seen(chosen) == (failures, 4 * HOURS_LOGGED)
     assert not warnings(chosen)
     assert not warnings(read(data, ignore=heading))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Rodzaj", "przegląd;usterka;przegląd"),
+        ("類型", "点検;故障;点検"),
+        ("laji", "ZM01;ZM02;ZM01"),
+        ("Message", "vuosihuolto;vaihdevika;vuosihuolto"),
+        ("Availability category", "huolto;vika;huolto"),
+    ],
+)
+def test_no_unknown_word_is_put_forward_as_the_failure(heading, cells):
+    data = log(**{heading: cells})
+    assert f"{heading}=VALUE" in warnings(read(data))
+    chosen = read(data, where={heading: cells.split(";")[1]})
+    assert (seen(chosen), warnings(chosen)) == ((3, 4 * HOURS_LOGGED), "")
+
+
+def test_routine_work_among_the_components_is_warned_of():
+    data = log(Component="Gearbox;Annual service;Service lift")
+    assert '--where "Component!=Annual service".' in warnings(read(data))
+    chosen = read(data, where="Component!=Annual service")
+    assert (seen(chosen), warnings(chosen)) == ((7, 4 * HOURS_LOGGED), "")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "advice"),
+    [
+        ("Liczba", [50, 50, 50], "--turbines 50"),
+        ("turbine-years", [20.5, 23, 26], "--column turbines=turbine-years"),
+        ("razem", [9, 16, 20], None),
+        ("godziny", [8760, 8760, 8760], None),
+        ("turbine", [1, 1, 1], None),
+    ],
+)
+def test_the_size_of_a_fleet_beside_counts_is_not_overlooked(heading, cells, advice):
+    warning = warnings(read(pd.DataFrame({"year": [2019, 2020, 2021], "failures": [9, 7, 4], heading: cells})))
+    assert advice in warning if advice else not warning
 
 
 def test_a_log_of_failures_alone_gets_no_warning():
@@ -142,7 +178,7 @@ def test_a_status_is_not_taken_for_turbines_in_silence():
 
 def test_far_too_many_entries_are_warned_of_in_any_language():
     dates = pd.date_range("2020-01-01", periods=300, freq="5h")
-    data = pd.DataFrame({"Turbine": "T1", "Date": dates, "Message": [f"viesti {row % 50}" for row in range(300)]})
+    data = pd.DataFrame({"Turbine": "T1", "Date": dates, "Cause": [f"viesti {row % 50}" for row in range(300)]})
     assert "If this is a status log" in warnings(read(data))
 
 

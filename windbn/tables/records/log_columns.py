@@ -16,12 +16,12 @@ from windbn.base.notes import Note
 from windbn.tables import kinds
 from windbn.tables.contents import follows, profile
 from windbn.tables.entries import Entry, entry_of, is_sure_failure
-from windbn.tables.headings import Topic, topic_of
+from windbn.tables.headings import Topic, names_messages, topic_of
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import clock_column
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
-from windbn.tables.where import columns_with_listed_values, count_values, where_argument
+from windbn.tables.where import ANY_VALUE, columns_with_listed_values, count_values, where_argument
 
 _NO_FAILURES = (Entry.OTHER, Entry.END)
 _NAMING_ROLES = ("system", "component")
@@ -63,7 +63,7 @@ def account_for_log(
     settled |= mixed.keys()
     settled |= _redundant_columns(table, found, profiles, mixed.keys())
 
-    kinds_of_job = [] if is_confirmed else _uses_as_kind(found)
+    kinds_of_job = [] if is_confirmed else _uses_as_kind(table, found)
     used = list(found.values())
     if "date" in found and (clock := clock_column(table)):
         used.append(clock)
@@ -81,11 +81,13 @@ def kinds_of_rows(column: Column, counts: Mapping[str, int]) -> str:
     return f"The column {column.name!r} has {values}. Choose the failures, as in {_choice(column, counts)}."
 
 
-def _uses_as_kind(found: Mapping[str, Column]) -> list[Use]:
+def _uses_as_kind(table: Table, found: Mapping[str, Column]) -> list[Use]:
     meaning = "a status or a kind of job"
     uses = [Use(Content.WORDS, meaning), Use(Content.FLAGS, meaning)]
     if "system" in found:
         uses.append(Use(Content.NAMES, meaning, is_possible=_may_be_coded_kinds))
+    if not table.tested:  # a status log has messages for all its entries, unlike causes
+        uses.append(Use(Content.MODES, meaning, is_possible=lambda seen: names_messages(seen.column)))
     return uses
 
 
@@ -184,6 +186,7 @@ def _choice(column: Column, counts: Mapping[str, int]) -> str:
     others = _other_entries(counts)
     if None not in entries.values() and 0 < len(failures) <= _MOST_VALUES_SHOWN:
         return where_argument(column, failures)
-    if others and len(counts) > 1:
-        return where_argument(column, others[:_MOST_VALUES_SHOWN], is_negated=True)
-    return where_argument(column, ["VALUE"] if others else list(counts)[:1])
+    if 0 < len(others) < len(counts):
+        named = others if len(others) <= _MOST_VALUES_SHOWN else [ANY_VALUE]
+        return where_argument(column, named, is_negated=True)
+    return where_argument(column, [ANY_VALUE])

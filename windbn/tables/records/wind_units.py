@@ -42,7 +42,8 @@ def unit_of(table: Table, column: Column, given: str | None, advice: UnitAdvice,
     """
     written = wind_columns.written_unit(column) or wind_columns.listed_unit(table)
     own = written[0] if written else None
-    if stated := legend.stated_unit(table, column, legend.SPEED, own=own, is_given=given is not None):
+    has_argument = advice is UnitAdvice.ARGUMENT
+    if stated := legend.stated_unit(table, column, legend.SPEED, own, given is not None, has_argument=has_argument):
         written = wind_columns.given_unit(stated)
     if given is not None:
         unit = wind_columns.given_unit(given)

@@ -6,7 +6,7 @@ more than failures.
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,18 +21,19 @@ from windbn.fitting.growth.records.selection import Records, Selection
 from windbn.fitting.growth.result import DATED_LOG, EXACT_TIMES
 from windbn.tables.contents import profile
 from windbn.tables.dates import read_dates
-from windbn.tables.entries import Entry, entry_of
+from windbn.tables.entries import Entry, entry_of, is_routine_work
 from windbn.tables.headings import Topic, names_duration, topic_of
-from windbn.tables.records.log import names_in
+from windbn.tables.records.log import SYSTEM, names_in
 from windbn.tables.records.log_columns import account_for_log
 from windbn.tables.records.watched import with_date_order_of_whole
 from windbn.tables.roles import column_argument, is_named
 from windbn.tables.table import Column, Table
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
-from windbn.tables.where import value_key
+from windbn.tables.where import columns_with_listed_values, count_values, value_key, where_argument
 
 _MOST_FAILURES_IN_ROW = 10  # as a median. Larger numbers beside single failures are rather hours or costs.
 _MOST_MARKS = 6
+_LARGEST_UNNAMED_FLEET = 300  # a larger constant is rather a period's length, a year or a rated power
 _MOST_FAILURES_A_YEAR = 100  # of one turbine. Fleets report a few failures, or a few dozen forced stops.
 _LEAST_ROWS_OF_STATUS_LOG = 50
 
@@ -49,10 +50,27 @@ def account_for_columns(table: Table, found: Mapping[str, Column], records: Reco
     by_name = {column.name: column for column in table.columns}
     used = {role: by_name[name] for role, name in records.columns.items()}
     if records.layout == DATED_LOG:
-        return _account_for_dated_log(table, found, used, records, selection)
-    if records.layout == EXACT_TIMES:
-        return _account_for_exact_times(table, used)
-    return _account_for_counts(table, used, selection)
+        account = _account_for_dated_log(table, found, used, records, selection)
+    elif records.layout == EXACT_TIMES:
+        account = _account_for_exact_times(table, used)
+    else:
+        account = _account_for_counts(table, used, selection)
+    if "component" in used and selection.component is None:
+        return _with_warnings(account, _warnings_on_components(table, used["component"]))
+    return account
+
+
+def _warnings_on_components(table: Table, column: Column) -> list[Note]:
+    """Return a warning if routine jobs stand among the components, all of which count together."""
+    jobs = [value for value in count_values(table.texts(column)) if is_routine_work(value)]
+    if not jobs or column in columns_with_listed_values(table):
+        return []
+    text = (
+        f"Every row counts, but the column {column.name!r} names routine work among its components. Leave that out, "
+        f"as in {where_argument(column, jobs[:_MOST_MARKS], is_negated=True)}. If all are failures, give "
+        f"{argument('ignore', column.name)}."
+    )
+    return [Note("not-all-failures", text, subject=column.name, is_warning=True)]
 
 
 def _with_warnings(account: Account, warnings: list[Note]) -> Account:
@@ -86,9 +104,12 @@ def _account_for_counts(table: Table, used: Mapping[str, Column], selection: Sel
     uses = []
     warnings = []
     if lacks_fleet:
-        uses.append(Use(Content.COUNTS, "the number of turbines", "turbines", _may_be_fleet))
+        may_be_fleet = partial(_may_be_fleet, table, used["failures"])
+        uses.append(Use(Content.COUNTS, "the number of turbines", "turbines", may_be_fleet))
         uses.append(Use(Content.NAMES, "the turbines", "system", lambda seen: not len(seen.numbers)))
-        warnings = [_fleet_warning(table, each) for each in _unused(table, used) if _is_one_count(table, each)]
+        warnings = [_fleet_warning(table, each) for each in _unused(table, used) if _may_be_fixed_fleet(table, each)]
+    elif "system" in used and _may_count_systems(table, used):
+        warnings = [_system_warning(used["system"])]
     if "start" not in used and "end" in used and not table.holds_dates(used["end"]):
         ends = _numbers(table, used["end"])
 
@@ -100,17 +121,47 @@ def _account_for_counts(table: Table, used: Mapping[str, Column], selection: Sel
     return _with_warnings(account_for(table, used.values(), uses), warnings)
 
 
-def _may_be_fleet(seen: Profile) -> bool:
-    """Return whether whole numbers could be a fleet's size, and not further counts of failures."""
-    return bool(seen.numbers.min() > 0) and entry_of(seen.column.name) is None
-
-
-def _is_one_count(table: Table, column: Column) -> bool:
-    """Return whether a column is headed as a count, and has one number above 1 throughout."""
-    if topic_of(column) is not Topic.COUNT and not is_named(column, TURBINES):
+def _may_be_fleet(table: Table, failures: Column, seen: Profile) -> bool:
+    """Return whether whole numbers could be a fleet's size, and not further counts of failures or their running sum."""
+    if seen.numbers.min() <= 0 or entry_of(seen.column.name) is not None:
         return False
+    return not np.array_equal(_numbers(table, seen.column), np.nancumsum(_numbers(table, failures)))
+
+
+def _may_be_fixed_fleet(table: Table, column: Column) -> bool:
+    """Return whether a column has one small count throughout, under a heading that does not rule a fleet out."""
+    if is_named(column, TURBINES) or topic_of(column) is Topic.COUNT:
+        return _has_one_count(table, column)
+    if topic_of(column) is not None or not _has_one_count(table, column):
+        return False
+    return table.text(0, column).isdecimal() and int(table.text(0, column)) < _LARGEST_UNNAMED_FLEET
+
+
+def _has_one_count(table: Table, column: Column) -> bool:
+    """Return whether a column has one number above 1 throughout."""
     seen = profile(table, column)
     return len(seen.values) == 1 and not seen.has_gaps and bool((seen.numbers > 1).any())
+
+
+def _may_count_systems(table: Table, used: Mapping[str, Column]) -> bool:
+    """Return whether the numbers that are taken to name the systems may be their count, as "Turbine years" are."""
+    column = used["system"]
+    topic = topic_of(column)
+    is_headed_as_names = topic is Topic.IDENTIFIER or (is_named(column, SYSTEM) and topic is not Topic.TIME)
+    if is_headed_as_names or "system" in table.chosen_columns(ROLES):
+        return False
+    periods = [table.texts(each) for role, each in used.items() if role not in ("system", "failures")]
+    has_one_row_a_period = len(set(zip(*periods, strict=True))) == len(table)
+    return has_one_row_a_period and bool(np.isfinite(_numbers(table, column)).all())
+
+
+def _system_warning(column: Column) -> Note:
+    text = (
+        f"The column {column.name!r} is taken to name the systems, so each period has one. If it gives their mean "
+        f"number, give {column_argument(column.name, 'turbines')}. If it gives their time in service, divide it by "
+        f"each period's length first. To confirm the names, give {column_argument(column.name, 'system')}."
+    )
+    return Note("systems-may-be-count", text, subject=column.name, is_warning=True)
 
 
 def _account_for_dated_log(
@@ -127,7 +178,7 @@ def _account_for_dated_log(
 
     warnings = []
     if selection.turbines is None:
-        fleets = [each for each in _unused(table, used) if is_named(each, TURBINES) and _is_one_count(table, each)]
+        fleets = [each for each in _unused(table, used) if is_named(each, TURBINES) and _has_one_count(table, each)]
         warnings = [_fleet_warning(table, column) for column in fleets]
     uses = []
     if "failures" not in used:

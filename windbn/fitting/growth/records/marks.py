@@ -21,7 +21,7 @@ from windbn.tables.records.log_columns import kinds_of_rows
 from windbn.tables.roles import column_argument
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
-from windbn.tables.where import columns_with_listed_values, count_values, value_key, where_argument
+from windbn.tables.where import ANY_VALUE, columns_with_listed_values, count_values, value_key, where_argument
 
 _YES = frozenset({"1", "true", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"})
 _NO = frozenset({"0", "false", "no", "n", "nein", "non", "nej", "nee", "falsch", "faux"})
@@ -217,7 +217,7 @@ def _all_have_ended(timeline: Timeline, rows: Mask, is_end: Mask) -> bool:
 def _not_known(table: Table, column: Column, row: int) -> DataError:
     message = (
         f"{shown(name_key(table.text(row, column)))} is not known. Write 'failure' or 'end', or use 1 and 0. Or name "
-        f"the marks of failures, as in {where_argument(column, ['VALUE'])}."
+        f"the marks of failures, as in {where_argument(column, [ANY_VALUE])}."
     )
     return table.error(row, column, message)
 
