@@ -10,7 +10,7 @@ from windbn.base.checks import UniqueNames
 from windbn.base.errors import ArgumentError, first_few
 from windbn.base.units import HOURS, number_text
 from windbn.formats.names import legal_names
-from windbn.model.derived import HazardShare
+from windbn.model.derived import ChanceShare, HazardShare
 from windbn.model.distributions import Distribution
 from windbn.model.events import Event
 from windbn.model.families import Exponential
@@ -29,7 +29,8 @@ _MOST_LISTED = 5
 def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[str]]:
     """Return the name that each of the graph's nodes has in the file, and the file's lines.
 
-    A common-cause group is written out, as gates over an event for each cause.
+    A common-cause group is written out, as gates over an event for each cause. Storm lets a trigger fail only events,
+    so a gate that has one becomes an "or" of its own logic and of a new event, which only the trigger fails.
 
     Raises:
         ArgumentError: If the tree has something that the format cannot hold. Uncertain parameters are such a thing,
@@ -45,18 +46,26 @@ def write(graph: nx.DiGraph, uncertainty: bool) -> tuple[dict[str, str], list[st
     def quoted(*listed: str) -> str:
         return " ".join(f'"{names[name]}"' for name in listed)
 
+    fresh = UniqueNames(names.values())
+    triggered = {name for dependents in tree.triggers.values() for name in dependents}
+    targets = dict(names)  # what a trigger fails, in order to fail each node
     gates, events = [], []
     for name, node in nodes.items():
         if isinstance(node, Gate):
             keyword = _KEYWORDS.get(node.kind, f"{node.votes}of{len(node.inputs)}")
-            gates.append(f"{quoted(name)} {keyword} {quoted(*node.inputs)};\n")
+            own_logic = names[name]
+            if name in triggered:
+                own_logic, targets[name] = fresh(f"{names[name]}_own"), fresh(f"{names[name]}_triggered")
+                gates.append(f'{quoted(name)} or "{own_logic}" "{targets[name]}";\n')
+                events.append(f'"{targets[name]}" lambda=0 dorm=1;\n')
+            gates.append(f'"{own_logic}" {keyword} {quoted(*node.inputs)};\n')
         else:
             attribute = _attribute(node.lifetimes[0], HOURS[tree.time_unit])
             events.append(f"{quoted(name)} {attribute} dorm={number_text(tree.dormancy.get(name, 1))};\n")
-    fresh = UniqueNames(names.values())
     for trigger, dependents in tree.triggers.items():
         fdep = fresh(f"{names[trigger]}_fdep")
-        gates.append(f'"{fdep}" fdep {quoted(trigger, *dependents)};\n')
+        failed = " ".join(f'"{targets[name]}"' for name in dependents)
+        gates.append(f'"{fdep}" fdep {quoted(trigger)} {failed};\n')
     return {name: names[name] for name in declared}, [f"toplevel {quoted(tree.top)};\n", *gates, *events]
 
 
@@ -74,6 +83,8 @@ def _attribute(lifetime: Distribution, hours: float) -> str | None:
     """Return the attribute that gives a lifetime, or None if there is none. The model's time unit is so many hours."""
     if isinstance(lifetime, Constant):
         return f"prob={number_text(lifetime.share * lifetime.probability)}"
+    if isinstance(lifetime, ChanceShare) and lifetime.share == 0:  # a common cause whose factor is 0
+        return "lambda=0"
     share = 1.0
     if isinstance(lifetime, HazardShare):
         share = lifetime.share
