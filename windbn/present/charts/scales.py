@@ -5,11 +5,17 @@ from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from windbn.base.arrays import Array
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
 _WITHOUT_EXPONENT = (2e-3, 1e6)  # an axis whose largest value lies between these has plain decimals
+_LEAST_ERRORS = 10  # in the range of a scale
+_MOST_NOISE = 1e-3  # of a value, or of a probability's smaller tail
 
 
 def plain_ticks(axis: "Axis") -> None:
@@ -49,6 +55,23 @@ def thin_ticks(axis: "Axis") -> None:
         if not any(first.overlaps(second) for first, second in pairwise(boxes)):
             return
         locator.set_params(nbins=most)
+
+
+def range_above_noise(values: Array, error: float, *, is_probability: bool) -> Array:
+    """Return the values that a linear scale must reach, so that it does not magnify the values' error into a shape.
+
+    A stated error bounds a whole curve. A tiny probability is known far better, so only a part of it counts as noise.
+
+    >>> range_above_noise(np.array([499.9, 500.1]), 0.2, is_probability=False).tolist()
+    [499.0, 501.0]
+    """
+    finite = values[np.isfinite(values)]
+    if not len(finite) or not np.ptp(finite):  # equal values have no noise
+        return np.empty(0)
+    middle = (finite.min() + finite.max()) / 2
+    size = min(middle, 1 - middle) if is_probability else middle
+    noise = np.fmin(error, _MOST_NOISE * size)
+    return np.array([middle - _LEAST_ERRORS / 2 * noise, middle + _LEAST_ERRORS / 2 * noise])
 
 
 def decades(low: float, high: float) -> tuple[float, float]:

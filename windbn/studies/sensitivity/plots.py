@@ -11,7 +11,7 @@ import numpy as np
 from windbn.base.arguments import check_count
 from windbn.base.arrays import Array
 from windbn.present import numbers
-from windbn.present.charts import bars, chart
+from windbn.present.charts import bars, chart, scales
 from windbn.present.charts.panels import Panel, lay_out
 from windbn.present.charts.style import BLACK, BLUE, GREEN, ORANGE, VERMILION
 from windbn.studies.reliability.plots.curves import Outline
@@ -30,6 +30,7 @@ _SIDES: dict[str, list[tuple[str, chart.Style]]] = {
     ],
 }
 """For each kind of influence, the legend's words and the bar's style at each of its two settings."""
+_ROUNDING = 1e-14  # a smaller unreliability, taken as 1 less the reliability, is mostly rounding error
 
 
 def sensitivity(
@@ -71,7 +72,10 @@ def sensitivity(
     own_value = getattr(result, of)
     values = np.array([getattr(each, of) for each in shown], dtype=float).reshape(-1, 2)
     ax = bars.start(ax, [each.name for each in shown], [_settings(each) for each in shown])
-    infinity = bars.fit_scale(ax, np.append(values, own_value))
+    error = result.mttf_error if of == "mttf" else result.error
+    reached = np.append(values, own_value)
+    least_range = scales.range_above_noise(reached, error, is_probability=of != "mttf")
+    infinity = bars.fit_scale(ax, np.append(reached, least_range))
     key = _draw_swings(ax, shown, np.minimum(values, infinity), min(own_value, infinity))
     bars.mark_infinite(ax, infinity, np.flatnonzero(np.isposinf(values).any(axis=1)).astype(float), key)
 
@@ -83,7 +87,7 @@ def sensitivity(
         title.append(f"The model's own {what} is {numbers.quantity(own_value)}")
     title += bars.rows_left_out(len(shown), len(result.ranking)) if shown else ["There is nothing to vary"]
 
-    if not np.isfinite(np.append(values, own_value)).any():
+    if not np.isfinite(reached).any():
         ax.set_xticks([])
     unit = result.time_unit
     ax.set_xlabel(f"mean life ({unit})" if of == "mttf" else f"{of} at {chart.when(result.time, unit)}")
@@ -123,7 +127,7 @@ def credible_band(
         view = replace(view, span=replace(view.span, end=last_known))
 
     def height(working: Array) -> Array:
-        return np.where(working < 1, 1 - working, np.nan) if view.is_log else working
+        return np.where(1 - working > _ROUNDING, 1 - working, np.nan) if view.is_log else working
 
     ax = chart.start(ax)
     key: chart.Key = {}

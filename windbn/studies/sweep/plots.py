@@ -119,6 +119,7 @@ class _Grid:
         settings: Each path's values, rising and without repeats.
         times: The times that are shown, as text. A mean life has none.
         answers: An axis for each path, and a last one for the times.
+        least_range: The values that a linear scale must reach, so that the answers' error does not show as a shape.
     """
 
     quantity: str
@@ -127,6 +128,7 @@ class _Grid:
     settings: list[Array]
     times: list[str]
     answers: Array
+    least_range: Array
 
     @classmethod
     def of(cls, result: Sweep, of: str, at: float | str | None) -> "_Grid":
@@ -134,11 +136,14 @@ class _Grid:
         if of == "mttf":
             quantity, label, times = "mean life", f"mean life ({result.time_unit})", []
             answers = result.mttf[:, None]
+            error = result.mttf_errors[np.isfinite(result.mttf_errors)].max(initial=0)
         else:
             columns = _time_columns(result, at, most=_MOST_LINES if len(paths) == 1 else 1)
             times = [chart.when(result.times[column], result.time_unit) for column in columns]
             quantity, label = of, f"{of} at {times[0]}" if len(times) == 1 else of
             answers = (result.reliability if of == "reliability" else result.unreliability)[:, columns]
+            error = result.error
+        least_range = scales.range_above_noise(answers, error, is_probability=of != "mttf")
 
         answers = answers.reshape(*(len(result.values[path]) for path in paths), answers.shape[1])
         settings = []
@@ -146,7 +151,7 @@ class _Grid:
             values, order = np.unique(result.values[path], return_index=True)
             settings.append(values)
             answers = answers.take(order, axis=axis)
-        return cls(quantity, label, paths, settings, times, answers)
+        return cls(quantity, label, paths, settings, times, answers, least_range)
 
     @property
     def rows(self) -> Array:
@@ -227,6 +232,8 @@ def _fit_heights(ax: "Axes", grid: _Grid, key: chart.Key) -> None:
     along = grid.settings[0]
     if grid.is_log:
         ax.set_yscale("log")
+    elif len(grid.least_range):
+        ax.update_datalim([(along[0], height) for height in grid.least_range], updatex=False)
     # The horizontal axis must also reach the settings at which nothing is drawn.
     ax.update_datalim(np.column_stack([along, np.ones(len(along))]), updatey=False)
     is_infinite = np.isinf(grid.rows).any(axis=1)
@@ -250,6 +257,9 @@ def _draw_colour_map(ax: "Axes", grid: _Grid, key: chart.Key) -> None:
     if np.isfinite(answers).any():
         norm = "log" if grid.is_log else "linear"
         mesh = ax.pcolormesh(x, y, _with_gaps(answers).T, cmap="cividis", norm=norm, rasterized=True)
+        if not grid.is_log:
+            reached = np.append(answers[np.isfinite(answers)], grid.least_range)
+            mesh.set_clim(reached.min(), reached.max())
         colour_bar = ax.figure.colorbar(mesh, ax=ax, label=grid.label, aspect=30)
         scales.plain_ticks(colour_bar.ax.yaxis)
     if np.isinf(answers).any():
