@@ -75,6 +75,12 @@ def test_a_function_that_reads_and_writes():
         wb.fit_wind("speeds.csv", model="windy.yaml", output="turbine.yaml")
 
 
+@pytest.mark.parametrize("write", [wb.save, lambda farm, path: wb.export(farm, path, format="yaml")])
+def test_a_farm_is_not_written_over_its_weather(write):
+    with pytest.raises(wb.ArgumentError, match="is one of the inputs"):
+        write(wb.load("farm.yaml"), "site.csv")
+
+
 def test_a_program_may_save_what_it_loaded(folder):
     (folder / "mine.yaml").write_text(TREE)
     tree = wb.load("mine.yaml")

@@ -13,7 +13,7 @@ import networkx as nx
 from windbn.app.kinds import KINDS
 from windbn.base.arguments import argument, check_choice
 from windbn.base.errors import ArgumentError
-from windbn.base.files import FilePath, as_path, suffix_of, write_text
+from windbn.base.files import FilePath, as_path, protecting_inputs, suffix_of, write_text
 from windbn.base.limits import DEFAULT_MEMORY
 from windbn.formats import bif, dot, xmlbif
 from windbn.formats.files import model_as_json, model_as_yaml
@@ -144,6 +144,7 @@ def format_of(path: Path) -> ExportFormat | None:
     return next((row for row in FORMATS.values() if suffix_of(path) in row.suffixes), None)
 
 
+@protecting_inputs()
 def export(
     model: nx.DiGraph,
     output: FilePath,

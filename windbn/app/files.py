@@ -7,7 +7,7 @@ from typing import Any
 from windbn.app.kinds import KINDS, Model
 from windbn.base.arguments import argument
 from windbn.base.errors import ArgumentError, FileError
-from windbn.base.files import FilePath, as_path, read_text, write_text
+from windbn.base.files import FilePath, as_path, protecting_inputs, read_text, write_text
 from windbn.formats.files import bundled_models, load_model, save_model
 
 _STARTER = "starter"
@@ -42,6 +42,7 @@ def load(path: FilePath | Sequence[FilePath], *more: FilePath) -> Any:
     return load_model([*first, *more], KINDS)
 
 
+@protecting_inputs()
 def save(model: Model, path: FilePath) -> None:
     """Check a model and write it in windbn's own format, from which ``load`` gives the same model back.
 
@@ -54,7 +55,8 @@ def save(model: Model, path: FilePath) -> None:
 
     Raises:
         ModelError: If the model is not valid, or has a distribution of the user's own, which no file can name.
-        ArgumentError: If the file's suffix is that of another tool's format. ``export`` writes those.
+        ArgumentError: If the file's suffix is that of another tool's format. ``export`` writes those. Also if the
+            file is the farm's own weather record.
         FileError: If the file cannot be written.
 
     Examples:

@@ -121,6 +121,7 @@ def _write(farm: Farm, folder: Path) -> dict[str, Any]:
     if farm.vessels:  # one that is only named keeps its entry
         values["vessels"] = {name: vessel or {} for name, vessel in farm.vessels.items()}
     if weather and weather.file:
+        declare_input(Path(weather.file))  # the farm that is written still needs it
         how_to_read = farm.weather if isinstance(farm.weather, Mapping) else {}
         values["weather"] = {**how_to_read, "file": relative(weather.file, folder)}
     return model_document(Farm.kind, values)
