@@ -18,6 +18,12 @@ _FEW_FAILURES = 30  # in all runs together, below which Student's intervals are 
 _LEAST_PEAK_KW, _MOST_PEAK_KW = 10, 50_000  # a power curve that peaks outside these is likely in another unit
 _MOST_NAMED = 6
 
+LIMITS_OF_CHECKS = Note(
+    "coarse-check",
+    "The checks confirm only how often parts fail. They leave out repair times, crews and weather, so they do not "
+    "confirm the availability or the costs.",
+)
+
 
 def notes_of(setting: Setting, summary: Summary) -> list[Note]:
     """Return the notes on a farm and on the runs that were made of it."""

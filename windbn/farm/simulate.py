@@ -14,7 +14,7 @@ from windbn.base.parallel import check_workers, spread
 from windbn.farm.checks import farm_checks
 from windbn.farm.model.farm import Farm
 from windbn.farm.model.plan import Plan, read_farm
-from windbn.farm.notes import notes_of
+from windbn.farm.notes import LIMITS_OF_CHECKS, notes_of
 from windbn.farm.options import SimulationOptions, WeatherSource
 from windbn.farm.result import Simulation, Year
 from windbn.farm.simulator.setting import Outcome, Setting
@@ -118,6 +118,9 @@ def simulation_of(
     outcomes = spread(partial(setting.simulate, log=bool(log)), range(runs), jobs, scheduler)
     summary = Summary(setting, [outcome.totals for outcome in outcomes])
     checks = farm_checks(model, plan, seed) if check else ()
+    notes = notes_of(setting, summary)
+    if checks:
+        notes.append(LIMITS_OF_CHECKS)
     return Simulation(
         **vars(summary.period()),
         life_cycle_cost=summary.life_cycle_cost(),
@@ -135,7 +138,7 @@ def simulation_of(
         level=LEVEL,
         checks=checks,
         agree=verdict(checks),
-        notes=note_texts(notes_of(setting, summary)),
+        notes=note_texts(notes),
         samples={name: read_only(samples) for name, samples in summary.headlines.items()},
         log=_log_frame(outcomes) if log else None,
     )
