@@ -52,6 +52,7 @@ def farm(model, years=20, **turbine):
         wb.analyze,
         wb.explain,
         wb.sensitivity,
+        wb.risk,
         lambda model: wb.check(model, samples=1000).solvers["exact"],
         lambda model: wb.sweep(model, {"motor.rate": [0.1, 0.2, 0.3]}),
         lambda model: wb.validate(farm(model)),
@@ -82,7 +83,6 @@ def test_only_nodes_that_bear_on_the_answer_are_noted():
     assert not found(wb.explain(model, node="drive1"))
     assert not found(wb.explain(model, force_working=["drive1", "drive2"]))
     assert found(wb.explain(model, node="motor", failed_by={"pitch": 1})) == [SAME]
-    assert not found(wb.risk(model))
 
 
 def test_notes_are_never_saved(tmp_path):
@@ -134,9 +134,28 @@ def test_copies_however_written(kind, gates):
     assert found(wb.validate(logic(top=(kind, "a", "b"), **gates))) == [SAME]
 
 
+COPIES = {"p": ("or", "x", "y"), "q": ("or", "x", "y")}
+
+
 @pytest.mark.parametrize(
     "gates",
     [
+        {"top": ("and", "p", "rest"), "rest": ("and", "q", "z"), **COPIES},
+        {"top": (2, "a", "b", "diesel"), "a": ("or", "p", "u"), "b": ("or", "q", "v", "w"), **COPIES},
+        {"top": ("and", "a", "b"), "a": ("or", "x", "y"), "b": ("or", "x", "y", "valve")},
+        {"top": ("spare", "a", "b"), "b": ("or", "a", "valve")},
+    ],
+)
+def test_copies_that_were_changed_or_nested(gates):
+    (note,) = (note for note in wb.validate(logic(**gates)).notes if "the same parts" in note)
+    assert "do not back each other up in top" in note
+
+
+@pytest.mark.parametrize(
+    "gates",
+    [
+        {"top": ("and", "a", "b"), "a": ("or", "x", "p"), "b": ("or", "y", "q"), "p": ("or", "u"), "q": ("or", "u")},
+        {"top": ("pand", "x", "b"), "b": ("or", "x", "y")},
         {"top": ("and", "a", "b"), "a": ("or", "x", "power"), "b": ("or", "y", "power")},
         {"top": ("and", "a", "b"), "a": ("or", "x", "bus"), "b": ("or", "y", "bus"), "bus": ("or", "u", "v")},
         {"top": ("or", "a", "b"), "a": ("and", "x", "y"), "b": ("and", "x", "y")},
@@ -146,7 +165,7 @@ def test_copies_however_written(kind, gates):
     ],
 )
 def test_what_is_no_copy(gates):
-    assert not found(wb.validate(logic(**gates)))
+    assert not any("the same parts" in note for note in wb.validate(logic(**gates)).notes)
 
 
 @settings(max_examples=30, derandomize=True)
@@ -221,16 +240,17 @@ def test_likeness_is_in_the_values_and_not_the_writing():
 # A state in the future
 
 
-def test_a_state_is_noted_only_before_its_time():
+def test_a_late_state_is_noted():
     model = case("state_from_the_future")
     assert found(wb.analyze(model, "1y", working_at={"cooler": "1y"})) == [FUTURE]
     assert found(wb.risk(model, over="1y")) == [FUTURE]
-    assert not found(wb.analyze(model, ["5y", "6y"]))
+    assert found(wb.analyze(model, ["5y", "6y"])) == [FUTURE]  # most gearboxes of the case are dead before 5 years
     assert not found(wb.analyze(model, "1y", node="cooler"))
     assert not found(wb.analyze(model, "1y", force_failed="cooler"))
 
 
 def test_a_state_that_cannot_matter_is_not_noted():
+    assert not found(wb.explain(wb.load("starter"), "1y"))
     assert not found(wb.explain(wb.load("starter"), 100, given={"wind": "normal"}))
     assert found(wb.explain(wb.load("starter"), 100)) == [FUTURE]
     assert not found(wb.explain(wb.load("geared_turbine"), 100))  # the blades cannot fail so early in either case
@@ -299,6 +319,17 @@ def test_minimal_repair_in_a_farm(lifetime, expected):
     assert not found(wb.validate(farm(tree(part=lifetime))))
 
 
+@pytest.mark.parametrize(
+    "shortening", [{"regulation": 0.2}, {"scaling": {"wind": wb.Scaling(of="life", power=-1, reference=8)}}]
+)
+def test_minimal_repair_of_a_life_that_may_be_shorter(shortening):
+    model = tree(part=wb.Normal(5, 0.05))
+    model.graph.update(time_unit="year", environment={"wind": wb.Factor(distribution=wb.Uniform(6, 10))})
+    assert not found(wb.validate(farm(model, years=4.9, repair="minimal")))
+    model.nodes["part"].update(shortening)
+    assert found(wb.validate(farm(model, years=4.9, repair="minimal"))) == [MINIMAL]
+
+
 def test_a_condition_that_a_farm_repairs():
     model = case("condition_in_a_farm")
     result = wb.simulate(model, runs=2)
@@ -320,6 +351,7 @@ def test_yearly_values_in_a_model_of_hours(lifetime):
     model = tree({"top": ("or", "part", "other")}, part=lifetime, other=LONG)
     assert found(wb.validate(model)) == found(wb.explain(model, "20y")) == [YEARLY]
     assert found(wb.validate(farm(model))) == [YEARLY]
+    assert found(wb.analyze(model, [10, "1y"], method="exact")) == [YEARLY]
     assert not found(wb.explain(model, 20))
     model.graph["time_unit"] = "year"
     assert not found(wb.validate(model))

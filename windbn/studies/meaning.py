@@ -27,14 +27,16 @@ def notes_on_request(request: Request) -> tuple[Note, ...]:
     return meaning_notes(scope)
 
 
-def notes_on_counts(tree: FaultTree, period: float, bands: Iterable[Observation], *, repeat: bool) -> tuple[Note, ...]:
+def notes_on_counts(
+    tree: FaultTree, period: float, bands: Iterable[Observation], *, repeat: bool, uncertainty: bool = True
+) -> tuple[Note, ...]:
     """Return the notes for a count of every event's failures in a period, with minimal repair if ``repeat`` is set."""
     events = [name for name, node in tree.nodes.items() if isinstance(node, Event)]
     scope = Scope(
         tree=tree,
-        asked=events,
+        asked=[tree.top, *events],  # parts that were copied by name only are missing from the count
         times=[period],
-        uncertainty=False,  # a count adds the parts up, so none backs up another
+        uncertainty=uncertainty,
         known_bands=known_bands(bands),
         minimal_repair=dict.fromkeys(events, period) if repeat else {},
     )

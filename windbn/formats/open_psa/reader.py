@@ -127,7 +127,7 @@ def _law(event: Definition, quantities: Quantities) -> dict[str, Any]:
     probability = law.get("probability", 0.0)
     if probability > 1 and any(each.mean == probability for each in quantities.histograms):
         fault = f"has a histogram with the mean {probability:.6g}, which is no probability."
-        event.element.fail(f"{fault} {HISTOGRAM_RULE}")
+        event.element.fail(f"{fault} {HISTOGRAM_RULE} Write the mean that you intend as a <float>.")
     return law
 
 

@@ -19,21 +19,24 @@ from windbn.base.arrays import Array, CdfSf
 from windbn.base.units import number_text
 from windbn.model.derived import ChanceShare, HazardShare, cumulative_hazard_of
 from windbn.model.distributions import Distribution
+from windbn.model.environment import Factor
 from windbn.model.events import Condition, Event, State
 from windbn.model.families import Exponential, Weibull
 from windbn.model.lifetimes import Constant, time_to_failure
 from windbn.model.meaning.scope import Scope, listed
 from windbn.model.ordering import needed
 from windbn.model.scipy_distributions import as_distribution
+from windbn.model.uncertainty import Draws, Source
 
 _LONGEST_YEARLY_LIFE = 200.0  # a median life up to this is likelier to be in years than in hours
 _LEAST_LIVES_ASKED = 20  # median lives within the asked time, by which a part has failed for certain
 _SHORTEST_CALENDAR_TIME = 720.0  # hours; whoever asks about less than a month thinks in the lifetimes' own unit
 _NEGLIGIBLE = 1e-12  # a difference between two probabilities
+_LARGE = 0.1  # such a difference before a state's time, which shows in the mean life and in the rest of the curve
 _LEAST_SHORTENING = 0.05  # of the median life, by time share against Miner's rule
 _MEDIAN = CdfSf(np.array([0.5]), np.array([0.5]))
 _STEPS = (np.arange(64) + 0.5) / 64
-_EVEN_QUANTILES = CdfSf(_STEPS, 1 - _STEPS)
+EVEN_QUANTILES = CdfSf(_STEPS, 1 - _STEPS)
 
 
 def ages(lifetime: Distribution) -> bool:
@@ -46,12 +49,18 @@ def written_law(lifetime: Distribution) -> Distribution:
     return lifetime.whole if isinstance(lifetime, HazardShare | ChanceShare) else lifetime
 
 
+def under_uncertainty(event: Event, source: Source) -> Distribution:
+    """Return an event's own lifetime for equally likely values of one source of its uncertainty, all at once."""
+    values = source.values() if isinstance(source, Draws) else source.values(EVEN_QUANTILES)
+    return event.lifetimes[0].varied(values[0])
+
+
 def yearly_rates(scope: Scope) -> str | None:
     """Return a note if parts last only hours, in a model of hours that is asked about months or years."""
-    earliest = min((time for time in scope.times if time > 0), default=0.0)
-    if scope.tree.time_unit != "h" or scope.tree.is_unitless or earliest < _SHORTEST_CALENDAR_TIME:
+    latest = max(scope.times, default=0.0)
+    if scope.tree.time_unit != "h" or scope.tree.is_unitless or latest < _SHORTEST_CALENDAR_TIME:
         return None
-    limit = min(_LONGEST_YEARLY_LIFE, earliest / _LEAST_LIVES_ASKED)
+    limit = min(_LONGEST_YEARLY_LIFE, latest / _LEAST_LIVES_ASKED)
     # A spare may well last only hours once it is in use, as a battery does.
     running = {name: event for name, event in scope.events.items() if name not in scope.tree.dormancy}
     names = [name for name, event in running.items() if _has_median_below(written_law(event.lifetimes[0]), limit)]
@@ -76,7 +85,7 @@ def _failed_by(lifetime: Distribution, times: Array) -> Array:
 
 
 def future_state(scope: Scope) -> str | None:
-    """Return a note if a case makes an event's state at an asked time depend on what another node does later."""
+    """Return a note if a case makes an event's failure depend on what another node does later."""
     found: dict[str, State] = {}
     varies: dict[str, bool] = {}  # for each watched node, whether it can fail after time 0
     for name, event in scope.events.items():
@@ -95,26 +104,33 @@ def future_state(scope: Scope) -> str | None:
     )
     if others:
         text += f" The same holds for {listed(others)}."
-    return f"{text} For a hazard that starts at the failure, use a gate {{spare: [{state.node}, a new event]}}."
+    return f"{text} For a hazard that starts at the failure, analyze a gate {{spare: [{state.node}, a new event]}}."
 
 
 def _later_states(scope: Scope, event: Event) -> Iterator[State]:
-    """Yield the states in an event's cases that lie after an asked time at which the case makes a difference."""
+    """Yield the states in an event's cases before whose time the case makes a difference that matters.
+
+    Any difference matters at an asked time. At other times only a large one does.
+    """
     if not event.watched():
         return
     for condition, lifetime in scope.possible_cases(event):
         for state in condition.states:
             earlier = np.array([time for time in scope.times if time < state.time])
-            if len(earlier) and _differs(lifetime, event, earlier):
+            before_the_state = np.linspace(0, state.time, 9)
+            matters_when_asked = _difference(lifetime, event, earlier) > _NEGLIGIBLE
+            if matters_when_asked or (state.time > 0 and _difference(lifetime, event, before_the_state) > _LARGE):
                 yield state
 
 
-def _differs(lifetime: Distribution, event: Event, times: Array) -> bool:
-    """Return whether a case's probability of having failed differs from the event's own at any of these times."""
+def _difference(lifetime: Distribution, event: Event, times: Array) -> float:
+    """Return the most by which a case's probability of having failed differs from the event's own at these times."""
     own = event.lifetimes[0]
-    if not (lifetime.is_lifetime and own.is_lifetime):  # a formula may not hold at these times
-        return True
-    return bool(np.abs(_failed_by(lifetime, times) - _failed_by(own, times)).max() > _NEGLIGIBLE)
+    if not len(times):
+        return 0.0
+    if not (lifetime.is_lifetime and own.is_lifetime):  # a formula may not hold at these times, so it is not tried
+        return _LARGE
+    return float(np.abs(_failed_by(lifetime, times) - _failed_by(own, times)).max())
 
 
 def _can_fail_later(scope: Scope, name: str) -> bool:
@@ -130,17 +146,12 @@ def wear_under_time_share(scope: Scope) -> str | None:
     if not factors:
         return None
     shares = {name: dict(zip(each.bands, each.shares().tolist(), strict=True)) for name, each in factors.items()}
-    values = {
-        name: as_distribution(factor.distribution).quantile(_EVEN_QUANTILES)
-        for name, factor in factors.items()
-        if factor.distribution is not None
-    }
     names = []
     for name, event in scope.events.items():
         has_constant_hazard = all(isinstance(written_law(law), Exponential | Constant) for law in event.lifetimes)
         if has_constant_hazard or factors.keys().isdisjoint(event.factors()):
             continue
-        if _is_shortened(_shares_of_lifetimes(scope, event, shares), _paces(event, values)):
+        if _is_shortened(_shares_of_lifetimes(scope, event, shares), ageing_paces(event, factors)):
             names.append(name)
     if not names:
         return None
@@ -175,12 +186,12 @@ def _share_of_time(condition: Condition, shares: Mapping[str, Mapping[str, float
     return share
 
 
-def _paces(event: Event, values: Mapping[str, Array]) -> Array:
-    """Return equally likely paces at which an event ages, under the time-shared factor that moves its life most."""
+def ageing_paces(event: Event, factors: Mapping[str, Factor]) -> Array:
+    """Return equally likely paces at which an event ages, under the one of these factors that moves its life most."""
     paces = [np.ones(1)]
-    for factor, scaling in event.scalings.items():
-        if factor in values and scaling.of == "life":
-            _, pace = scaling.multipliers(values[factor])
+    for name, scaling in event.scalings.items():
+        if name in factors and scaling.of == "life":
+            _, pace = scaling.multipliers(as_distribution(factors[name].distribution).quantile(EVEN_QUANTILES))
             paces.append(np.asarray(pace))
     return max(paces, key=lambda pace: pace.max() / pace.min())
 

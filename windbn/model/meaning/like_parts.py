@@ -20,6 +20,7 @@ from windbn.base.arrays import Array, CdfSf
 from windbn.model.distributions import Distribution
 from windbn.model.events import Event
 from windbn.model.lifetimes import time_to_failure
+from windbn.model.meaning.ageing import under_uncertainty
 from windbn.model.meaning.scope import Scope, listed
 from windbn.model.regulation import Regulation
 from windbn.model.scipy_distributions import Scipy
@@ -28,8 +29,6 @@ from windbn.model.uncertainty import Draws, Prior, Source
 _LEAST_RATIO = 1.05  # of the two probabilities above
 _MOST_TOGETHER = 4  # the largest k, beyond which the few values below say little
 _EARLY = CdfSf(np.array([0.01]), np.array([0.99]))  # the point of the life at which the ratio is taken
-_STEPS = (np.arange(64) + 0.5) / 64
-_EVEN_QUANTILES = CdfSf(_STEPS, 1 - _STEPS)
 
 
 def unshared_uncertainty(scope: Scope) -> str | None:
@@ -100,15 +99,14 @@ def _ratio_if_shared(event: Event, together: int) -> float:
     """Return E[q ** k] / E[q] ** k for k parts ``together``, as a product over the event's independent sources."""
     ratios = []
     for source in event.uncertainty:
-        failed = _early_failure(event.lifetimes[0], source)
+        failed = _early_failure(event, source)
         ratios.append(float(np.mean((failed / failed.mean()) ** together)))
     return math.prod(ratios)
 
 
-def _early_failure(lifetime: Distribution, source: Source) -> Array:
+def _early_failure(event: Event, source: Source) -> Array:
     """Return the probability of having failed by one early time, for equally likely values of a source."""
-    values = source.values() if isinstance(source, Draws) else source.values(_EVEN_QUANTILES)
-    lifetimes = time_to_failure(lifetime.varied(values[0]))
+    lifetimes = time_to_failure(under_uncertainty(event, source))
     early_times = np.sort(lifetimes.quantile(_EARLY))
     middle = len(early_times) // 2
     return lifetimes.cdf_sf(early_times[middle : middle + 1]).cdf
