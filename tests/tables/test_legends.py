@@ -97,6 +97,12 @@ def test_a_legend_on_another_sheet(other_sheet, size, words, tmp_path):
     assert words in warning if words else not warning
 
 
+def test_a_faulty_first_row_is_not_taken_for_names_in_silence():
+    rows = "|17000,tooth|21000,bearing|26000,bearing"
+    assert "looks like data" in warnings_of(table_of("about 11000,bearing" + rows))
+    assert not warnings_of(table_of("hours,bearing" + rows))
+
+
 def test_a_time_span_of_dot_net():
     assert first_hours(table_of("time,status|410.05:30:00,F|12.00:00:00,S")) == (pytest.approx(410 * 24 + 5.5), "")
 

@@ -66,6 +66,8 @@ def test_cells_show_what_a_column_may_hold(heading, cells, content):
         ("rakennusvuosi", "2004;2011"),
         ("Manufacturer", "Alpha;Beta"),
         ("Downtime (h)", "12;48"),
+        ("维修费用", "120;3400"),
+        ("Leverandør", "Alpha;Beta"),
     ],
 )
 def test_some_columns_plainly_cannot_matter(heading, cells):

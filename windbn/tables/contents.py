@@ -18,12 +18,12 @@ from windbn.base.arrays import Array, Indices
 from windbn.base.errors import DataError
 from windbn.tables import kinds
 from windbn.tables.dates import clock_spelling
-from windbn.tables.entries import Entry, entry_of
-from windbn.tables.headings import Topic, is_time_unit, names_kinds, topic_of
+from windbn.tables.entries import NO, YES, Entry, entry_of
+from windbn.tables.headings import Topic, is_time_unit, names_kinds, names_messages, topic_of
 from windbn.tables.quantities import IN_CELLS
 from windbn.tables.shapes import shape_of
 from windbn.tables.table import Column, Table
-from windbn.tables.where import count_values
+from windbn.tables.where import count_values, value_key
 
 _SAMPLE_ROWS = 400
 _CLEAR_SHARE = 0.8  # of the filled cells, so that a few stray ones do not change what a column is
@@ -32,6 +32,8 @@ _MOST_WORDS = 40  # different values in a column of kinds
 _MOST_WORDS_IN_VALUE = 4  # more make a sentence
 _MOST_LETTERS_IN_VALUE = 40
 _FEW_ROWS = 8  # in which kinds and names need not recur
+_LEAST_MESSAGES = 20  # rows, from which it shows that descriptions recur
+_USES_OF_MESSAGE = 4  # on average
 _YEARS = (1980, 2040)
 _LEAST_EVIDENCE = 4  # rows that agree with an earlier row of their group
 _LEAST_SERIAL = 10_000
@@ -55,6 +57,8 @@ class Content(Enum):
     """A few words that recur, such as a status, a kind of job or a component."""
     MODES = auto()
     """Words under a heading that calls them the mode, the cause or the severity of a failure."""
+    MESSAGES = auto()
+    """A controller's messages or their codes, or a few descriptions that recur as those do."""
     NAMES = auto()
     """Labels that recur, such as T01 or a turbine's number."""
 
@@ -102,8 +106,10 @@ def profile(table: Table, column: Column) -> Profile:
     may_hold: set[Content]
     if not values or (len(values) == 1 and not has_gaps) or topic is Topic.MEASURE:
         may_hold = set()
-    elif topic is Topic.REMARK:  # people also note there that a part was "still running"
-        may_hold = {Content.WORDS} if any(entry_of(value) is Entry.END for value in values) else set()
+    elif topic is Topic.REMARK:
+        may_hold = _remark_contents(values, len(filled), has_gaps)
+    elif topic in (Topic.MODE, Topic.STOP) and _are_yes_and_no(values):  # whether there was "Damage", or an "Outage"
+        may_hold = {Content.FLAGS}
     elif len(numbers) >= _CLEAR_SHARE * len(filled):
         may_hold = _number_contents(numbers, topic, has_gaps)
         are_whole = bool((numbers == numbers.round()).all())
@@ -113,6 +119,8 @@ def profile(table: Table, column: Column) -> Profile:
         may_hold = set() if clock_spelling(shape_of(values[0])) else {Content.DATES}
     else:
         may_hold = _text_contents(values, len(filled), topic, has_gaps)
+    if Content.MODES in may_hold and names_messages(column):
+        may_hold.add(Content.MESSAGES)
     return Profile(column, frozenset(may_hold), topic, values, numbers, has_gaps, recurs=len(values) < len(filled))
 
 
@@ -206,6 +214,19 @@ def _are_serials(numbers: Array) -> bool:
     """Return whether whole numbers are all different, large and close together, as those of work orders are."""
     are_different = len(np.unique(numbers)) == len(numbers) > 2
     return are_different and numbers.min() >= _LEAST_SERIAL and np.ptp(numbers) < 0.05 * numbers.min()
+
+
+def _are_yes_and_no(values: Sequence[str]) -> bool:
+    keys = {str(value_key(value)).removesuffix(".0") for value in values}
+    return len(keys) == 2 and bool(keys & YES) and bool(keys & NO)
+
+
+def _remark_contents(values: Sequence[str], filled: int, has_gaps: bool) -> set[Content]:
+    """Return what a column that is headed as free text may hold."""
+    if any(entry_of(value) is Entry.END for value in values):  # people note there that a part was "still running"
+        return {Content.WORDS}
+    are_stock_phrases = filled >= max(_LEAST_MESSAGES, _USES_OF_MESSAGE * len(values))
+    return {Content.MESSAGES} if are_stock_phrases and not has_gaps else set()
 
 
 def _text_contents(values: Sequence[str], filled: int, topic: Topic | None, has_gaps: bool) -> set[Content]:

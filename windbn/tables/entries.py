@@ -25,6 +25,11 @@ class Entry(Enum):
     """How far a job has got, such as "closed". It does not say what the job was."""
 
 
+YES = frozenset({"1", "true", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"})
+"""The marks for yes, in lower case."""
+NO = frozenset({"0", "false", "no", "n", "nein", "non", "nej", "nee", "falsch", "faux"})
+"""The marks for no, in lower case."""
+
 # The words are without case and accents.
 _PLANNED = "planned scheduled geplant* planmassig* planifie* programme* planificad* programad* programmat* gepland*"
 _UNPLANNED = any_word(

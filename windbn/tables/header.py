@@ -124,6 +124,12 @@ class Header:
     heights_line: int | None = None
     unread_lines: tuple[int, ...] = ()
 
+    def may_be_data(self) -> bool:
+        """Return whether the names look like a faulty row: one recurs below it, and those of values have digits."""
+        over_values = [name for position, name in enumerate(self.names) if position in self.pattern.kinds]
+        recurs = bool(self.pattern.texts.intersection(enumerate(self.names)))
+        return recurs and bool(over_values) and all(any(map(str.isdigit, name)) for name in over_values)
+
 
 def find_header(rows: list[Row], comments: list[Row]) -> Header:
     """Return the header of a table, from its first rows that are not comments and the comments among them."""

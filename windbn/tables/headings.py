@@ -42,7 +42,7 @@ def any_word(patterns: str) -> re.Pattern[str]:
 
 
 # The words are without case and accents. They are English, German, French, Spanish, Italian, Portuguese, Dutch and
-# Scandinavian.
+# Scandinavian, with a few in Polish and Chinese.
 _TIME_UNITS = """h hrs? hours? d days? y yrs? years? months? weeks? wk mins? minutes? s secs? seconds? std stunden
     minuten tage wochen monate jahre heures jours ans horas dias meses anos ore giorni uren dagen timer dage"""
 _TIME_UNIT = any_word(_TIME_UNITS)
@@ -57,12 +57,13 @@ _MEASURE = any_word(
     power energy production capacity rating rated [kmg]wh? *leistung ertrag* energie puissance potencia energia
     temp *temperatur* pressure *druck pression presion humidity rh *feuchte density rain* precip* radiation
     direction dir *richtung *speed *geschwindigkeit vitesse velocidad* gusts? waves? rpm torque voltage vibration
-    availability verfugbarkeit percent* pct rate ratio probability"""
+    availability verfugbarkeit percent* pct rate ratio probability
+    omkostning* koszt* cena *费用* *成本* *价格*"""
 )
 _REMARK = any_word(
     """remarks? comments? notes? description descr? details? text summary narrative url link bemerkung* *beschreibung
     kommentar* anmerkung* notiz* remarques? commentaires? observaciones comentarios? descripcion descrizione
-    descricao observacoes opmerking* omschrijving bemærkning* beskrivelse"""
+    descricao observacoes opmerking* omschrijving bemærkning* beskrivelse uwagi opis *备注* *描述*"""
 )
 _STOP = any_word(
     """repair* down downtime outage* wait* lead labou?r man_hours manhours m?ttr stop_(?:time|hours|duration) standstill
@@ -75,20 +76,22 @@ _COUNT = any_word(
 )
 _IDENTIFIER = any_word(
     """id ids uid uuid guid serial* sn s_n index idx row key ticket order wo ref reference tag name *nummer *nr
-    kennung auftrag* matricule serie (?<=\\w_)(?:no|number|num)$"""
+    kennung auftrag* matricule serie seryjny *序列号* *编号* (?<=\\w_)(?:no|number|num)$"""
 )
 _MODE = any_word(
     """modes? causes? mechanism symptom severity criticality priority damage *ursache* fehlerart ausfallart schaden*
-    (?:failure|fault|error|alarm|defect)_(?:type|code|class|category|text|name) alarms? fehler fehlercode message
-    meldung schwere* prioritat gravite causa modo gravedad oorzaak *arsag"""
+    (?:failure|fault|error|alarm|defect)_?(?:type|code|class|category|text|name) alarms? fehler fehlercode
+    message meldung schwere* prioritat gravite causa modo gravedad oorzaak *arsag"""
 )
-_MESSAGE = any_word("messages? meldung* ^alarms?$ alarm_(?:type|code|class|category|text|name)")
+_MESSAGE = any_word("messages? meldung* ^alarms?$ alarm_?(?:type|code|class|category|text|name)")
 _FAULT = any_word("failure fault error defect")
 _PLACE = any_word(
     """site farm windfarm *park plant location country region owner operator customer manufacturer maker make oem
     vendor supplier model technician engineer crew team author user by contractor source (?:turbine|wtg)_type standort
     hersteller land betreiber *techniker monteur anlagentyp modell parc pays fabricant technicien parque pais
-    fabricante modelo tecnico currency shift weather"""
+    fabricante modelo tecnico currency shift weather placering producent fabrikant leverandør emplazamiento
+    ubicacion proveedor constructeur fournisseur lieu lokalizacja farma dostawca
+    *风场* *风电场* *地点* *制造商* *厂家* *供应商* *型号*"""
 )
 _CALENDAR = any_word("^(?:year|month|week|jahr|monat|annee|mois|ano|mes)$ weekday quarter quartal season")
 _STATUS = any_word("*status statut estado stato zustand")

@@ -157,6 +157,9 @@ def _table_of_file(file: _SplitFile, options: TableOptions) -> Table:
             "If a name holds a space, the names after it stand over the wrong columns: put that name in quotes."
         )
         table.add_note(Note("spare-name", text, is_warning=True))
+    if body.header.may_be_data():
+        text = f"line {body.header.line} was read as the columns' names, but it looks like data. If it is, add names."
+        table.add_note(Note("header-may-be-data", text, is_warning=True))
     return legend.described(table)
 
 

@@ -117,6 +117,21 @@ def test_no_unknown_word_is_put_forward_as_the_failure(heading, cells):
     assert (seen(chosen), warnings(chosen)) == ((3, 4 * HOURS_LOGGED), "")
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Outage", "1;0"),
+        ("Schaden", "ja;nein"),
+        ("Alarmcode", "20;3130;8000"),
+        ("Caused by", "Failure;Scheduled service"),
+        ("Description", "vuosihuolto;vaihdevika"),
+    ],
+)
+def test_a_heading_does_not_hide_the_kinds_of_a_log(heading, cells):
+    data = pd.concat([log(**{heading: cells})] * 2, ignore_index=True)
+    assert f"{heading}=" in warnings(read(data))
+
+
 def test_routine_work_among_the_components_is_warned_of():
     data = log(Component="Gearbox;Annual service;Service lift")
     assert '--where "Component!=Annual service".' in warnings(read(data))

@@ -237,7 +237,7 @@ def test_a_failure_at_age_0_is_kept(read):
         ("failure time,suspension time|10,30|,30|25,30", "one part", {"column": "survivor_time=2"}),
         ("turbine,duration|A,120|B,96|A,72", "stop for repair", {"column": "time=duration"}),
         ("hours,result|10,censored|25,censored", "--column status=result", {"column": "status=result"}),
-        ("hours,status,planned|10,F,0|25,F,1|30,S,0", "--where planned=0", {"where": "planned=0"}),
+        ("hours,status,planned|10,F,0|25,F,1|30,S,0", "--where planned=VALUE", {"where": "planned=0"}),
         ("date,status|2020-01-01,failure|2020-06-01,preventive", "--where", {"failed": "failure"}),
     ],
 )

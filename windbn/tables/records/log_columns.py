@@ -15,8 +15,8 @@ from windbn.base.errors import first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import kinds
 from windbn.tables.contents import follows, profile
-from windbn.tables.entries import Entry, entry_of, is_sure_failure
-from windbn.tables.headings import Topic, names_messages, topic_of
+from windbn.tables.entries import Entry, entry_of, is_routine_work, is_sure_failure
+from windbn.tables.headings import Topic, topic_of
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import clock_column
@@ -86,8 +86,8 @@ def _uses_as_kind(table: Table, found: Mapping[str, Column]) -> list[Use]:
     uses = [Use(Content.WORDS, meaning), Use(Content.FLAGS, meaning)]
     if "system" in found:
         uses.append(Use(Content.NAMES, meaning, is_possible=_may_be_coded_kinds))
-    if not table.tested:  # a status log has messages for all its entries, unlike causes
-        uses.append(Use(Content.MODES, meaning, is_possible=lambda seen: names_messages(seen.column)))
+    if not table.tested:
+        uses.append(Use(Content.MESSAGES, meaning))
     return uses
 
 
@@ -115,8 +115,8 @@ def _may_name_things(seen: Profile) -> bool:
 
 def _holds_text(seen: Profile) -> bool:
     """Return whether a column could hold words about its rows. A sample may have missed the few that are filled."""
-    if seen.topic is Topic.PLACE:
-        return False
+    if seen.topic is Topic.PLACE:  # "Alpha Service Ltd" is a firm, but "Caused by" may list failures beside services
+        return any(map(is_sure_failure, seen.values)) and any(map(is_routine_work, seen.values))
     if len(seen.values) > _MOST_VALUES_READ and not _other_entries(seen.values):
         return False  # reading every remark or order number would take as long as the fit
     return not seen.values or (not len(seen.numbers) and any(map(kinds.is_text, seen.values)))

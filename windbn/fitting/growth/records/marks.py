@@ -14,7 +14,7 @@ from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import DataError, first_few, shown
 from windbn.base.notes import Note
 from windbn.fitting.growth.records.roles import ROLES
-from windbn.tables.entries import Entry, entry_of
+from windbn.tables.entries import NO, YES, Entry, entry_of
 from windbn.tables.names import words
 from windbn.tables.records.log import name_key
 from windbn.tables.records.log_columns import kinds_of_rows
@@ -23,8 +23,6 @@ from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.where import ANY_VALUE, columns_with_listed_values, count_values, value_key, where_argument
 
-_YES = frozenset({"1", "true", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai"})
-_NO = frozenset({"0", "false", "no", "n", "nein", "non", "nej", "nee", "falsch", "faux"})
 _FAILED = frozenset({"f", "failure", "failed", "fail", "fault", "repair"})
 _ENDED = frozenset({"s", "e", "c", "end", "censored", "suspended", "suspension", "survived", "running", "retired"})
 _OPPOSITE_ROLE = {"event": "censored", "censored": "event"}
@@ -103,12 +101,12 @@ class Marks:
     @property
     def sure_failures(self) -> frozenset[str]:
         """The marks that plainly mean a failure."""
-        return _FAILED | (_YES if self.role == "event" else _NO)
+        return _FAILED | (YES if self.role == "event" else NO)
 
     @property
     def sure_ends(self) -> frozenset[str]:
         """The marks that plainly mean the end of a watch."""
-        return _ENDED | (_NO if self.role == "event" else _YES)
+        return _ENDED | (NO if self.role == "event" else YES)
 
 
 def end_rows(table: Table, marks: Marks, timeline: Timeline, is_chosen: Mask, notes: list[Note]) -> Mask:
@@ -127,7 +125,7 @@ def end_rows(table: Table, marks: Marks, timeline: Timeline, is_chosen: Mask, no
     present = set(marks.keys)
     if present == {"1", "2"}:
         return _ends_among_one_and_two(table, marks, timeline, notes)
-    if present <= _YES | _NO:
+    if present <= YES | NO:
         return _ends_among_yes_and_no(table, marks, timeline, notes)
 
     ends = marks.known_ends()
@@ -235,7 +233,7 @@ def _notes_on_words(table: Table, column: Column, is_failure: Mask, is_end: Mask
         return []
     text = f"In the column {column.name!r}, a failure is {_listed(counted)}"
     text += f", and the end of a watch is {_listed(ends)}." if ends else "."
-    entries = {Entry.FAILURE if _key(value) in _FAILED | _YES else entry_of(value) for value in counted}
+    entries = {Entry.FAILURE if _key(value) in _FAILED | YES else entry_of(value) for value in counted}
     is_one_word = entries == {None} and len(counted) == 1
     if entries == {Entry.FAILURE} or is_one_word or column in columns_with_listed_values(table):
         return [Note("marks-read", text, subject=column.name)]
