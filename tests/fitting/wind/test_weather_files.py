@@ -150,7 +150,8 @@ def test_a_typical_year_stays_in_its_order(tmp_path, text_of):
     path = tmp_path / "year.txt"
     path.write_text(text_of(SOURCE_YEARS, SPEEDS))
     fit, plain = wb.fit_wind(path), wb.fit_wind(SPEEDS, unit="m/s")
-    assert (fit.height, fit.period, fit.warnings, fit.dropped) == (10, None, (), ())
+    assert (fit.height, fit.warnings, fit.dropped) == (10, (), ())
+    assert [time[:4] for time in fit.period] == ["1977", "2005"]
     assert fit.intervals["scale"] == pytest.approx(plain.intervals["scale"])  # which depends on the order
     assert [note for note in fit.notes if note not in plain.notes] == [fit.notes[0]]
     weather = farm_weather(path)

@@ -36,7 +36,7 @@ def estimate_binned(bins: Bins, edges: tuple[float, ...], level: float) -> Weibu
         edges: The speeds above which the fitted and the observed share of time are compared.
         level: The confidence level of the intervals.
     """
-    bins = _occupied(bins)
+    bins = occupied(bins)
     scale, shape = binned_maximum(bins)
     windy_share = 1 - bins.calms / bins.total
     speeds = _typical_speeds(bins, scale, shape)
@@ -66,7 +66,7 @@ def binned_maximum(bins: Bins) -> tuple[float, float]:
     """Return the scale and the shape that make the bins' weights most likely."""
     from scipy.optimize import minimize
 
-    bins = _occupied(bins)
+    bins = occupied(bins)
     start = np.log(maximum_likelihood(bins.middles, bins.weights))
     logs = minimize(_loss_and_gradient, start, args=(bins,), jac=True, method="BFGS").x
     for _ in range(_NEWTON_STEPS):  # which take the search's five digits to all
@@ -83,7 +83,7 @@ def distance(bins: Bins, scale: float, shape: float) -> float:
     return float(np.abs(observed - fitted).max())
 
 
-def _occupied(bins: Bins) -> Bins:
+def occupied(bins: Bins) -> Bins:
     """Return the bins that have a weight. The others add nothing to the likelihood."""
     has_weight = bins.weights > 0
     return Bins(bins.lows[has_weight], bins.highs[has_weight], bins.weights[has_weight], bins.calms, bins.are_counts)

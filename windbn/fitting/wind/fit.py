@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from windbn.base.arguments import argument, as_list, check_fraction
 from windbn.base.arrays import as_float
 from windbn.base.errors import ArgumentError, shown
@@ -18,7 +16,6 @@ from windbn.fitting.wind.binned import estimate_binned
 from windbn.fitting.wind.notes import fit_notes, record_notes, table_notes
 from windbn.fitting.wind.result import WindFit
 from windbn.fitting.wind.weibull import WeibullEstimate, estimate_weibull
-from windbn.tables.dates import Times
 from windbn.tables.options import Conditions, Ignored, TableOptions
 from windbn.tables.records.frequencies.bins import FrequencyTable
 from windbn.tables.records.wind import WindRecord
@@ -244,7 +241,7 @@ def _fit(wind: _Wind, factor: float, edges: tuple[float, ...], level: float) -> 
         rows=estimate.rows,
         notes=(*fit_notes(estimate), *record_notes(speeds, wind.times)),
         independent_rows=max(round(estimate.rows / estimate.correlation_time), 1),
-        period=None if wind.is_typical_year else _period(wind.times),
+        period=wind.period,
     )
 
 
@@ -285,11 +282,3 @@ def _checked_edge(given: object) -> float:
     if not 0 < edge < math.inf:
         raise ArgumentError(f"an edge must be a speed above 0 in m/s, not {shown(given)}.")
     return edge
-
-
-def _period(times: Times | None) -> tuple[str, str] | None:
-    """Return the first and the last of a record's times as text, or None if it has none."""
-    if times is None:
-        return None
-    known = times[~np.isnat(times)]
-    return (str(known[0]), str(known[-1])) if len(known) else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.base.notes import Note
-from windbn.fitting.wind.binned import binned_maximum, distance
+from windbn.fitting.wind.binned import binned_maximum, distance, occupied
 from windbn.fitting.wind.result import Share
 from windbn.fitting.wind.weibull import BLOCK_TIMES, FEWEST_BLOCKS, WeibullEstimate
 from windbn.tables.dates import DAY, Times
@@ -29,7 +29,8 @@ _RARE_SHARE = 0.001  # below which a table's rounding may decide a share
 _MOST_OUTSIDE = 0.03  # the fitted share of time beyond a table's bins
 _FULL_BIN = 0.1  # of the largest weight
 _FULL_COUNT = 15  # beside which a count of 0 is no chance
-_MUCH_CLOSER = 3  # times, for another reading of a table's labels
+_MOST_MISSING_BINS = 3
+_MUCH_CLOSER = 2  # times, for another reading of a table's labels
 _CLOSE = 0.01  # Kolmogorov's distance
 _LONGEST_MEAN = 6 * 3600  # seconds
 
@@ -132,14 +133,17 @@ def _cut_off_warnings(bins: Bins, estimate: WeibullEstimate) -> Iterator[Note]:
 
 
 def _empty_bin_warnings(bins: Bins) -> Iterator[Note]:
-    """Yield a warning if a bin is empty between two that are well filled, so that its cell is probably missing."""
+    """Yield a warning if there is a gap between two well-filled bins, so that a cell or a row is probably missing."""
+    bins = occupied(bins)
     least = max(_FULL_BIN * bins.weights.max(), _FULL_COUNT if bins.are_counts else 0)
     is_full = bins.weights >= least
-    holes = np.flatnonzero(is_full[:-2] & (bins.weights[1:-1] == 0) & is_full[2:]) + 1
-    if len(holes):
+    is_gap = bins.lows[1:] - bins.highs[:-1] > np.median(bins.highs - bins.lows) / 2
+    gaps = np.flatnonzero(is_gap & is_full[:-1] & is_full[1:])
+    # Many gaps are those of speeds that were rounded in another unit.
+    if 0 < len(gaps) <= _MOST_MISSING_BINS:
         text = (
-            f"The bin from {bins.lows[holes[0]]:.3g} to {bins.highs[holes[0]]:.3g} m/s is empty, though both its "
-            "neighbours are well filled. If its cell is missing, the fit is biased, so fill it in."
+            f"The range from {bins.highs[gaps[0]]:.3g} to {bins.lows[gaps[0] + 1]:.3g} m/s is empty, though the bins "
+            "on both sides are well filled. If a cell or a row is missing, the fit is biased, so fill it in."
         )
         yield Note("empty-bin", text, is_warning=True)
 

@@ -16,6 +16,7 @@ from windbn.base.errors import DataError, shown
 from windbn.base.notes import Note
 from windbn.tables import roles
 from windbn.tables.dates import ORDERS, DateOrderError, Times
+from windbn.tables.names import words
 from windbn.tables.records import wind_columns, wind_unused
 from windbn.tables.records.wind_components import SpeedColumns, U, V, speed_columns
 from windbn.tables.records.wind_times import WeatherTimes, used_time_columns, weather_times
@@ -37,6 +38,7 @@ _FEWEST_SPEEDS = 3
 _FEWEST_CLASSES = 6
 _MANY_NEGATIVES = 0.1  # as a share of the possible speeds; from it, a few different values show another quantity
 _LONG_RECORD = 1000  # rows, beyond which a record is more than one spell of weather
+_MOST_SECTORS = 36
 _TMY3_COLUMNS = {"Wspd (m/s)", "Wspd source", "Wspd uncert (code)"}
 _TMY3_HEIGHT = 10.0
 
@@ -63,7 +65,7 @@ class WindRecord:
     Attributes:
         speeds: The speeds in m/s, in the order of their times if they have any.
         times: The time of each speed, or None if the table has no times that can be read.
-        is_typical_year: Whether the times are those of a typical year, and so of no real period.
+        period: The earliest and the latest time in the table, in ISO format, if it has any.
         columns: The name of the column of speeds, or those of the two components, by role.
         used: All columns that were read.
         unit: The unit that the cells were read in.
@@ -73,7 +75,7 @@ class WindRecord:
 
     speeds: Array
     times: Times | None
-    is_typical_year: bool
+    period: tuple[str, str] | None
     columns: dict[str, str]
     used: tuple[Column, ...]
     unit: str
@@ -93,6 +95,8 @@ def read_wind(table: Table, chosen: Mapping[str, Column], unit: str | None, heig
     Raises:
         DataError: The table holds no record of wind speeds that a distribution could be fitted to.
     """
+    if not chosen:
+        _refuse_parameters(table)
     table, by_height = _at_height(table, height)
     found = speed_columns(table, chosen, height)
     read = speeds_of(table, found, unit)
@@ -118,7 +122,7 @@ def read_wind(table: Table, chosen: Mapping[str, Column], unit: str | None, heig
     return WindRecord(
         speeds=speeds,
         times=times,
-        is_typical_year=dated is not None and dated.is_typical_year,
+        period=_period(dated.written[rows]) if dated else None,
         columns={role: each.name for role, each in found.by_role.items()},
         used=used,
         unit=read.unit,
@@ -205,7 +209,7 @@ def _usable(table: Table, column: Column, speeds: Array, is_text: Mask, codes: A
 
 def _at_height(table: Table, height: float | None) -> tuple[Table, tuple[Column, ...]]:
     """Return only the rows at the user's height, and the column that says so, if the rows are at several."""
-    column = wind_unused.height_column(table) if height is not None else None
+    column = wind_columns.height_column(table) if height is not None else None
     if column is None:
         return table, ()
     heights = wind_columns.plain_numbers(table, column)
@@ -235,6 +239,19 @@ def _refuse_classes(table: Table, column: Column, speeds: Array) -> None:
             "the speeds come in even steps, as in a table of frequencies or a power curve, but no column rises and "
             "falls again as frequencies do. If one holds the count or the share of each bin, and is not cumulative, "
             f"choose it with {roles.column_argument('NAME', 'count')}.",
+        )
+
+
+def _refuse_parameters(table: Table) -> None:
+    """Raise an error if a table gives a Weibull's scale and shape for each sector. Its frequency f is no speed."""
+    headings = [set(words(column.name)) for column in table.columns]
+    has_scale = any(own & {"a", "c", "scale"} for own in headings)
+    has_shape = any(own - {"weibull", "factor", "parameter"} in ({"k"}, {"shape"}) for own in headings)
+    if has_scale and has_shape and len(table) <= _MOST_SECTORS:
+        raise roles.table_error(
+            table.name,
+            "holds the scales and shapes of Weibull distributions, and not speeds or their frequencies. Give the data "
+            f"that they were fitted to. If a column does hold speeds, choose it with {roles.column_argument('NAME')}.",
         )
 
 
@@ -317,6 +334,11 @@ def _times_if_readable(table: Table, chosen: Column | None, notes: list[Note]) -
         text = f"the times were not read, so the rows were not checked for order, repeats or gaps: {error.detail}"
         notes.append(Note("times-not-read", text))
     return None
+
+
+def _period(times: Times) -> tuple[str, str] | None:
+    known = times[~np.isnat(times)]
+    return (str(known.min()), str(known.max())) if len(known) else None
 
 
 def _is_rising(times: Times) -> bool:

@@ -6,6 +6,7 @@ deviations, and the same again at other heights. The headings decide which is me
 
 import re
 from collections.abc import Collection
+from itertools import zip_longest
 
 import numpy as np
 
@@ -42,15 +43,21 @@ _OTHER_QUANTITY = Role(
         *("eastward", "northward", "sound", "chill", "maximale", "maxima", "uncertainty"),
     ),
 )
-_ABOUT_SPEED = Role("other", ("source", "uncert", "code", "indicator", "type", "attributes"))  # as "Wspd source" is
+_ABOUT_SPEED = Role("other", ("source", "uncert", "code", "indicator", "type", "attributes", "q"))  # as "Wspd source"
 _WIND = Role("wind", ("wind", "vent", "viento", "vento", "vind", "wnd", "wiatr", "tuuli", "ветер", "ветра"))
 _CALM = re.compile(r"calm[aeo]?s?|\w*still\w*|kalm\w*|cisza|tyyni|штиль|静风|静穏")
 _MORE = frozenset(("more", "grosser", "plus", "mayor", "mais", "altro", "meer", "mere", "fler", "above", "over"))
+_SOURCE_WORD = re.compile(
+    r"stations?|stn|site|mast|turbine|wtg|wea|anlage|standort|estacion|estacao|stazione|poste|sensor|device|location"
+)
+_HEIGHT_WORDS = frozenset(("height", "hohe", "hoehe", "messhohe", "hauteur", "altura", "altezza", "hoogte", "z"))
+_NAME_WORDS = frozenset(("id", "name", "no", "nr", "number", "num", "code", "m", "wind", "measurement", "agl"))
 _DEGREES = ("°", "deg", "degrees")
 _OTHER_UNITS = (*_DEGREES, "rpm", "%")
 _AVERAGING_TIME = re.compile(r"(?i)(?<!\d)(10|1|2|5|15|30)[ _-]?min(ute)?s?(?![a-z])")
 _V_AND_HEIGHT = re.compile(r"v ?\d+( ?m)?( avg| mean)?")  # v80, or V_80m_avg
 _METRES = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ _]?(?:m|M|[Mm]et(?:er|re)s?)(?![a-z/]|[ _]s\b)")  # not 0.1 m/s
+_BARE_HEIGHT = re.compile(r"[\d.]+ ?m?")
 _NUMBER = re.compile(r"(?<![\d.])\d+(?:\.\d+)?(?![\d.]*[ _-]?min)")  # not the 10 of "10 min"
 
 
@@ -69,6 +76,8 @@ def speed_column(table: Table, chosen: Column | None, height: float | None, take
     if chosen:
         return chosen
     found = speed_candidates(table, taken)
+    if not found:  # the headings may be the heights alone
+        found = [column for column in table.columns if _BARE_HEIGHT.fullmatch(column.name) and _is_at(column, height)]
     if not found:
         raise table.missing("mean wind speeds", SPEED)
     # Each of these tests narrows the candidates, unless it would leave none.
@@ -106,6 +115,23 @@ def height_of(column: Column) -> float | None:
     return float(match[1]) or None
 
 
+def height_column(table: Table) -> Column | None:
+    """Return the column that gives each row's height, if a heading says that there is one."""
+    return next(filter(names_heights, table.columns), None)
+
+
+def names_heights(column: Column) -> bool:
+    """Return whether a heading says that its cells are heights."""
+    own_words = set(names.words(names.split_unit(column.name)[0])) - _NAME_WORDS
+    return bool(own_words) and own_words <= _HEIGHT_WORDS
+
+
+def names_a_source(column: Column) -> bool:
+    """Return whether a heading says that its cells are stations, turbines, instruments or heights."""
+    own_words = set(names.words(column.name)) - _NAME_WORDS
+    return (bool(own_words) and all(map(_SOURCE_WORD.fullmatch, own_words))) or names_heights(column)
+
+
 def settled_height(
     given: float | None, stated: float | None, notes: list[Note], place: str = "the column's name"
 ) -> float | None:
@@ -128,7 +154,7 @@ def has_usual_name(column: Column) -> bool:
 
 def speaks_of_wind(name: str) -> bool:
     """Return whether a heading has a word for the wind or for a speed."""
-    has_compound = any(word.startswith(("wind", "vind")) for word in names.words(name))
+    has_compound = any(re.search("^[wv]ind|[风風]", word) for word in names.words(name))
     return has_compound or bool(roles.likeness(name, _WIND) or roles.likeness(name, SPEED))
 
 
@@ -138,6 +164,18 @@ def plain_numbers(table: Table, column: Column) -> Array:
         return table.numbers_and_strays(column)[0]
     except DataError:
         return np.full(len(table), np.nan)
+
+
+def are_u_and_v(first: Column, second: Column) -> bool:
+    """Return whether two headings differ in one letter only, which is u in the first and v in the second."""
+    u_name, v_name = ("".join(names.words(column.name)) for column in (first, second))
+    differing = [pair for pair in zip_longest(u_name, v_name) if pair[0] != pair[1]]
+    return differing == [("u", "v")]
+
+
+def components_argument(u: Column, v: Column) -> str:
+    """Return the arguments that choose two columns as the wind's components."""
+    return f"{roles.column_argument(u.name, 'u')} {roles.column_argument(v.name, 'v')}"
 
 
 def is_calm(text: str) -> bool:
@@ -210,6 +248,8 @@ def speed_candidates(table: Table, taken: Collection[Column] = ()) -> list[Colum
 def _several_speeds(table: Table, found: list[Column]) -> DataError:
     heights = sorted({height for height in map(height_of, found) if height})
     advice = ""
+    if len(found) == 2 and are_u_and_v(*found):
+        advice = f"If they are the wind's two components, give {components_argument(*found)}."
     if len(heights) > 1:
         listed = ", ".join(f"{height:g}" for height in heights)
         advice = f"Or give one of the heights {listed} with {argument('height')}."
@@ -242,9 +282,9 @@ def _holds_numbers(table: Table, column: Column) -> bool:
     return kinds.NUMBER in map(kinds.kind, table.sample(column))
 
 
-def _is_at(column: Column, height: float) -> bool:
+def _is_at(column: Column, height: float | None) -> bool:
     """Return whether a heading gives this height. Here a bare number counts too, as in WS80."""
-    return height_of(column) == height or _numbers_in_name(column) == [height]
+    return height is not None and (height_of(column) == height or _numbers_in_name(column) == [height])
 
 
 def _numbers_in_name(column: Column) -> list[float]:

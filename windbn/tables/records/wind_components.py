@@ -81,25 +81,39 @@ def speed_columns(
 
     pairs = [] if speed else _named_pairs(table) or _signed_pairs(table)
     components = [column for pair in pairs for column in pair.by_role.values()]
-    speeds = [each for each in wind_columns.speed_candidates(table, components) if not _has_no_sign(each)]
+    # A vertical w in m/s is a candidate too, but is no better than u and v.
+    speeds = list(filter(wind_columns.has_usual_name, wind_columns.speed_candidates(table, components)))
     at_height = [pair for pair in pairs if height is not None and pair.height == height]
     if pairs and (not speeds or (at_height and all(wind_columns.is_elsewhere(each, height) for each in speeds))):
         return _only_pair(table, at_height or pairs, can_give_height)
     column = wind_columns.speed_column(table, speed, height, components)
     notes = wind_columns.name_notes(column, is_chosen=speed is not None)
+    u = None if speed else _u_beside(table, column)
+    if u and (_is_often_negative(table, u) or _is_often_negative(table, column)):
+        return _as_pair(u, column)
+    if u:
+        notes.append(_component_warning(u, column))
     return SpeedColumns({wind_columns.SPEED.name: column}, wind_columns.height_of(column), tuple(notes))
 
 
-def _has_no_sign(column: Column) -> bool:
-    """Return whether a column is a candidate only for want of better, as a vertical w in m/s is beside u and v."""
-    return not wind_columns.has_usual_name(column)
+def _u_beside(table: Table, speed: Column) -> Column | None:
+    """Return the column that would be u, if the one that is named like a speed were v, as "vwind" may be."""
+    return next((column for column in table.columns if wind_columns.are_u_and_v(column, speed)), None)
+
+
+def _component_warning(u: Column, v: Column) -> Note:
+    text = (
+        f"{v.name!r} was read as the wind speed. If it and {u.name!r} are the wind's two components, give "
+        f"{wind_columns.components_argument(u, v)}. If not, give {argument('ignore', u.name)}."
+    )
+    return Note("component-as-speed", text, v.name, is_warning=True)
 
 
 def _only_pair(table: Table, pairs: list[SpeedColumns], can_give_height: bool) -> SpeedColumns:
     if len(pairs) == 1:
         return pairs[0]
     listed = "; ".join(roles.listed(list(pair.by_role.values())) for pair in pairs)
-    example = " ".join(roles.column_argument(column.name, role) for role, column in pairs[0].by_role.items())
+    example = wind_columns.components_argument(*pairs[0].by_role.values())
     message = f"several pairs of columns could be the wind's components: {listed}. Choose one, as in {example}."
     heights = sorted({pair.height for pair in pairs if pair.height})
     if len(heights) > 1 and can_give_height:
@@ -145,10 +159,12 @@ def _is_about_wind(column: Column, rest: tuple[str, ...]) -> bool:
 
 def _are_components(table: Table, u: Column, v: Column, word: str, rest: tuple[str, ...]) -> bool:
     """Return whether two headings that match are the wind's components, by their words or else by their cells."""
-    says_wind = wind_columns.speaks_of_wind(" ".join(rest)) or wind_columns.written_unit(u) is not None
-    has_height = _as_pair(u, v).height is not None
-    if word in _SURE_WORDS or (word == "u" and (has_height or "component" in rest or "wind" in rest)):
+    has_unit = wind_columns.written_unit(u) is not None
+    if word in _SURE_WORDS:
         return True
+    if word == "u" and (has_unit or _as_pair(u, v).height or {"wind", "component", "componente"} & set(rest)):
+        return True
+    says_wind = has_unit or rest == ("v",) or wind_columns.speaks_of_wind(" ".join(rest))
     if word not in ("u", "uu", "ux", "vx") and not says_wind:  # x and y may be a place
         return False
     return _is_often_negative(table, u) or _is_often_negative(table, v)
@@ -167,10 +183,11 @@ def _signed_pairs(table: Table) -> list[SpeedColumns]:
     if len(signed) != 2 or wind_columns.height_of(signed[0]) != wind_columns.height_of(signed[1]):
         return []
     u, v = signed
-    both = f"{roles.column_argument(u.name, U.name)} {roles.column_argument(v.name, V.name)}"
+    if wind_columns.are_u_and_v(u, v):
+        return [_as_pair(u, v)]
     text = (
         f"{u.name!r} and {v.name!r} are often negative, so they were read as the two horizontal components of the "
-        f"wind. To confirm that, give {both}."
+        f"wind. To confirm that, give {wind_columns.components_argument(u, v)}."
     )
     return [_as_pair(u, v, Note("components-assumed", text, is_warning=True))]
 

@@ -12,6 +12,7 @@ from windbn.tables.records import epw, wind
 from windbn.tables.records.frequencies import layouts, wasp
 from windbn.tables.records.frequencies.bins import FrequencyTable
 from windbn.tables.records.frequencies.reading import read_frequencies
+from windbn.tables.records.wind_formats import format_advice
 from windbn.tables.table import Table
 from windbn.tables.unused import account_for
 
@@ -51,7 +52,7 @@ def read_wind_data(source: object, options: TableOptions, unit: str | None, heig
         ArgumentError: An option does not suit the source.
         DataError: The source holds no wind that a distribution could be fitted to.
     """
-    loaded = load(source, options)
+    loaded = load(_with_labels(source), options)
     if isinstance(loaded, TextFile) and wasp.is_wasp(loaded.data):
         for name in ("column", "where", "ignore"):
             if getattr(options, name):
@@ -59,7 +60,28 @@ def read_wind_data(source: object, options: TableOptions, unit: str | None, heig
         climate = wasp.read_wasp(loaded.name, loaded.data, unit, height)
         return WindData(loaded.name, climate, (), (), climate.notes)
 
-    table = _table(loaded, options)
+    try:
+        return _wind_in_table(_table(loaded, options), unit, height)
+    except DataError as error:
+        advice = format_advice(loaded) if isinstance(loaded, TextFile) else None
+        if advice is None:
+            raise
+        raise DataError(f"{error} {advice}") from None
+
+
+def _with_labels(source: object) -> object:
+    """Return a series from pandas' ``value_counts`` as a table of its speeds and their counts. Others stay."""
+    is_tally = hasattr(source, "to_frame") and getattr(source, "name", None) in ("count", "proportion")
+    if not is_tally:
+        return source
+    import pandas as pd
+
+    if not isinstance(source, pd.Series) or source.index.nlevels > 1 or isinstance(source.index, pd.DatetimeIndex):
+        return source
+    return source.rename_axis(source.index.name or "speed").to_frame()
+
+
+def _wind_in_table(table: Table, unit: str | None, height: float | None) -> WindData:
     chosen = table.chosen_columns((*wind.ROLES, *layouts.ROLES))
     layout = layouts.find_layout(table, chosen)
     found = read_frequencies(table, layout, unit, height) if layout else wind.read_wind(table, chosen, unit, height)

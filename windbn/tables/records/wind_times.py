@@ -25,9 +25,16 @@ _SAMPLE_ROWS = 1000
 
 @dataclass(frozen=True)
 class WeatherTimes:
-    """The time of each row. Those of a typical year have been moved into one year, which is no real one."""
+    """The time of each row.
+
+    Attributes:
+        times: The times by which the rows are ordered. Those of a typical year have been moved into one year.
+        written: The times as the table has them.
+        is_typical_year: Whether the two differ.
+    """
 
     times: Times
+    written: Times
     is_typical_year: bool = False
 
     @property
@@ -35,7 +42,9 @@ class WeatherTimes:
         """A note for a typical year."""
         if not self.is_typical_year:
             return []
-        text = "the months are from different years, so they were read in order as one typical year, with no extremes."
+        text = (
+            "the months are from different years, so they were read in order as a typical year. It may lack storms."
+        )
         return [Note("typical-year", text)]
 
 
@@ -46,7 +55,7 @@ def weather_times(table: Table, chosen: Column | None) -> WeatherTimes | None:
         return None
     times = epw.starts_of_intervals(table, times)
     if len(times) < 3 or np.isnat(times).any():
-        return WeatherTimes(times)
+        return WeatherTimes(times, times)
     steps = np.diff(times)
     jumps = np.count_nonzero(np.abs(steps) > _SHORTEST_JUMP)
     if 0 < jumps < _MONTHS:
@@ -55,8 +64,8 @@ def weather_times(table: Table, chosen: Column | None) -> WeatherTimes | None:
         for shift in (_NO_TIME, min(step, _HOUR)):
             typical = _in_one_year(times - shift, step)
             if typical is not None:
-                return WeatherTimes(typical, is_typical_year=True)
-    return WeatherTimes(times)
+                return WeatherTimes(typical, times, is_typical_year=True)
+    return WeatherTimes(times, times)
 
 
 def used_time_columns(table: Table, chosen: Column | None) -> list[Column]:

@@ -1,7 +1,7 @@
 """The unit of a column of wind speeds, and what to say if none is stated."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from enum import Enum, auto
 
 from windbn.base.arguments import argument
@@ -19,6 +19,8 @@ FASTEST = 75.0
 
 HEADING_ADVICE = "Put any other unit in the header, as in 'wind speed (knots)'."
 
+_BEAUFORT_ADVICE = "Replace each Beaufort force with its speed, or in a frequency table with its range of speeds."
+_MOST_SECTORS = 16  # and Beaufort's scale ends at 12
 _ASSUMED = "unit-assumed"
 _WINDIEST_CLIMATE = 12.0  # m/s; turbines of the strongest standard class are designed for a mean of 10
 _WINDIEST_SPELL = 15.0  # m/s, for a record that may be a single storm
@@ -58,12 +60,18 @@ def unit_of(table: Table, column: Column, given: str | None, advice: UnitAdvice,
         remedy = HEADING_ADVICE
         if advice is UnitAdvice.ARGUMENT:
             remedy = f"Give the unit with {argument('unit')}: {', '.join(METRES_PER_SECOND)}."
+        if _names_beaufort(label):
+            remedy += f" {_BEAUFORT_ADVICE}"
         raise table.column_error(column, f"{shown(label)} is not a known unit of speed. {remedy}")
-    if advice is UnitAdvice.ARGUMENT:
+    if any(map(_names_beaufort, [column.description, *(" ".join(row.cells) for row in table.above)])):
+        text = f"{column.name!r} names no unit and was read in m/s, but the file speaks of Beaufort. {_BEAUFORT_ADVICE}"
+        notes.append(Note("beaufort", text, column.name, is_warning=True))
+    elif advice is UnitAdvice.ARGUMENT:
         text = f"the column names no unit, so m/s was assumed. Use {argument('unit')} for knots, km/h or mph."
+        notes.append(Note(_ASSUMED, text, column.name))
     else:
         text = f"{column.name!r} names no unit, so m/s was assumed. {HEADING_ADVICE}"
-    notes.append(Note(_ASSUMED, text, column.name))
+        notes.append(Note(_ASSUMED, text, column.name))
     return "m/s", 1.0
 
 
@@ -90,10 +98,31 @@ def mean_warnings(
     return [Note("implausible-mean", text, column.name, is_warning=True)]
 
 
+def force_warnings(column: Column, labels: Collection[float], notes: Iterable[Note]) -> list[Note]:
+    """Return a warning if nothing says that the labels of bins are speeds, and they are small whole numbers.
+
+    Args:
+        column: The column of the labels.
+        labels: Their numbers.
+        notes: The notes of ``unit_of``.
+    """
+    are_small = all(label in range(_MOST_SECTORS + 1) for label in labels)
+    if not are_small or wind_columns.has_usual_name(column) or all(note.code != _ASSUMED for note in notes):
+        return []
+    text = (
+        f"The numbers in {column.name!r} were read as speeds in m/s, but they may be Beaufort forces or sectors, "
+        f"which cannot be fitted. If they are speeds, confirm their unit, as in {argument('unit', 'm/s')}."
+    )
+    return [Note("labels-may-be-forces", text, column.name, is_warning=True)]
+
+
+def _names_beaufort(text: str) -> bool:
+    return bool({"bft", "beaufort"} & set(words(text)))
+
+
 def _unknown_unit(column: Column) -> str | None:
     """Return what a heading with no unit of speed has in place of one. "(avg)" and "(80 m)" are not meant as units."""
-    beaufort = [word for word in words(column.name) if word in ("bft", "beaufort")]
-    label = column.unit or next(iter(beaufort), "")
+    label = column.unit or next(filter(_names_beaufort, words(column.name)), "")
     if not label or is_statistic(label) or re.search(r"\d", label):
         return None
     return label

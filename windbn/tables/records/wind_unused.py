@@ -16,7 +16,7 @@ from windbn.base.errors import first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import kinds
 from windbn.tables.dates import DAY, Times
-from windbn.tables.names import split_unit, words
+from windbn.tables.names import words
 from windbn.tables.records import wind_columns
 from windbn.tables.records.frequencies import weights
 from windbn.tables.records.wind_times import sampled_rows
@@ -33,7 +33,10 @@ _LEAST_STUCK_ROWS = 10
 _STEADY = 0.1  # the scatter of the counts of samples in a logger's intervals, as a share of their median
 _MANY_EVEN_STEPS = 9
 _MOSTLY = 0.75
-_WEIGHT_HEADING = re.compile(r"(?:\w+ )?(?:weights?|weighting|gewicht\w*|poids|peso|occurrences)")
+_HOUR = re.compile(r"(\d\d?)(?:[.:h]?00)?\D*")  # 7, 0700 UTC or 7 Uhr
+_WEIGHT_HEADING = re.compile(
+    r"(?:\w+ )?(?:weights?|weighting|gewicht\w*|poids|peso|occurrences)|(?:duration|dauer|duree|duracion)(?: \w+)?"
+)
 _OTHER_TALLY = re.compile(r"sun|sonne|soleil|snow|station|record number|turbine")  # as in "sunshine hours"
 _FLAG_WORD = re.compile(
     r"q|q[acf]|\w*flag(?:s|ged)?|\w*[qk][uvw]alit\w*|calidad|qualidade|(?:in)?valid\w*|(?:un)?gultig\w*|ok|good|bad"
@@ -45,11 +48,6 @@ _BAD_VALUE = re.compile(
     r"|ungultig|fehlerhaft|vereis\w*|douteux|dudoso|erroneo|ongeldig|ugyldig|ogiltig"
 )
 _GOOD_VALUE = re.compile(r"ok|good|valid\w*|pass(?:ed)?|gultig|gut|bon|bueno")
-_SOURCE_WORD = re.compile(
-    r"stations?|stn|site|mast|turbine|wtg|wea|anlage|standort|estacion|estacao|stazione|poste|sensor|device|location"
-)
-_HEIGHT_WORDS = frozenset(("height", "hohe", "hoehe", "messhohe", "hauteur", "altura", "altezza", "hoogte", "z"))
-_NAME_WORDS = frozenset(("id", "name", "no", "nr", "number", "num", "code", "m", "wind", "measurement", "agl"))
 
 
 @dataclass(frozen=True)
@@ -98,15 +96,6 @@ def are_mixed(times: Times, speeds: Array) -> bool:
     return bool(np.count_nonzero(clashes) > _MOST_CLASHES * len(times))
 
 
-def height_column(table: Table) -> Column | None:
-    """Return the column that gives each row's height, if a heading says that there is one."""
-    for column in table.columns:
-        own_words = set(words(split_unit(column.name)[0])) - _NAME_WORDS
-        if own_words and own_words <= _HEIGHT_WORDS:
-            return column
-    return None
-
-
 def _remedy(rows: UsedRows, choice: str, column: Column) -> str:
     if not rows.can_choose:
         return "Keep only the rows that are meant in the file."
@@ -119,10 +108,9 @@ def _remedy(rows: UsedRows, choice: str, column: Column) -> str:
 def _mixture_warnings(rows: UsedRows, values: dict[Column, set[str]], is_mixed: bool) -> Iterator[Note]:
     """Yield a warning if the table holds several stations, heights or turbines."""
     varying = [column for column, own in values.items() if len(own) > 1]
-    named = [each for each in varying if _names_a_source(rows.table, each) and 2 * len(values[each]) <= len(rows.table)]
+    named = [each for each in varying if wind_columns.names_a_source(each) and 2 * len(values[each]) <= len(rows.table)]
     if not is_mixed:
-        # Rows with their own times are one record, even if its station was renamed or its mast was raised.
-        if named and rows.times is None:
+        if named:
             yield _mixture_warning(rows, named[0], values[named[0]], "")
         return
     assert rows.times is not None
@@ -149,11 +137,6 @@ def _mixture_warning(rows: UsedRows, column: Column, values: set[str], lead: str
     return Note("mixed-records", text, column.name, is_warning=True)
 
 
-def _names_a_source(table: Table, column: Column) -> bool:
-    own_words = set(words(column.name)) - _NAME_WORDS
-    return (bool(own_words) and all(map(_SOURCE_WORD.fullmatch, own_words))) or column == height_column(table)
-
-
 def _telling_apart(rows: UsedRows, columns: list[Column]) -> Column | None:
     """Return the column that differs most often between rows of one time, and has no more values than they are."""
     assert rows.times is not None
@@ -173,7 +156,8 @@ def _telling_apart(rows: UsedRows, columns: list[Column]) -> Column | None:
 
 def _may_be_hours(values: set[str]) -> bool:
     """Return whether values could be the hours of a day, under a heading that was not understood."""
-    hours = [int(value) for value in values if value.isdecimal()]
+    matches = [_HOUR.fullmatch(value) for value in values]
+    hours = [int(match[1]) for match in matches if match]
     return len(hours) == len(values) and 18 <= max(hours) <= 24 and min(hours) <= 6 and len(hours) >= 4
 
 
@@ -287,9 +271,9 @@ def _may_be_weights(series: weights.Series, speeds: Array) -> bool:
     values = series.values
     is_steady = np.mean(np.abs(values - np.median(values)) <= _STEADY * np.median(values)) > _MOSTLY
     is_clock = np.mean(np.diff(values) > 0) > _MOSTLY and len(values) > _MOST_SHOWN
-    if is_steady or is_clock:  # a logger's samples in each interval are steady
-        return False
     whole = weights.whole_of(values * len(speeds) / len(values))
+    if is_steady or (is_clock and whole is None):  # a logger's samples in each interval are steady
+        return False
     if weights.is_named_for_shares(series.name):
         return whole is not None
     if weights.is_named_for_weights(series.name):

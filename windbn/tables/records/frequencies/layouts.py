@@ -7,7 +7,7 @@ Three layouts are common::
     0-2    12   9             N       12   30                0       1      0.012
 
 Ranges show a frequency table by themselves. Single numbers could be measured speeds, so they must come in even steps,
-each once, and the numbers beside them must rise and fall as frequencies do. A table with dates is a record.
+each once, and the numbers beside them must rise and fall as frequencies do. A table whose dates vary is a record.
 """
 
 from collections.abc import Mapping, Sequence
@@ -123,7 +123,9 @@ def _is_plainly_a_record(table: Table) -> bool:
     if len(table.columns) == 1 or len(table) > _MOST_ROWS:
         return True
     is_long_and_wide = len(table) > _MOST_BINS and len(table.columns) > _WIDEST_LONG_TABLE
-    return is_long_and_wide or any(map(table.holds_dates, table.columns))
+    dates = [column for column in table.columns if not is_long_and_wide and table.holds_dates(column)]
+    # A frequency table may repeat the dates of its period in every row.
+    return is_long_and_wide or any(len(table) > _MOST_BINS or len(set(table.texts(each))) > 1 for each in dates)
 
 
 def _likeliest_labels(table: Table, count: Column | None) -> Labels:
@@ -165,6 +167,7 @@ def _no_weights(table: Table) -> DataError:
 def _layout_of_rows(table: Table, labels: Labels) -> Layout | None:
     """Return the layout with these labels in the rows, if the numbers beside them are frequencies."""
     speeds = [each for each in wind_columns.speed_candidates(table) if not weights.is_named_for_weights(each.name)]
+    speeds = [each for each in speeds if each.name.lower() != "f"] or speeds  # beside v, f is a frequency
     if not labels.are_points:  # beside ranges, the only column of numbers is no speed for want of a heading
         speeds = [each for each in speeds if not wind_columns.has_no_heading(each)]
     are_speeds = any(column in speeds for column in labels.columns.values())
@@ -265,5 +268,18 @@ def _layout_of_headings(table: Table) -> Layout | None:
     key = next((column for column in table.columns if column not in binned), None)
     names = table.texts(key) if key else [str(line) for line in table.lines]
     matrix = np.array(columns).T
-    layout = Layout(labels, [Series(*pair) for pair in zip(names, matrix, strict=True)], binned, key)
+    if sector_shares := _sector_shares(table, matrix, binned):
+        matrix = matrix * sector_shares.values[:, None] / sector_shares.values.sum()
+        binned = [*(column for column in table.columns if column.name == sector_shares.name), *binned]
+    series = [Series(*pair) for pair in zip(names, matrix, strict=True)]
+    if all(map(weights.is_named_for_weights, names)):  # a row of hours, say, and the same in per cent
+        series = weights.without_copies(series)
+    layout = Layout(labels, series, binned, key)
     return layout if _are_frequencies(layout, is_named=not labels.are_points) else None
+
+
+def _sector_shares(table: Table, matrix: Array, binned: list[Column]) -> Series | None:
+    """Return the column that says how often each sector is, if each sector's row is a distribution by itself."""
+    if len(matrix) < weights.FEWEST_SECTORS or not all(weights.whole_of(row) for row in matrix if row.any()):
+        return None
+    return next((each for each in weights.possible_weights(table, binned) if weights.whole_of(each.values)), None)

@@ -1,6 +1,7 @@
 """From the layout of a frequency table to its bins in m/s, with notes on how they were read."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,6 +64,9 @@ def read_frequencies(table: Table, layout: Layout, unit: str | None, height: flo
     check_bins(table.name, bins.scaled(unit_size))
     mean = float(bins.weights @ bins.middles) / bins.total
     notes += wind_units.mean_warnings(speed_column, mean, notes, is_long=True)
+    if tally.labels.are_points and position is None:
+        numbers = [label.low for label in tally.labels.distinct if label.is_point]
+        notes += wind_units.force_warnings(speed_column, numbers, notes)
     others = {}
     if position is None:
         others = {each: _bins(tally, each, are_counts).scaled(unit_size) for each in (Position.LOWER, Position.UPPER)}
@@ -117,7 +121,8 @@ def _speed_column(layout: Layout) -> Column:
 def _one_series(table: Table, layout: Layout, height: float | None, notes: list[Note]) -> tuple[Series, list[Column]]:
     """Return the weights of the whole table as one series, and the columns that they come from."""
     series = layout.series
-    heights = [wind_columns.height_of(Column(each.name)) for each in series]
+    unit = " m" if layout.key and wind_columns.names_heights(layout.key) else ""
+    heights = [wind_columns.height_of(Column(each.name + unit)) for each in series]
     single = series[0] if len(series) == 1 else weights.total_among(series)
     if single is None and height is not None and heights.count(height) == 1:
         single = series[heights.index(height)]
@@ -125,12 +130,10 @@ def _one_series(table: Table, layout: Layout, height: float | None, notes: list[
         return single, [single.column] if single.column else layout.counts
 
     names = [each.name for each in series]
-    are_parts = weights.are_sectors(names) or len(names) == _MONTHS
-    are_parts = are_parts or (layout.key is not None and topic_of(layout.key) is Topic.CALENDAR)
-    if any(heights) or (layout.key is None and len(series) < weights.FEWEST_SECTORS):
+    if layout.key is None and (any(heights) or len(series) < weights.FEWEST_SECTORS):
         raise roles.several(table.name, "count of each bin", layout.counts, COUNT.name)
     listed = first_few([shown(name) for name in names], _MOST_NAMED)
-    if are_parts:
+    if _are_parts_of_one_site(names, layout.key):
         notes.append(Note("series-added", f"the frequencies of {listed} were added up."))
     else:
         text = (
@@ -139,6 +142,16 @@ def _one_series(table: Table, layout: Layout, height: float | None, notes: list[
         )
         notes.append(Note("series-added", text, is_warning=True))
     return Series("", _added_up(table, layout)), layout.counts
+
+
+def _are_parts_of_one_site(names: list[str], key: Column | None) -> bool:
+    """Return whether series are sectors or months. Heights and turbines are often numbered as those are."""
+    if key and wind_columns.names_a_source(key):
+        return False
+    if key and topic_of(key) is Topic.CALENDAR:
+        return True
+    has_numbered_names = any(re.fullmatch(r"\D+\d\d?", name) for name in names)  # such as T1
+    return weights.go_round_the_compass(names) or (len(names) == _MONTHS and not has_numbered_names)
 
 
 def _choice(layout: Layout) -> str:
@@ -159,8 +172,8 @@ def _added_up(table: Table, layout: Layout) -> Array:
             return np.where(is_bin, matrix @ matrix[row] / matrix[row].sum(), 0)
     raise DataError(
         f"{table.name}: the frequencies of each of {first_few([shown(each.name) for each in layout.series], 3)} add "
-        f"up to {wholes.pop()}, so the table does not say how to weight them. Add a row with the share of each, or "
-        f"choose one, as in {_choice(layout)}."
+        f"up to {wholes.pop()}, so the table does not say how to weight them. Add a row or a column with the "
+        f"share of each, or choose one, as in {_choice(layout)}."
     )
 
 

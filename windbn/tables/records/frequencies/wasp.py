@@ -28,7 +28,8 @@ from windbn.tables.records.frequencies.reading import check_bins
 from windbn.tables.records.frequencies.weights import whole_of
 from windbn.tables.roles import table_error
 
-_HEAD_BYTES = 2**14
+_HEAD_BYTES, _HEAD_LINES = 2**14, 16
+_TITLE_LINES = (1, 0, 2, 3)
 _MOST_SECTORS = 360
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
@@ -44,7 +45,12 @@ class _Line:
 
 def is_wasp(data: bytes) -> bool:
     """Return whether a text has the layout of a .tab file. Its name does not count."""
-    lines = _lines_below_title(data[:_HEAD_BYTES].decode(errors="ignore"))
+    head = data[:_HEAD_BYTES].split(b"\n")[:_HEAD_LINES]
+    return bool(_lines_below_title(b"\n".join(head).decode(errors="ignore")))
+
+
+def _starts_climate(lines: list[_Line]) -> bool:
+    """Return whether lines start with a site's place, its number of sectors, and two rows that are so wide."""
     if len(lines) < 4:
         return False
     place, sectors, first, second = (line.values for line in lines[:4])
@@ -96,15 +102,24 @@ def read_wasp(name: str, data: bytes, unit: str | None, height: float | None) ->
 
 
 def _lines_below_title(text: str) -> list[_Line]:
-    """Return the lines that are not empty, from the second on. Blanks, commas or semicolons may part the numbers."""
-    body = text.split("\n")[1:]
+    """Return the lines from the site's place on, or none for another layout. A title may have no line, or several."""
+    for title_lines in _TITLE_LINES:
+        if _starts_climate(lines := _lines_of_numbers(text, title_lines)):
+            return lines
+    return []
+
+
+def _lines_of_numbers(text: str, skipped: int) -> list[_Line]:
+    """Return the lines that are not empty, after some. Blanks, commas or semicolons may part the numbers."""
+    body = text.split("\n")[skipped:]
     has_points = any(re.search(r"\d\.\d", line) for line in body)
     has_decimal_commas = not has_points and any(re.search(r"\d[;\s]+\d", line) for line in body[:1])
     lines = []
-    for number, line in enumerate(body, start=2):
+    for number, line in enumerate(body, start=skipped + 1):
         if has_decimal_commas:
             line = line.replace(",", ".")
         cells = [cell for cell in re.split(r'[\s,;"]+', line) if cell]
+        cells[1:] = ["0" if cell.lower() == "nan" else cell for cell in cells[1:]]  # of a sector with no wind
         numbers = next((index for index, cell in enumerate(cells) if not _NUMBER.fullmatch(cell)), len(cells))
         if cells:
             lines.append(_Line(number, list(map(float, cells[:numbers])), "".join(cells[numbers : numbers + 1])))

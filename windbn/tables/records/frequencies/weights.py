@@ -20,6 +20,7 @@ COUNT = Role("count", ())
 FEWEST_SECTORS = 4
 
 _WHOLES = (1, 100, 1000)  # to which shares, per cent and per mille add up
+_WEST = 225  # degrees, where the last of four sectors starts
 _HOURS_OF_YEAR = 8766
 _ROUNDING = 0.025  # by which rounded shares may miss their sum
 _MOST_ROUGHNESS = 1.3
@@ -28,7 +29,9 @@ _COUNT_WORDS = re.compile(
     r"\b(counts?|cnt|occurrences?|observations?|obs|records|samples|anzahl\w*|aantal|antal+|effectifs?|nombre|recuento"
     r"|absolute?|nobs|number|num)\b|^n\b|频数|次数|度数"
 )
-_FREQUENCY_WORDS = re.compile(r"\b(fre[qck]\w*|\w*h[a]e?ufigkeit\w*|hyppighed|weights?|gewicht\w*|частота)\b|频率|頻度")
+_FREQUENCY_WORDS = re.compile(
+    r"\b(fre[qck]\w*|\w*hae?ufigkeit\w*|hyppighed|weights?|gewicht\w*|частота)\b|^[fhp] [uvx]$|频率|頻度"
+)
 _HOUR_WORDS = re.compile(r"\b(hours|hrs|stunden|heures|horas|ore|uren|timer|timmar|minutes|duration|dauer)\b")
 _SHARE_WORDS = re.compile(
     r"[%‰]|\b(per ?cent\w*|pct|pro[zc]ent\w*|po[u]?rcent\w*|per ?mille?|promille|shares?|anteil\w*|fraction|proportion"
@@ -108,6 +111,13 @@ def is_named_total(name: str) -> bool:
 def are_sectors(names: Sequence[str]) -> bool:
     """Return whether most of several names are directions."""
     return len(names) >= FEWEST_SECTORS and 2 * sum(map(_is_sector, names)) > len(names)
+
+
+def go_round_the_compass(names: Sequence[str]) -> bool:
+    """Return whether names are sectors, whose numbers, if they have any, count them or come near to 360 degrees."""
+    numbers = [int(match[0]) for name in names if (match := re.search(r"\d+", name))]
+    highest = max(numbers, default=0)
+    return are_sectors(names) and (highest <= len(names) or highest >= _WEST)
 
 
 def whole_of(values: Array) -> int | None:
