@@ -166,7 +166,8 @@ def _wind_columns(table: Table, chosen: Mapping[str, Column], waves: Column | No
         for_wind, for_waves = roles.column_argument("NAME", "wind"), roles.column_argument("NAME", "waves")
         raise DataError(
             f"{table.name}: cannot tell which of {roles.listed(table.columns)} is the mean wind speed. Choose it, or "
-            f"the wave height, with {for_wind} and {for_waves}, or under the weather's 'columns'."
+            f"the wave height, with {for_wind} and {for_waves}, or under the weather's 'columns'. The wind's two "
+            "components have the roles u and v."
         ) from None
     return None if waves in wind.by_role.values() else wind
 

@@ -26,6 +26,7 @@ _NO_INTERVAL = (math.nan, math.nan)
 _LARGEST_EXPONENT = 200.0  # of a cumulative hazard, which is then as good as infinite
 _DIFFERENCE_STEP = 1e-5  # in ln c and ln k
 _NEWTON_STEPS = 2
+_LEAST_PROBABILITY = 1e-12  # of a bin, below which rounding spoils its mean
 
 
 def estimate_binned(bins: Bins, edges: tuple[float, ...], level: float) -> WeibullEstimate:
@@ -125,14 +126,17 @@ def _information(bins: Bins, logs: Array) -> Array:
 
 def _typical_speeds(bins: Bins, scale: float, shape: float) -> Array:
     """Return each bin's middle. An open bin has none, so it gets the mean that the fit gives it."""
+    return np.where(np.isinf(bins.highs), _fitted_speeds(bins, scale, shape), bins.middles)
+
+
+def _fitted_speeds(bins: Bins, scale: float, shape: float) -> Array:
+    """Return the mean speed that the fit has within each bin, or the bin's middle if the fit has next to none there."""
     from scipy.special import gammaincc
 
-    speeds = bins.middles
-    if np.isinf(bins.highs[-1]):
-        hazard = float(_hazard(bins.lows[-1:], scale, shape)[0])
-        if survival := math.exp(-hazard):
-            speeds[-1] = weibull_mean(scale, shape) * gammaincc(1 + 1 / shape, hazard) / survival
-    return speeds
+    low, high = _hazard(bins.lows, scale, shape), _hazard(bins.highs, scale, shape)
+    probabilities = np.exp(-low) - np.exp(-high)
+    sums = weibull_mean(scale, shape) * (gammaincc(1 + 1 / shape, low) - gammaincc(1 + 1 / shape, high))
+    return np.divide(sums, probabilities, out=bins.middles, where=probabilities > _LEAST_PROBABILITY)
 
 
 def _intervals(bins: Bins, scale: float, shape: float, speeds: Array, level: float) -> dict[str, tuple[float, float]]:
@@ -144,11 +148,13 @@ def _intervals(bins: Bins, scale: float, shape: float, speeds: Array, level: flo
     scale_factor, shape_factor = np.exp(quantile * np.sqrt(covariance.diagonal())).tolist()
     mean = float(bins.weights @ speeds / bins.total)
     variance = float(bins.weights @ speeds**2 / bins.total) - mean**2
+    # The speeds of a wide bin are not centred on its middle. The fit says by how much that may shift the mean.
+    shift = float(bins.weights @ (_fitted_speeds(bins, scale, shape) - speeds) / bins.total)
     reach = quantile * math.sqrt(variance / (bins.total - 1))
     return {
         "scale": (scale / scale_factor, scale * scale_factor),
         "shape": (shape / shape_factor, shape * shape_factor),
-        "mean": (max(mean - reach, 0.0), mean + reach),
+        "mean": (max(mean + min(shift, 0) - reach, 0.0), mean + max(shift, 0) + reach),
     }
 
 

@@ -28,7 +28,7 @@ _YEAR = 365.25 * DAY
 _RARE_SHARE = 0.001  # below which a table's rounding may decide a share
 _MOST_OUTSIDE = 0.03  # the fitted share of time beyond a table's bins
 _FULL_BIN = 0.1  # of the largest weight
-_FULL_COUNT = 15  # beside which a count of 0 is no chance
+_FULL_COUNT = 10  # beside which a count of 0 is no chance
 _MOST_MISSING_BINS = 3
 _MUCH_CLOSER = 2  # times, for another reading of a table's labels
 _CLOSE = 0.01  # Kolmogorov's distance
@@ -54,9 +54,10 @@ def fit_notes(estimate: WeibullEstimate) -> Iterator[Note]:
 def table_notes(table: FrequencyTable, estimate: WeibullEstimate, factor: float) -> Iterator[Note]:
     """Yield the notes on a fit to a frequency table, whose speeds were multiplied by ``factor``."""
     bins = table.bins.scaled(factor)
+    cut_off = list(_cut_off_warnings(bins, estimate))
     if table.other_readings:
-        yield _position_note(table, estimate, factor)
-    yield from _cut_off_warnings(bins, estimate)
+        yield _position_note(table, estimate, factor, can_compare=not cut_off)
+    yield from cut_off
     yield from _empty_bin_warnings(bins)
     yield from _missed_shares(estimate)
     if bins.are_counts:
@@ -98,15 +99,18 @@ def _climate_notes(estimate: WeibullEstimate, noun: str) -> Iterator[Note]:
         yield Note("implausible-mean", text)
 
 
-def _position_note(table: FrequencyTable, estimate: WeibullEstimate, factor: float) -> Note:
-    """Return the note that single speeds were read as centres. It is a warning if edges would fit far better."""
+def _position_note(table: FrequencyTable, estimate: WeibullEstimate, factor: float, can_compare: bool) -> Note:
+    """Return the note that single speeds were read as centres.
+
+    It is a warning if edges would fit far better. In a table that is cut off, that shows nothing.
+    """
     column = table.columns["speed"]
     choices, better = [], ""
     for position, bins in table.other_readings.items():
         scale, shape = binned_maximum(bins)
         choice = column_argument(column, position.name.lower())
         choices.append(f"{scale * factor:.4g} m/s as {position.value} ({choice})")
-        if estimate.goodness.distance > max(_MUCH_CLOSER * distance(bins, scale, shape), _CLOSE):
+        if can_compare and estimate.goodness.distance > max(_MUCH_CLOSER * distance(bins, scale, shape), _CLOSE):
             better = f", but they fit far better as {position.value}"
     text = (
         f"the speeds in {column!r} were read as the centres of the bins{better}. The scale would be "
@@ -135,7 +139,8 @@ def _cut_off_warnings(bins: Bins, estimate: WeibullEstimate) -> Iterator[Note]:
 def _empty_bin_warnings(bins: Bins) -> Iterator[Note]:
     """Yield a warning if there is a gap between two well-filled bins, so that a cell or a row is probably missing."""
     bins = occupied(bins)
-    least = max(_FULL_BIN * bins.weights.max(), _FULL_COUNT if bins.are_counts else 0)
+    one_speed = np.diff(np.unique([0, *bins.weights])).min()  # the weight of one, or more, in a small sample
+    least = max(_FULL_BIN * bins.weights.max(), _FULL_COUNT * one_speed)
     is_full = bins.weights >= least
     is_gap = bins.lows[1:] - bins.highs[:-1] > np.median(bins.highs - bins.lows) / 2
     gaps = np.flatnonzero(is_gap & is_full[:-1] & is_full[1:])

@@ -151,7 +151,7 @@ def _draw_tail(result: WindFit, ax: "Axes") -> chart.Key:
         ax.plot([share.edge] * 2, [max(share.low, floor), share.high], color="black", linewidth=1, marker="_")
     if reached:
         edges, observed = [share.edge for share in reached], [share.observed for share in reached]
-        (marks,) = ax.plot(edges, observed, "ko", markersize=3.5)
+        (marks,) = ax.plot(edges, observed, "ko", markersize=3.5, zorder=4)
         key[f"at an edge, with its {100 * result.level:g}% interval"] = marks
     ax.set(xlim=(0, grid[-1]), yscale="log", ylim=(floor, 1.5), ylabel="share of time above")
     return key

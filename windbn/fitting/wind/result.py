@@ -90,8 +90,7 @@ class WindFit(Displayed):
         independent_rows: How many independent rows would say as much about the mean as these correlated ones do. It
             is None for a frequency table.
         blocks: How many blocks of consecutive rows the intervals come from. It is 0 for a frequency table.
-        period: The first and the last time in UTC, in ISO format, or None if no times were read or they are those of
-            a typical year.
+        period: The first and the last time in UTC, in ISO format, or None if no times were read.
         unit: The unit that the data were read in.
         height: The height of the measurement in metres, or None if it is not known.
         hub_height: The height in metres that the speeds were scaled to, or None.

@@ -39,6 +39,7 @@ _FEWEST_CLASSES = 6
 _MANY_NEGATIVES = 0.1  # as a share of the possible speeds; from it, a few different values show another quantity
 _LONG_RECORD = 1000  # rows, beyond which a record is more than one spell of weather
 _MOST_SECTORS = 36
+_PARAMETER_WORDS = ("weibull", "factor", "parameter", "m", "s")  # as in "Weibull A (m/s)"
 _TMY3_COLUMNS = {"Wspd (m/s)", "Wspd source", "Wspd uncert (code)"}
 _TMY3_HEIGHT = 10.0
 
@@ -95,10 +96,10 @@ def read_wind(table: Table, chosen: Mapping[str, Column], unit: str | None, heig
     Raises:
         DataError: The table holds no record of wind speeds that a distribution could be fitted to.
     """
-    if not chosen:
-        _refuse_parameters(table)
     table, by_height = _at_height(table, height)
     found = speed_columns(table, chosen, height)
+    if not chosen:
+        _refuse_parameters(table)
     read = speeds_of(table, found, unit)
     column = next(iter(found.by_role.values()))
     notes = [*found.notes, *read.notes]
@@ -244,10 +245,8 @@ def _refuse_classes(table: Table, column: Column, speeds: Array) -> None:
 
 def _refuse_parameters(table: Table) -> None:
     """Raise an error if a table gives a Weibull's scale and shape for each sector. Its frequency f is no speed."""
-    headings = [set(words(column.name)) for column in table.columns]
-    has_scale = any(own & {"a", "c", "scale"} for own in headings)
-    has_shape = any(own - {"weibull", "factor", "parameter"} in ({"k"}, {"shape"}) for own in headings)
-    if has_scale and has_shape and len(table) <= _MOST_SECTORS:
+    headings = {" ".join(word for word in words(each.name) if word not in _PARAMETER_WORDS) for each in table.columns}
+    if headings & {"a", "c", "scale"} and headings & {"k", "shape"} and len(table) <= _MOST_SECTORS:
         raise roles.table_error(
             table.name,
             "holds the scales and shapes of Weibull distributions, and not speeds or their frequencies. Give the data "

@@ -104,7 +104,7 @@ def _u_beside(table: Table, speed: Column) -> Column | None:
 def _component_warning(u: Column, v: Column) -> Note:
     text = (
         f"{v.name!r} was read as the wind speed. If it and {u.name!r} are the wind's two components, give "
-        f"{wind_columns.components_argument(u, v)}. If not, give {argument('ignore', u.name)}."
+        f"{wind_columns.components_argument(u, v)}. If not, choose it with {argument('column')}."
     )
     return Note("component-as-speed", text, v.name, is_warning=True)
 

@@ -2,6 +2,7 @@
 
 import re
 
+from windbn.base.errors import DataError
 from windbn.tables.reading import TextFile
 
 _HEAD_BYTES = 2**12
@@ -9,11 +10,15 @@ _TMY2 = re.compile(rb"\A ?\d{5} .* [NS] +\d+ +\d+ [EW] .*\n ?\d{8}")
 _ISD_WIND = re.compile(rb'"\d{3},\w,[A-Z9],\d{4},\w"')
 
 
+def refuse_tmy2(file: TextFile) -> None:
+    """Raise ``DataError`` for a TMY2 file, whose fields have no separators."""
+    if _TMY2.search(file.data[:_HEAD_BYTES]):
+        raise DataError(f"{file.name}: is a TMY2 file, which windbn does not read. Give the site's TMY3 or EPW file.")
+
+
 def format_advice(file: TextFile) -> str | None:
     """Return what to do with a file that could not be read, if its text or its name shows its format."""
     head, name = file.data[:_HEAD_BYTES], file.name.lower()
-    if _TMY2.search(head):
-        return "This looks like a TMY2 file, which windbn does not read. Give the site's TMY3 or EPW file."
     if _ISD_WIND.search(head):
         return (
             "This looks like NOAA's ISD, whose column WND packs five fields into a cell. Put the fourth in a column "

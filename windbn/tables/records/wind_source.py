@@ -12,7 +12,7 @@ from windbn.tables.records import epw, wind
 from windbn.tables.records.frequencies import layouts, wasp
 from windbn.tables.records.frequencies.bins import FrequencyTable
 from windbn.tables.records.frequencies.reading import read_frequencies
-from windbn.tables.records.wind_formats import format_advice
+from windbn.tables.records.wind_formats import format_advice, refuse_tmy2
 from windbn.tables.table import Table
 from windbn.tables.unused import account_for
 
@@ -98,6 +98,8 @@ def read_weather_table(source: object, options: TableOptions) -> Table:
 
 
 def _table(loaded: object, options: TableOptions) -> Table:
-    if isinstance(loaded, TextFile) and (named := epw.with_names(loaded.data)):
-        loaded = TextFile(loaded.name, named)
+    if isinstance(loaded, TextFile):
+        refuse_tmy2(loaded)
+        if named := epw.with_names(loaded.data):
+            loaded = TextFile(loaded.name, named)
     return layouts.under_numbers(read_table(loaded, options))

@@ -42,9 +42,7 @@ class WeatherTimes:
         """A note for a typical year."""
         if not self.is_typical_year:
             return []
-        text = (
-            "the months are from different years, so they were read in order as a typical year. It may lack storms."
-        )
+        text = "the months are from different years, so they were read in order as a typical year. It may lack storms."
         return [Note("typical-year", text)]
 
 

@@ -63,16 +63,23 @@ def unit_of(table: Table, column: Column, given: str | None, advice: UnitAdvice,
         if _names_beaufort(label):
             remedy += f" {_BEAUFORT_ADVICE}"
         raise table.column_error(column, f"{shown(label)} is not a known unit of speed. {remedy}")
+    notes.append(_assumption(table, column, advice))
+    return "m/s", 1.0
+
+
+def _assumption(table: Table, column: Column, advice: UnitAdvice) -> Note:
+    """Return the note that m/s was assumed. It is a warning if the lines above the table speak of Beaufort."""
     if any(map(_names_beaufort, [column.description, *(" ".join(row.cells) for row in table.above)])):
-        text = f"{column.name!r} names no unit and was read in m/s, but the file speaks of Beaufort. {_BEAUFORT_ADVICE}"
-        notes.append(Note("beaufort", text, column.name, is_warning=True))
-    elif advice is UnitAdvice.ARGUMENT:
+        text = (
+            f"{column.name!r} names no unit and was read in m/s, but the file speaks of Beaufort. {_BEAUFORT_ADVICE} "
+            f"Then state the unit in the heading, as in '{column.name} (m/s)'."
+        )
+        return Note("beaufort", text, column.name, is_warning=True)
+    if advice is UnitAdvice.ARGUMENT:
         text = f"the column names no unit, so m/s was assumed. Use {argument('unit')} for knots, km/h or mph."
-        notes.append(Note(_ASSUMED, text, column.name))
     else:
         text = f"{column.name!r} names no unit, so m/s was assumed. {HEADING_ADVICE}"
-        notes.append(Note(_ASSUMED, text, column.name))
-    return "m/s", 1.0
+    return Note(_ASSUMED, text, column.name)
 
 
 def mean_warnings(

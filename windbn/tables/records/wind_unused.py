@@ -32,6 +32,7 @@ _SHIFT_OF_MEAN = 0.01  # by which flagged rows matter, where their flag's meanin
 _LEAST_STUCK_ROWS = 10
 _STEADY = 0.1  # the scatter of the counts of samples in a logger's intervals, as a share of their median
 _MANY_EVEN_STEPS = 9
+_MOST_BINS = 400
 _MOSTLY = 0.75
 _HOUR = re.compile(r"(\d\d?)(?:[.:h]?00)?\D*")  # 7, 0700 UTC or 7 Uhr
 _WEIGHT_HEADING = re.compile(
@@ -248,7 +249,8 @@ def _count_warnings(rows: UsedRows, sample: Table, unused: list[Column]) -> list
     if is_dated:
         unused = [column for column in unused if _WEIGHT_HEADING.fullmatch(" ".join(words(column.name)))]
     unused = [column for column in unused if np.isfinite(wind_columns.plain_numbers(sample, column)).any()]
-    for series in weights.possible_weights(sample, set(sample.columns) - set(unused)):
+    possible = weights.possible_weights(sample, set(sample.columns) - set(unused))
+    for series in possible:
         if _may_be_weights(series, rows.speeds):
             text = (
                 f"The column {series.name!r} is not used, but it may say how often each speed occurred "
@@ -256,14 +258,26 @@ def _count_warnings(rows: UsedRows, sample: Table, unused: list[Column]) -> list
                 f"{argument('ignore', series.name)}."
             )
             return [Note("unused-column", text, series.name, is_warning=True)]
-    steps = np.diff(np.sort(rows.speeds)) if unused else np.array([])
-    if len(steps) >= _MANY_EVEN_STEPS and steps[0] > 0 and np.allclose(steps, steps[0]):
+    if unused and _are_like_bins(rows.speeds, has_weights=bool(possible)):
         text = (
             "The speeds come in even steps, each once, as the bins of a frequency table do, but they were fitted as "
             f"measurements. If a column holds their counts, give {column_argument('NAME', weights.COUNT.name)}."
         )
         return [Note("bins-fitted-as-speeds", text, is_warning=True)]
     return []
+
+
+def _are_like_bins(speeds: Array, has_weights: bool) -> bool:
+    """Return whether speeds come once each in even steps. Many may skip steps, and few need weights beside them."""
+    if len(speeds) > _MOST_BINS:
+        return False
+    steps = np.diff(np.sort(speeds))
+    if len(steps) < 2 or steps.min() == 0:
+        return False
+    if len(steps) < _MANY_EVEN_STEPS:
+        return has_weights and np.allclose(steps, steps[0])
+    multiples = steps / steps.min()
+    return np.allclose(multiples, multiples.round()) and bool(np.median(multiples.round()) == 1)
 
 
 def _may_be_weights(series: weights.Series, speeds: Array) -> bool:

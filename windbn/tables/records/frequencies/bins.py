@@ -28,6 +28,9 @@ _BELOW = frozenset(("below", "under", "less", "up", "unter", "bis", "moins", "me
 _ABOVE = frozenset(("above", "over", "more", "greater", "uber", "ab", "plus", "mas", "mais", "oltre", "boven", "inf"))
 _OPEN_EDGE = 99  # from which an upper edge may stand for infinity
 _ROUNDINGS = (1.0, 0.1, 0.01, 0.001)
+_UNEVEN = 0.25  # of a step, as labels are that were converted to another unit and rounded
+_LEAST_FILLED = 0.6  # the share of the even steps that must have a row, as empty bins may be left out
+_FEWEST_WIDENING = 5  # bins; fewer centres may fit such bins by chance
 _DIGITS = 6  # to which differences of labels are compared
 
 
@@ -148,7 +151,31 @@ def unit_in_label(text: str) -> str | None:
     return match[0] if match else None
 
 
-def smallest_step(points: Sequence[float]) -> float:
+def are_evenly_spaced(points: Sequence[float]) -> bool:
+    """Return whether rising numbers lie on even steps, and fill most of them. The first may be off, as 0.25 may."""
+    if len(points) < 3:
+        return False
+    steps = np.diff(points[1:]) / _smallest_step(points[1:])
+    are_whole = np.allclose(steps, steps.round(), atol=_UNEVEN) or np.allclose(steps, np.median(steps), rtol=_UNEVEN)
+    return bool(are_whole) and len(steps) >= _LEAST_FILLED * steps.sum()
+
+
+def widening_edges(centres: Sequence[float]) -> Array | None:
+    """Return the edges of bins that touch, start at 0 and get wider, or None if no such bins have these centres.
+
+    >>> widening_edges([1, 3, 5.5, 9, 15.5]).tolist()
+    [0.0, 2.0, 4.0, 7.0, 11.0, 20.0]
+    """
+    edges = [0.0]
+    for centre in centres:
+        edges.append(2 * centre - edges[-1])
+    widths = np.diff(edges).round(_DIGITS)
+    if len(widths) < _FEWEST_WIDENING or widths[0] <= 0 or (np.diff(widths) < 0).any():
+        return None
+    return np.array(edges)
+
+
+def _smallest_step(points: Sequence[float]) -> float:
     """Return the least difference between distinct numbers, of which there are at least two."""
     return float(np.diff(np.unique(points)).min())
 
@@ -165,7 +192,7 @@ def edges_of(labels: Sequence[Label], position: Position) -> tuple[Array, Array]
     is_point = lows == highs
     if is_point.sum() > 1:
         points = lows[is_point].tolist()
-        reach = smallest_step(points[1:] if len(points) > 2 else points)  # the first bin may be half as wide
+        reach = _smallest_step(points[1:] if len(points) > 2 else points)  # the first bin may be half as wide
         lows[is_point], highs[is_point] = _around_points(lows[is_point], position, reach)
     else:
         reach = rounding_step(lows, highs)
@@ -198,6 +225,9 @@ def _label_of_one_number(text: str, number: float) -> Label | None:
 def _around_points(points: Array, position: Position, step: float) -> tuple[Array, Array]:
     """Return the edges of bins that are labelled by one number each. A table may leave out its empty bins."""
     if position is Position.CENTRE:
+        edges = None if are_evenly_spaced(points.tolist()) else widening_edges(points.tolist())
+        if edges is not None:
+            return edges[:-1], edges[1:]
         lows, highs = points - step / 2, points + step / 2
         highs[0] = min(highs[0], lows[1])
         return lows, highs

@@ -14,10 +14,11 @@ from windbn.tables.records import wind_columns
 from windbn.tables.records.frequencies.bins import (
     Label,
     Position,
+    are_evenly_spaced,
     range_label,
     read_label,
     rounding_step,
-    smallest_step,
+    widening_edges,
 )
 from windbn.tables.table import Column, Role, Table
 
@@ -27,9 +28,8 @@ FEWEST_BINS = 3
 
 _HIGHEST_EDGE = 200  # in any unit of speed; directions go beyond it
 _MOST_WORD_ROWS = 0.3  # such as "calm" and "total", as a share of all
-_LEAST_FILLED = 0.6  # the share of the even steps that must have a row, as empty bins may be left out
+_LEAST_FOLLOWING = 0.6  # the share of the ranges that must join the one below, as empty bins may be left out
 _DIGITS = 4  # of a label, beyond which two speeds are the same
-_UNEVEN = 0.25  # of a step, as labels are that were converted to another unit and rounded
 _LEADING_COLUMNS = 5  # among which the labels are looked for, unless a heading shows them
 _EDGE_WORDS = {
     Position.LOWER: frozenset(
@@ -69,14 +69,15 @@ class Labels:
         return 2 * sum(label.is_point for label in self.distinct) > len(self.distinct)
 
     def could_be_bins(self) -> bool:
-        """Return whether the labels are ranges of speeds, or numbers in even steps."""
+        """Return whether the labels are ranges of speeds, or numbers in even steps, or centres of widening bins."""
         distinct = self.distinct
         word_rows = self.labels.count(None)
         if len(distinct) < FEWEST_BINS or word_rows > max(_MOST_WORD_ROWS * len(self.labels), 1):
             return False
         if max(label.low for label in distinct) > _HIGHEST_EDGE:
             return False
-        return not self.are_points or _are_evenly_spaced([label.low for label in distinct if label.is_point])
+        points = [label.low for label in distinct if label.is_point]
+        return not self.are_points or are_evenly_spaced(points) or widening_edges(points) is not None
 
 
 def chosen_labels(table: Table, chosen: Mapping[str, Column]) -> Labels | None:
@@ -184,13 +185,4 @@ def _gap(labels: Labels) -> float | None:
     lows, highs = np.array([(label.low, label.high) for label in distinct]).T
     gap = rounding_step(lows, highs)
     follows = np.isclose(lows[1:] - highs[:-1], gap)
-    return gap if follows.mean() >= _LEAST_FILLED and not labels.are_points else None
-
-
-def _are_evenly_spaced(points: Sequence[float]) -> bool:
-    """Return whether rising numbers lie on even steps, and fill most of them. The first may be off, as 0.25 may."""
-    if len(points) < FEWEST_BINS:
-        return False
-    steps = np.diff(points[1:]) / smallest_step(points[1:])
-    are_whole = np.allclose(steps, steps.round(), atol=_UNEVEN) or np.allclose(steps, np.median(steps), rtol=_UNEVEN)
-    return bool(are_whole) and len(steps) >= _LEAST_FILLED * steps.sum()
+    return gap if follows.mean() >= _LEAST_FOLLOWING and not labels.are_points else None
