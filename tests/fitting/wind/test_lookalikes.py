@@ -46,7 +46,7 @@ def test_more_layouts_give_the_distribution_that_made_them(columns):
 
 
 def test_the_result_of_value_counts_is_a_frequency_table():
-    tally = pd.cut(pd.Series(FEW), np.arange(0, 40, 3)).value_counts()
+    tally = pd.cut(pd.Series(FEW), np.arange(0, 40, 3), right=False).value_counts()
     bins = stats.CensoredData.interval_censored(FEW // 3 * 3, FEW // 3 * 3 + 3)
     assert wb.fit_wind(tally).scale == pytest.approx(stats.weibull_min.fit(bins, floc=0)[2], rel=2e-3)
 
