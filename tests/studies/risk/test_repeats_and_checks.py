@@ -42,7 +42,7 @@ def test_repeats_under_a_factor_and_a_prior_are_within_their_error(slow_case):
 def test_no_probability_below_the_error_of_a_factor_is_drawn(slow_case):
     far = replace(slow_case, at_least=250.0, probability_at_least=float(slow_case.exceedance[250]))
     low, _ = wb.plot.exceedance(far, Figure().subplots()).get_ylim()
-    assert low >= slow_case.error
+    assert low >= slow_case.noise_floor == slow_case.error
 
 
 def test_the_cliff_where_a_heavy_tail_is_cut_off_is_not_drawn():

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # The least probability that is shown, as a share of the chance of any loss.
 _LOG_FLOOR, _LINEAR_FLOOR = 1e-6, 2e-3
-_HIGHEST_FLOOR = 0.1  # so that even a very rough result has a chart
+_HIGHEST_FLOOR = 0.1
 _RESOLUTION = 2000  # the steps along an axis that the eye can tell apart
 _WIDEST_LINEAR = 200  # in median totals
 
@@ -58,13 +58,13 @@ def exceedance(result: Risk | Mapping[str, Risk], ax: "Axes | None" = None, *, l
     explanations: chart.Key = {}  # they follow the results' own entries in the legend
     largest_totals = []
     for index, (label, risk) in enumerate(risks.items()):
-        rows = _visible_rows(risk, max(floor, min(risk._noise_floor, _HIGHEST_FLOOR)))
+        rows = _visible_rows(risk, max(floor, _noise_floor(risk)))
         style: chart.Style = chart.line(index) | {"drawstyle": "steps-pre"}
         totals, chances = _steps(risk, rows, risk.exceedance)
         line = ax.plot(totals, chances, **style)[0]
         largest_totals.append(totals[-1])
 
-        is_marked = risk.probability_at_least > risk._noise_floor or not log  # a logarithmic axis has no place for 0
+        is_marked = risk.probability_at_least > risk.noise_floor or not log  # a logarithmic axis has no place for 0
         levels, marked = ([risk.at_least], [risk.probability_at_least]) if is_marked else ([], [])
         mark = ax.plot(levels, marked, **chart.point(index))[0]
         largest_totals += levels
@@ -152,9 +152,14 @@ def _least_probability(risk: Risk, log: bool) -> float:
     any_loss = risk.exceedance[risk.values > 0].max(initial=0) or 1.0
     smallest = risk.exceedance[risk.exceedance > 0].min(initial=1)
     least = max(smallest / 10, (_LOG_FLOOR if log else _LINEAR_FLOOR) * any_loss)
-    if log and risk.probability_at_least / 10 > 0 and risk.probability_at_least > risk._noise_floor:
+    if log and risk.probability_at_least > risk.noise_floor:
         least = min(least, risk.probability_at_least / 10)
-    return max(least, min(risk._noise_floor, _HIGHEST_FLOOR), 1e-300)
+    return max(least, _noise_floor(risk), 1e-300)
+
+
+def _noise_floor(risk: Risk) -> float:
+    """Return the probability below which nothing is drawn. Even a very rough result keeps a chart."""
+    return min(risk.noise_floor, _HIGHEST_FLOOR)
 
 
 def _median_total(risk: Risk) -> float:

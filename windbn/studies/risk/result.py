@@ -1,7 +1,7 @@
 """The result of a risk calculation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from windbn.base.arrays import Array
@@ -142,6 +142,8 @@ class Risk(Displayed):
         checks: The comparisons with pgmpy and with sampling, if they were asked for.
         agree: Whether all the checks that were made agree, or None if none was made.
         confirmed: How closely an independent check confirms the probabilities, if checks were asked for.
+        noise_floor: The probability below which a tail may have no correct digit, and is not drawn. It is 0 without
+            ``repeat``. With it, the counts are cut off somewhere, and a factor's quadrature has an absolute error.
 
     Examples:
         Wind that all parts share makes a bad period nearly three times as likely.
@@ -184,7 +186,7 @@ class Risk(Displayed):
     checks: tuple[Check, ...]
     agree: bool | None
     confirmed: tuple[Confirmation, ...] = ()
-    _noise_floor: float = field(default=0.0, repr=False)  # a smaller probability has no digits, and is not drawn
+    noise_floor: float = 0.0
 
     def __repr__(self) -> str:
         return (

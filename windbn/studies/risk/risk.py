@@ -45,11 +45,12 @@ from windbn.studies.risk.exceedance import (
 from windbn.studies.risk.pgmpy_check import check_by_pgmpy
 from windbn.studies.risk.result import COUNT, AnyFailure, Risk, Rounding
 from windbn.studies.risk.sampling_check import check_by_sampling
-from windbn.studies.risk.system import ROUGH_ERROR, System
+from windbn.studies.risk.system import System
 
 _RECURSION = "recursion"
 _ENUMERATION = "enumeration"
 _METHODS = (AUTO, _RECURSION, _ENUMERATION)
+_ROUGH_ERROR = 1e-4  # an error of quadrature above this gets a note
 _QUANTILES = (0.5, 0.9, 0.95, 0.99, 0.999)
 
 
@@ -225,7 +226,7 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
         checks=checks,
         agree=verdict(checks),
         confirmed=confirmed,
-        _noise_floor=system.noise_floor,
+        noise_floor=system.noise_floor,
     )
 
 
@@ -356,7 +357,7 @@ def _confirmation(checks: Iterable[Check], method: str, error: float) -> Confirm
 
 def _accuracy_notes(system: System, confirmed: Iterable[Confirmation]) -> Iterator[Note]:
     """Yield a note on a rough quadrature, and on checks that fall far short of the stated error."""
-    if system.repeat and system.has_scalings and system.error > ROUGH_ERROR:
+    if system.repeat and system.has_scalings and system.error > _ROUGH_ERROR:
         text = (
             f"The counts range so widely that a probability may be off by {system.error:.0e}. A shorter period or a "
             f"narrower prior lowers that error, and a larger {argument('max_memory')} allows more work."

@@ -32,9 +32,6 @@ from windbn.studies.risk.dependence import TOO_MANY_CONDITIONS, Step, independen
 from windbn.studies.risk.outcomes import EventOutcomes, all_outcomes
 from windbn.studies.risk.scales import Scale, Summands
 
-ROUGH_ERROR = 1e-4
-"""An error of quadrature above this is worth more work, and then a note."""
-
 _UNLISTED_TAIL = 1e-15  # a distribution that is not listed whole ends where at most this probability is left
 _CHERNOFF_RATES = 48  # how many are tried
 
@@ -53,9 +50,10 @@ _LONGEST_GRID = 200_000
 
 _COMPARED_COUNTS = 200  # the quadrature over factors is judged by P(count <= n) for each n below this
 _FACTOR_TOLERANCE = 1e-8
+_SHOWN_DIGITS = 1e-7
 # With repeats, a level of quadrature is the last if its Poisson probabilities pass these, for each byte of memory.
 _WORK_FOR_FACTORS = 0.06  # the next would take over three times as long, which at 2 GiB is several seconds
-_WORK_FOR_ROUGH_FACTORS = 0.3  # more, while the error is still rough
+_WORK_FOR_ROUGH_FACTORS = 0.3  # more, while the error still shows in the printed digits
 _WORK_FOR_PRIORS = 0.015  # less, since it is measured at the coarsest level of the factors
 _ROUNDING_A_TERM = 2e-16
 _REPEATS_ROUNDING = 11  # times as much, since a Poisson probability comes from logarithms
@@ -99,7 +97,7 @@ class System:
             # The probability of one count is a difference of two exceedances, and so may be off by twice as much.
             change = 2 * finer._distance_from(coarser)
             work = sum(part.work for part in finer.parts.values())
-            work_a_byte = _WORK_FOR_FACTORS if change < ROUGH_ERROR else _WORK_FOR_ROUGH_FACTORS
+            work_a_byte = _WORK_FOR_FACTORS if change < _SHOWN_DIGITS else _WORK_FOR_ROUGH_FACTORS
             is_last = change < _FACTOR_TOLERANCE or (repeat and work > work_a_byte * max_memory)
             return replace(finer, factor_error=change), is_last
 
