@@ -69,7 +69,9 @@ def _steps(level: int) -> int:
 
 
 def _edges(source: Continuous) -> list[float]:
-    return sorted({0.0, 1.0, *(kink for kink in source.kinks() if 0 < kink < 1)})
+    with np.errstate(all="ignore"):
+        kinks = source.kinks()
+    return sorted({0.0, 1.0, *(kink for kink in kinks if 0 < kink < 1)})
 
 
 def _grid(source: Continuous, level: int) -> Grid:

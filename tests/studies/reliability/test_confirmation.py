@@ -65,6 +65,39 @@ def test_a_right_answer_is_confirmed_closely_and_gets_no_note():
 
 
 @pytest.mark.usefixtures("without_pgmpy")
+@pytest.mark.parametrize(
+    ("model", "evidence", "mean"),
+    [
+        (tree(a=wb.Normal(42000, 1)), {}, 42000),
+        (tree(a=wb.Weibull(10, 60)), {}, 10 * math.gamma(1 + 1 / 60)),
+        (one_gate("or", [wb.Exponential(rate=1)] * 2), {"node": "e0", "failed_at": {"e0": 1.5}}, 1.5),
+        (one_gate("or", [wb.Exponential(rate=1)] * 2), {"force_failed": "e0"}, 0),
+    ],
+)
+def test_a_mean_life_is_confirmed_where_the_reliability_falls_suddenly(model, evidence, mean):
+    result = wb.check(model, 1, samples=1000, **evidence)
+    mean_life = result.confirmed[1]
+    assert (result.notes, mean_life.by) == ((), "exact")
+    assert abs(result.solvers["bn"].mttf - mean) <= mean_life.precision <= 2e-6 * mean
+
+
+@pytest.mark.usefixtures("without_pgmpy")
+def test_a_tail_too_heavy_for_the_second_rule_contradicts_nothing():
+    model = tree(a={"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Gamma(1.01, 1)}})
+    result = wb.check(model, 2, samples=1000)
+    assert result.solvers["bn"].mttf == pytest.approx(100)
+    assert "no independent method confirms the mean life" in result.notes[0]
+
+
+@pytest.mark.usefixtures("without_pgmpy")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_lognormal_prior_is_confirmed_with_no_warning_from_numpy():
+    model = tree(a={"lifetime": wb.Exponential(rate=1), "uncertainty": {"rate": wb.Lognormal(0, 0.5)}})
+    mean_life = wb.check(model, 1, samples=1000).confirmed[1]
+    assert mean_life.precision < 1e-5
+
+
+@pytest.mark.usefixtures("without_pgmpy")
 def test_a_wrong_quadrature_that_all_solvers_share_is_found(monkeypatch):
     right = Axis.grid
 

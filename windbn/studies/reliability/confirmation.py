@@ -244,7 +244,8 @@ def _remedy(confirmations: list[Confirmation], answers: Mapping[str, Answer]) ->
     witnesses = [answers[each.by] for each in confirmations if each.is_far_short and each.by]
     advice = "Count only the confirmed digits as checked."
     if any(each.sampling for each in witnesses):
-        return f"{advice} Raising {argument('samples')} a hundredfold confirms one more."
+        samples, memory = argument("samples"), argument("max_memory")
+        return f"{advice} One more takes a hundred times the {samples}, which may need a larger {memory}."
     if witnesses:
         return f"{advice} A smaller {argument('tolerance')} may confirm more."
     return "Compare the result with a closed form or another program, or check a simpler model."
