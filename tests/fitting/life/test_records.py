@@ -197,6 +197,21 @@ def test_a_failure_at_age_0_is_kept(read):
         ("hours,status|10,0|25,0|30,1|30,1", "--failed 0", {"failed": 0}),
         ("hours,tila|10,rikki|25,rikki|30,ehjä|30,ehjä", "--column status=tila", {"failed": "rikki"}),
         ("hours,zz|10,2|25,2|30,1|30,1", "--column status=zz", {"failed": 2}),
+        ("hours,zz|10,X1|25,X1|30,X2", "--column status=zz", {"failed": "X1"}),
+        ("hours,turbine status|10,down|25,down|30,up", "status=turbine status", {"failed": "down"}),
+        ("hours,censored,n|10,1,1|25,1,2|30,0,90", "--failed 1", {"failed": 1}),
+        ("hours,status,no of turbines|10,F,2|25,F,7|30,S,20", "count=no of", {"column": "count=no of turbines"}),
+        ("hours,status,items|10,F,2|25,F,7|30,S,20|40,S,2", "--column count=items", {"column": "count=items"}),
+        ("hours,B|12000,45000|19000,45000|23000,45000", "survivor_time=B", {"column": "survivor_time=B"}),
+        ("hours,failed,B|52000,1,40000|61000,1,40500|70000,0,41000", "--column entry=B", {"column": "entry=B"}),
+        ("lower,upper,B|2,2,1|2,4,0|4,6,0|6,,0", "left_censored=B", {"column": "left_censored=B"}),
+        ("hours,B|10,a|20,b|25,a|30,ehjä", "--column mode=B", {"column": "mode=B", "failed": "a,b"}),
+        ("hours,part|10,a|20,b|30,hel|30,hel", "--column mode=part", {"column": "mode=part", "failed": "a,b"}),
+        ("hours,remarks|10,|20,|30,removed unfailed", "'removed unfailed'", {"ignore": "remarks"}),
+        ("id,time|1,1|1,5|1,9|1,12|2,2|2,3|2,8|2,20", "fit growth", {"column": "time=time"}),
+        ("repair time|12|40|8", "stops or repairs", {"column": "time=repair time"}),
+        ("date,stop hours|2019-03-14,12|2020-06-18,8", '--ignore "stop hours"', {"ignore": "stop hours"}),
+        ("turbine,duration,status|A,120,F|B,96,F|A,72,F", "stop for repair", {"column": "time=duration"}),
         ("hours,status,kpl|1000,F,2|2500,F,1|3000,S,30", "--column count=kpl", {"column": "count=kpl"}),
         ("hours,status,weight|10,F,2|25,F,1|30,S,30", "--column count=weight", {"ignore": "weight"}),
         ("hours,status,units|10,F,2|25,F,1|30,S,30", "--column count=units", {"column": "count=units"}),
@@ -250,6 +265,10 @@ def test_a_doubt_is_a_warning_that_its_remedy_ends(read, text, advice, remedy):
     ("text", "options", "message"),
     [
         ("hours,inspected,failed|6,100,5|12,100,8", {}, "inspected=inspected.*cohort=inspected.*cumulative=failed"),
+        ("hours,status|120,F|300+,F", {}, "line 3.*contradicts the mark"),
+        ("hours,failed,censored|10,1,0|25,1,1", {}, "failures=failed --column survivors=censored"),
+        ("hours,B|10,0|25,2", {"column": "left_censored=B"}, "line 3.*found already failed"),
+        ("Ende,Beginn|2020-01-03,2020-01-01|2021-05-02,2021-05-01", {}, "date=Beginn.*start=Beginn --column end=Ende"),
         ("hours,inspected,failed|6,10,5|12,10,18", {}, "line 3.*more parts failed"),
         ("hours,at risk,failed|6,10,5|12,8,2", {}, "line 2.*cannot join"),
         ("hours,tested,cumulative failures|6,10,5|12,10,2", {}, "line 3.*fewer than at an earlier age"),
@@ -265,6 +284,55 @@ def test_a_doubt_is_a_warning_that_its_remedy_ends(read, text, advice, remedy):
 def test_what_cannot_be_told_is_asked(read, text, options, message):
     with pytest.raises(wb.DataError, match=message):
         read(text, **options)
+
+
+LEFT_AND_INTERVAL = {(0, 0, 2): 1, (0, 2, 4): 1, (0, 6, INF): 1}
+LEFT_AND_EXACT = {(0, 0, 2): 1, (0, 4, 4): 1, (0, 6, INF): 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "lives"),
+    [
+        ("hours|10|30+|25|>40", exact([10, 25], [30, 40])),
+        ("Stunden;n|10,5;1|30,5+;2", exact([10.5], [30.5, 30.5])),
+        ("hours|<2|4|6+", LEFT_AND_EXACT),
+        ("hours,event,left censored|2,0,1|4,1,0|6,0,0", LEFT_AND_EXACT),
+        ("failures,right censored,left censored|4,6,12", {(0, 0, 12): 1, (0, 4, 4): 1, (0, 6, INF): 1}),
+        ("lower,upper,left_censored|2,2,1|2,4,0|6,,0", LEFT_AND_INTERVAL),
+        ("lower,upper,A|2,2,L|2,4,I|6,6,R", LEFT_AND_INTERVAL),
+        ("von,bis,Art|2,2,links|2,4,Intervall|6,6,rechts", LEFT_AND_INTERVAL),
+        ("hours,unit status|10,failed|30,running", exact([10], [30])),
+        ("hours,component failed|10,1|30,0", exact([10], [30])),
+        ("hours,state,number in state|10,F,2|30,S,2", exact([10, 10], [30, 30])),
+        ("failed at (h)|10|30", exact([10, 30])),
+        ("event_at,removed,observed,censored,at_risk|6,1,1,0,4|7,3,2,1,3", exact([6, 7, 7], [7])),
+        ("date,hours|43100,12000|43300,30000", exact([12000, 30000])),
+    ],
+)
+def test_censoring_is_read_however_it_is_marked(read, text, lives):
+    records = read(text)
+    assert (written_out(records), warnings_of(records)) == (lives, "")
+
+
+def test_the_sides_of_a_machine_are_no_kinds_of_censoring(read):
+    assert written_out(read("hours,side|10,L|20,R|30,L")) == exact([10, 20, 30])
+
+
+def test_an_unknown_word_for_equal_ends_may_mean_left_censored(read):
+    records = read("lower,upper,status|2,2,vasen|2,4,väli|6,6,oikea", failed="vasen,väli")
+    assert "'vasen' in 'status' have equal ends" in warnings_of(records)
+
+
+def test_parts_may_be_watched_from_dates_of_their_own(read):
+    text = "installed,B,removed|2010-01-01,2011-01-01,2012-01-01|2010-01-01,2010-01-01,2011-01-01"
+    assert "--column entry=B" in warnings_of(read(text))
+    assert written_out(read(text, column="entry=B", time_unit="day")) == {(365, 730, 730): 1, (0, 365, 365): 1}
+
+
+def test_lost_hours_in_a_log_are_no_life_and_its_dates_count_as_used(read):
+    records = read("päivä,lost operating hours|2020-01-11,12|2020-01-21,8", time_unit="day")
+    assert written_out(records) == exact([10, 10], [11])
+    assert records.unused_columns == ("lost operating hours",)
 
 
 def test_a_status_of_0_and_1_is_explained_unless_its_heading_does_that(read):

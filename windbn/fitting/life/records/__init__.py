@@ -9,6 +9,7 @@
 - ``dates``: a row is a part, with the dates of its installation and of its failure or removal.
 - ``log``: a row is a failure on a date. The survivors follow from the window and the fleet.
 
-``outcomes`` and ``spellings`` tell failures from survivors, ``modes`` finds competing failure modes, and ``gathering``
-sorts the rows into lives. ``stops`` tells lives from repairs, and ``doubts`` warns of the columns that are left over.
+``outcomes``, ``spellings`` and ``marks`` tell failures from survivors, ``modes`` finds competing failure modes, and
+``gathering`` sorts the rows into lives. ``stops`` tells lives from repairs, and ``doubts`` and
+``special_doubts`` warn of the columns that are left over.
 """

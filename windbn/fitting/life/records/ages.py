@@ -6,19 +6,28 @@ from typing import Self
 
 import numpy as np
 
-from windbn.base.arguments import argument, on_command_line
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array, Indices, Mask
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.columns import AGE_ROLES
+from windbn.fitting.life.records.marks import split_marks
 from windbn.fitting.life.records.outcomes import (
     has_interval_codes,
     outcome_roles,
     read_outcomes,
     warn_if_reversed,
+    with_left_censored,
     with_status_column,
 )
-from windbn.fitting.life.records.spellings import INTERVAL, OUTCOMES, Outcome, few_words, spelt_cells
-from windbn.fitting.life.records.values import Groups, Source
+from windbn.fitting.life.records.spellings import (
+    OUTCOMES,
+    Outcome,
+    few_words,
+    names_intervals,
+    outcomes_of,
+    spelt_cells,
+)
+from windbn.fitting.life.records.values import Groups, Source, column_arguments
 from windbn.tables.records.calendar import refuse_dates
 from windbn.tables.records.times import DurationUnits
 from windbn.tables.roles import column_argument, table_error
@@ -33,13 +42,14 @@ class Ages:
     upper: Array
     entry: Array
     survivor_time: Array
+    left_censored: Array
     unit: str | None
 
     @classmethod
-    def of(cls, source: Source) -> Self:
-        """Return the ages in a table, and refuse numbers that are dates."""
+    def of(cls, source: Source, *further_roles: str) -> Self:
+        """Return the ages in a table, and refuse numbers that are dates. ``further_roles`` hold ages here too."""
         table = source.table
-        roles = [role for role in (*AGE_ROLES, "entry", "survivor_time") if source.has(role)]
+        roles = [role for role in (*AGE_ROLES, "entry", "survivor_time", *further_roles) if source.has(role)]
         columns = [source.columns[role] for role in roles]
         units = DurationUnits.of(table, columns, source.selection.time_unit)
         refuse_dates(table, columns, units)
@@ -51,25 +61,29 @@ class Ages:
             upper=ages.get("upper", nothing),
             entry=np.nan_to_num(ages.get("entry", nothing), posinf=math.inf),
             survivor_time=ages.get("survivor_time", nothing),
+            left_censored=ages.get("left_censored", nothing),
             unit=units.unit,
         )
 
 
 def from_ages(source: Source) -> Groups:
     """Read a table in which each row gives a part's ages."""
-    source = _with_age_roles(source)
-    ages = Ages.of(source)
-    needs_status = bool(np.isnan(ages.upper).all())  # in a table of intervals, a missing upper end tells a survivor
+    source, marked = split_marks(_with_age_roles(source))
+    ages, counts = Ages.of(source), counts_in(source, "count")
+    # In a table of intervals, a missing upper end tells a survivor.
+    needs_status = marked is None and bool(np.isnan(ages.upper).all())
     source = with_status_column(source, is_needed=needs_status)
     outcomes = read_outcomes(source)
-    warn_if_reversed(source, ages.time, outcomes)
-    _warn_of_inspections(source)
+    warn_if_reversed(source, ages.time, outcomes, counts)
+    outcomes = with_left_censored(source, _with_marks(source, outcomes, marked))
+    _warn_of_inspections(source, outcomes)
 
     upper = ages.upper
     if has_interval_codes(source):  # R fills the upper end of the other rows with a dummy
         upper = np.where(np.array(spelt_cells(source.table, source.columns["status"])) == "3", upper, math.nan)
     outcomes = _checked_against_bounds(source, outcomes, ages.lower, upper)
     low, high = _bounds(source, ages, upper, outcomes)
+    _warn_of_left_as_exact(source, low, high)
     return Groups(
         source=source,
         time_unit=ages.unit,
@@ -77,7 +91,7 @@ def from_ages(source: Source) -> Groups:
         entry=ages.entry,
         low=low,
         high=high,
-        count=counts_in(source, "count"),
+        count=counts,
         tells_survivors=not needs_status or bool(outcome_roles(source)),
     )
 
@@ -87,6 +101,18 @@ def counts_in(source: Source, role: str) -> Array:
     if source.has(role):
         return source.table.numbers(source.columns[role])
     return np.ones(len(source.table))
+
+
+def _with_marks(source: Source, outcomes: Indices, marked: Indices | None) -> Indices:
+    """Return the outcomes, with those that the ages' own marks give. A status must agree with a mark."""
+    if marked is None:
+        return outcomes
+    has_mark = marked != Outcome.FAILED
+    for role in outcome_roles(source):
+        differs = (marked == Outcome.SURVIVED) != (outcomes == Outcome.SURVIVED)
+        message = f"this contradicts the mark in {source.columns['time'].name!r}."
+        source.table.refuse_rows(has_mark & differs, source.columns[role], message)
+    return np.where(has_mark, marked, outcomes)
 
 
 def _bounds(source: Source, ages: Ages, upper: Array, outcomes: Indices) -> tuple[Array, Array]:
@@ -143,20 +169,37 @@ def _checked_against_bounds(source: Source, outcomes: Indices, lower: Array, upp
     return outcomes
 
 
+def _warn_of_left_as_exact(source: Source, low: Array, high: Array) -> None:
+    """Warn of an unknown status that only failures with equal ends have, beside intervals. It may mean "left"."""
+    if source.selection.failed is None or not all(map(source.has, ("status", "lower", "upper"))):
+        return
+    column = source.columns["status"]
+    words = np.array(spelt_cells(source.table, column), dtype=object)
+    is_exact, is_interval = low == high, (low < high) & np.isfinite(high)
+    unknown = set(words[is_exact]) - set(words[~is_exact]) - outcomes_of(set(words)).keys()
+    if unknown and is_interval.any():
+        source.warn(
+            "left-as-exact",
+            f"The rows with {min(unknown)!r} in {column.name!r} have equal ends, and are taken to have failed exactly "
+            f"then. If they were found already failed, empty their {source.columns['lower'].name!r}. If they are "
+            "exact, write 'exact' as their status.",
+        )
+
+
 def _marks_exact_ages(source: Source, is_marked: Mask, has_equal_ends: Mask) -> bool:
     """Return whether a status of yes and no only says which rows have equal ends."""
     is_in_words = any(OUTCOMES.keys() & few_words(source.table, source.columns[role]) for role in outcome_roles(source))
     return not is_in_words and source.selection.failed is None and bool((is_marked == has_equal_ends).all())
 
 
-def _warn_of_inspections(source: Source) -> None:
+def _warn_of_inspections(source: Source, outcomes: Indices) -> None:
     """Warn if failures are taken to be at the very ages at which they seem only to have been found."""
     if not source.has("time") or source.has("lower", "upper") or source.is_chosen("time"):
         return
     column = source.columns["time"]
     statuses = [few_words(source.table, source.columns[role]) for role in outcome_roles(source)]
-    is_told = any(OUTCOMES.get(word) == Outcome.FOUND_FAILED for words in statuses for word in words)
-    if any(words & INTERVAL for words in statuses):
+    is_told = bool((outcomes == Outcome.FOUND_FAILED).any())
+    if any(map(names_intervals, statuses)):
         source.warn(
             "interval-without-ends",
             f"Some rows are interval-censored, but are taken to have failed exactly at {column.name!r}. Name their "
@@ -190,7 +233,7 @@ def _with_age_roles(source: Source) -> Source:
 def _are_intervals(source: Source) -> bool:
     """Return whether parts failed between their start and their end, rather than being watched between them."""
     for column in source.table.columns:
-        if few_words(source.table, column) & INTERVAL:
+        if names_intervals(few_words(source.table, column)):
             return True
     if outcome_roles(source) or source.has("mode"):
         return False
@@ -203,10 +246,3 @@ def _are_intervals(source: Source) -> bool:
             f"{column_arguments({'entry': start, 'time': end})}.",
         )
     return True
-
-
-def column_arguments(names: dict[str, str]) -> str:
-    """Return what a user would type to give several roles their columns."""
-    if on_command_line():
-        return " ".join(column_argument(name, role) for role, name in names.items())
-    return argument("column", names)

@@ -12,8 +12,9 @@ import numpy as np
 
 from windbn.base.arrays import Array
 from windbn.fitting.life.records import headings as h
+from windbn.fitting.life.records.marks import unmarked
 from windbn.fitting.life.records.outcomes import holds_only_outcomes
-from windbn.fitting.life.records.spellings import few_words
+from windbn.fitting.life.records.spellings import NO, YES, few_words
 from windbn.fitting.life.records.values import Source
 from windbn.tables import kinds
 from windbn.tables.names import words
@@ -24,12 +25,13 @@ LARGEST_CODE = 3
 """The largest number that a status uses as a code."""
 
 _BOUND = re.compile(r"\b(?:start|end|from|to|lower|upper|left|stop)\b")
+_FREQUENCY = re.compile("fre[qc]")
 _TOTAL = re.compile(r"n|total|count|number|quantity|qty|anzahl|gesamt|size")
 
 
 def with_claims(source: Source) -> Source:
     """Return the source with the roles that its free columns can be shown to have."""
-    for claim in (_claim_lists, _claim_counts, _claim_pair, _claim_single_columns):
+    for claim in (_claim_left_censored, _claim_lists, _claim_counts, _claim_pair, _claim_single_columns):
         source = claim(source)
     return source
 
@@ -55,7 +57,7 @@ def is_flag(table: Table, column: Column) -> bool:
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:
-    cells = set(table.sample(column))
+    cells = set(map(unmarked, table.sample(column)))
     return bool(cells) and all(kinds.kind(cell) == kinds.NUMBER or kinds.unit_in(cell) for cell in cells)
 
 
@@ -88,6 +90,17 @@ def _is_of_survivors(column: Column, *besides: re.Pattern[str]) -> bool:
 
 def _is_of_failures(column: Column, *besides: re.Pattern[str]) -> bool:
     return h.says_only(column, h.FAILURE, *besides) and not h.says(column, h.SOUND)
+
+
+def _claim_left_censored(source: Source) -> Source:
+    """Claim a yes or no for the parts that were found already failed, or a list of their ages beside two others."""
+    column = _only(source.free_columns(), lambda each: h.is_called(each, h.LEFT_CENSORED))
+    if column is None:
+        return source
+    claimed = _given(source, {"left_censored": column})
+    words = few_words(source.table, column)
+    is_yes_or_no = bool(words) and words <= {"", *YES, *NO}
+    return claimed if is_yes_or_no or _claim_lists(claimed).has("survivor_time") else source
 
 
 def _claim_lists(source: Source) -> Source:
@@ -145,6 +158,9 @@ def _claim_counts(source: Source) -> Source:
         "inspected": _only(free, lambda column: h.says_only(column, h.INSPECTED, h.NUMBER)),
     }
     named = {role: column for role, column in candidates.items() if column and _holds_counts(table, column)}
+    observed = _only(free, lambda column: h.heading(column) in ("observed", "d"))  # as lifelines and books write
+    if observed and "at_risk" in named:
+        named.setdefault("failures", observed)
     for role in ("at_risk", "inspected"):
         if role in named and is_flag(table, named[role]):  # a yes or no about each part
             del named[role]
@@ -264,8 +280,8 @@ def _claim_single_columns(source: Source) -> Source:
     claims = {
         "entry": _only(numeric, lambda column: h.is_called(column, h.ENTRY)),
         "lower": _only(numeric, lambda column: h.is_called(column, h.LAST_WORKING)),
-        # One number throughout is rather a property of the parts, such as the grid's frequency.
-        "count": _only(counts, lambda column: len(few_words(table, column)) != 1),
+        # One frequency throughout is rather that of the grid or of a test.
+        "count": _only(counts, lambda column: len(few_words(table, column)) != 1 or not h.says(column, _FREQUENCY)),
         "status": _only(flags, lambda column: h.heading(column) == "found failed"),
     }
     if any(h.heading(column) in ("x", "xl") for column in table.columns) and not source.has("status"):

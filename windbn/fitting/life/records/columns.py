@@ -10,12 +10,14 @@ from dataclasses import replace
 from windbn.base.arguments import argument
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.claims import is_flag, numbers_in, numeric_columns, with_claims
-from windbn.fitting.life.records.outcomes import holds_only_outcomes, with_failed_column
-from windbn.fitting.life.records.stops import is_length_of_stop
+from windbn.fitting.life.records.outcomes import holds_only_outcomes, tells_outcomes, with_failed_column
+from windbn.fitting.life.records.stops import is_length_of_stop, warn_if_headed_as_stop
 from windbn.fitting.life.records.values import Selection, Source, growth_fit
+from windbn.tables.headings import Topic, topic_of
 from windbn.tables.names import words
 from windbn.tables.records.calendar import names_periods
 from windbn.tables.records.log import COMPONENT, DATE, SYSTEM
+from windbn.tables.records.times import hours_of
 from windbn.tables.roles import column_argument, is_named, table_error
 from windbn.tables.table import Column, Role, Table
 
@@ -30,7 +32,7 @@ TIME = Role(
     (
         *("time", "age", "life", "lifetime", "duration", "time to failure", "ttf", "failure time", "age at failure"),
         *("operating time", "operating hours", "running hours", "run hours", "runtime", "service life", "exit age"),
-        *("hours", "days", "months", "years", "t", "lebensdauer", "betriebsstunden", "laufzeit"),
+        *("hours", "days", "months", "years", "t", "lebensdauer", "betriebsstunden", "laufzeit", "event at"),
     ),
 )
 _ROLES = (
@@ -56,7 +58,7 @@ _ROLES = (
     SYSTEM,
     DATE,
     # No name alone gives a column one of these roles.
-    *(Role(name, ()) for name in ("mode", "survivor_time", *COUNT_ROLES)),
+    *(Role(name, ()) for name in ("mode", "survivor_time", "left_censored", *COUNT_ROLES)),
 )
 # These roles may go to a heading that only contains one of their names. The others need the very name.
 _MATCHED_IN_PART = (TIME, COMPONENT, SYSTEM, DATE)
@@ -71,16 +73,19 @@ def find_columns(table: Table, selection: Selection) -> Source:
     may_hold_ages = not has_dates or any(headings.says(column, headings.AGE) for column in table.columns)
     if may_hold_ages:
         source = _without_weaker_claims(with_claims(source))
-    source = _with_named_columns(source)
+    source = _without_false_names(_with_named_columns(source))
 
     if source.has("time") and table.holds_dates(source.columns["time"]):
         source = source.without("time") if source.has("date") else source.given("date", source.columns["time"])
+    if source.has("end") and not source.has("start", "entry", *AGE_ROLES):
+        warn_if_headed_as_stop(source, source.columns["end"])
     source = with_failed_column(source)
     if source.has("status") and not source.is_chosen("status") and selection.failed is None:
         _refuse_counts(source)
     if source.has("time") and not source.is_chosen("time") and is_length_of_stop(source):
         source = source.without("time")
     if len(table.columns) == 1 and not source.has(*AGE_ROLES, "end", "date"):
+        warn_if_headed_as_stop(source, table.columns[0])
         return replace(source, columns={"time": table.columns[0]})
     if has_dates:
         return _without_false_starts(_with_installation(source))
@@ -114,6 +119,24 @@ def _with_named_columns(source: Source) -> Source:
 
     settled = {role: column.name for role, column in source.columns.items()}
     return replace(source, columns=source.table.assign([role for role in _ROLES if is_sought(role)], settled))
+
+
+def _without_false_names(source: Source) -> Source:
+    """Return the source without the roles that a column got by its heading, but that its cells rule out.
+
+    "Unit status" contains a name for turbines, and "failed at (h)" one for dates.
+    """
+    table = source.table
+    for role in (SYSTEM, COMPONENT):
+        column = source.columns.get(role.name)
+        if column is None or column in source.chosen or is_named(column, role):
+            continue
+        if topic_of(column) is not Topic.IDENTIFIER and tells_outcomes(table, column):
+            source = source.without(role.name)
+    date = source.columns.get("date")
+    if date and date not in source.chosen and hours_of(date) and not table.holds_dates(date):
+        return source.without("date") if source.has("time") else source.given("time", date)
+    return source
 
 
 def _with_only_possible_age(source: Source) -> Source:

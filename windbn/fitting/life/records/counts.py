@@ -98,6 +98,8 @@ def _with_count_roles(source: Source) -> Source:
         source = source.given("failures", source.columns["count"])
     if source.has("status") and not source.has("failures", "cumulative"):
         source = source.given("failures", source.columns["status"])
+    if source.has("time") and not source.has("start") and not source.is_chosen("end"):
+        source = source.without("end")  # as "removed", which counts parts in lifelines' table of events
     for role, bound in (("start", "lower"), ("end", "upper")):
         if source.has(role) and not source.has(bound):
             source = source.given(bound, source.columns[role])
@@ -105,7 +107,7 @@ def _with_count_roles(source: Source) -> Source:
     if sizes and not source.has("failures", "cumulative"):
         raise source.table.missing("numbers of failures", Role("failures", ("failures",)))
     sizes.sort(key=source.is_chosen, reverse=True)
-    return source.without("start", "end", "count", "status", "censored", *sizes[1:])
+    return source.without("start", "end", "count", "status", "censored", "left_censored", *sizes[1:])
 
 
 def _failure_column(source: Source) -> Column | None:

@@ -22,7 +22,8 @@ _ROLES = ("start", "end", "status", "censored", "count", "component", "mode", "s
 
 def from_dates(source: Source) -> Groups:
     """Read the parts' dates as ages, within the window in which they were watched."""
-    source = source.without(*(role for role in source.columns if role not in _ROLES))
+    roles = (*_ROLES, "entry") if source.is_chosen("entry") else _ROLES  # an "entry date" may be that of the record
+    source = source.without(*(role for role in source.columns if role not in roles))
     table, columns, selection = source.table, source.columns, source.selection
     unit = time_unit_of(selection.time_unit) or "h"
     start, end = table.dates(columns["start"]), table.dates(columns["end"])
@@ -44,8 +45,10 @@ def from_dates(source: Source) -> Groups:
         is_survivor |= outlasts_window
         end = np.where(outlasts_window, until, end)
     first_watched = start
+    if source.has("entry"):
+        first_watched = np.fmax(table.dates(columns["entry"]), start)
     if selection.since is not None:
-        first_watched = np.maximum(as_date("since", selection.since, table.options.date_order), start)
+        first_watched = np.maximum(as_date("since", selection.since, table.options.date_order), first_watched)
     entry = (first_watched - start) / HOUR / HOURS[unit]
     age = (end - start) / HOUR / HOURS[unit]
 

@@ -4,9 +4,8 @@ Its heading was not understood, so its cells are held against those that were us
 upper ends above them, and a list of survivors is shorter or longer than that of the failures.
 """
 
-import math
 import re
-from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,34 +16,30 @@ from windbn.base.errors import DataError
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.claims import LARGEST_CODE, numbers_in
 from windbn.fitting.life.records.columns import COUNT_ROLES
+from windbn.fitting.life.records.special_doubts import LARGEST_LEAST_COUNT, is_conversion, warn_of_special_cases
 from windbn.fitting.life.records.spellings import spelt_cells
 from windbn.fitting.life.records.stops import LONGEST_STOP, hours_in, rough_dates
-from windbn.fitting.life.records.values import Groups, Source, growth_fit
-from windbn.tables.contents import profile
+from windbn.fitting.life.records.values import Groups, Source
 from windbn.tables.headings import Topic
-from windbn.tables.records.log import HOUR, names_in
+from windbn.tables.records.log import HOUR, SYSTEM
 from windbn.tables.records.log_columns import account_for_log
-from windbn.tables.roles import column_argument
+from windbn.tables.roles import is_named
 from windbn.tables.table import Column, Table
+from windbn.tables.timestamps import time_columns
 from windbn.tables.unused import Account, Content, Profile, Use, account_for
 
-_LARGEST_LEAST_COUNT = 1000  # a column of counts has some row with fewer parts
 _MAY_BE_COUNTS = (Content.COUNTS, Content.WORDS)  # "number in state" passes for a kind, in some languages
 _LEAST_SHARE = 0.05  # of the typical life. Ages that are all below this could hardly move a fit.
-_ROUNDING = 0.03
-_BY_CHANCE = 0.01
 _PLANNED = re.compile("plan|prevent|pravent|schedul|correct|korrekt")
-# Elsewhere these are a mass and a turbine's name, but statistics programs call the number of parts so.
-_MAY_COUNT = re.compile(r"weights?|wt|units|turbines|machines|systems|assets")
 
 
 def account_for_groups(groups: Groups) -> Account:
     """Return the unused columns of a table of parts, with the warnings about them."""
     source = groups.source
-    _warn_of_repaired_systems(source)
-    explained = [*_warn_by_heading(source), *_warn_of_other_life(source)]
-    if source.has("system"):
-        explained.append(source.columns["system"])
+    explained = warn_of_special_cases(groups)
+    system = source.columns.get("system")
+    if system and (system in source.chosen or is_named(system, SYSTEM)):  # "turbine status" only contains the name
+        explained.append(system)
     uses = [*_uses_of_words(groups), *_uses_as_ages(groups), *_uses_as_counts(source)]
     return account_for(source.table, source.without("system").columns.values(), uses, explained=explained)
 
@@ -58,18 +53,34 @@ def account_for_entries(source: Source) -> Account:
         uses.append(
             Use(Content.DATES, "the dates of installation", "start", partial(_lies_long_before, source, "date"))
         )
-    return account_for_log(source.table, source.columns, uses)
+    if source.has("date"):
+        return account_for_log(source.table, source.columns, uses)
+    dates = time_columns(source.table)  # found by their cells, and so without a role
+    account = account_for_log(source.table, source.columns, uses, explained=dates)
+    unused = [name for name in account.unused_columns if name not in {column.name for column in dates}]
+    return replace(account, unused_columns=tuple(unused))
 
 
 def _uses_of_words(groups: Groups) -> list[Use]:
     source, uses = groups.source, []
-    lacks_status = not np.isinf(groups.high).any() and not source.has("upper", *COUNT_ROLES)
+    has_equal_ends = source.has("upper") and bool((groups.low == groups.high).any())
+    may_hide_survivors = not source.has(*COUNT_ROLES) and (has_equal_ends or not source.has("upper"))
+    lacks_status = may_hide_survivors and not np.isinf(groups.high).any()
+    if source.has("end") and not source.has("status", "censored", "mode"):
+        lacks_status = True  # a part with a date of removal may have been taken out unfailed
     if lacks_status:
         meaning = f"the status, whose values for a failure you can give with {argument('failed')}"
         uses += [Use(content, meaning, "status") for content in (Content.FLAGS, Content.WORDS, Content.MODES)]
+        uses.append(Use(Content.NAMES, meaning, "status", lambda seen: seen.topic is None and len(seen.values) == 2))
     if not source.has("mode"):
-        uses.append(Use(Content.MODES, "failure modes, each with a life of its own", "mode", partial(_differs, groups)))
-        uses.append(Use(Content.WORDS, "failure modes", "mode", partial(_could_be_modes, groups)))
+        meaning = "failure modes, each with a life of its own"
+        if lacks_status:
+            meaning = f"failure modes, which you list with {argument('failed')} if another value marks the survivors"
+        uses.append(Use(Content.MODES, meaning, "mode", partial(_differs, groups)))
+        uses.append(Use(Content.WORDS, meaning, "mode", partial(_could_be_modes, groups)))
+    if has_equal_ends and not source.has("left_censored"):
+        meaning = "a mark of the parts that were found already failed"
+        uses.append(Use(Content.FLAGS, meaning, "left_censored", partial(_marks_equal_ends, groups)))
     if not source.has("component"):
         uses.append(Use(Content.WORDS, "the components", "component"))
     if not lacks_status:
@@ -87,10 +98,21 @@ def _differs(groups: Groups, seen: Profile) -> bool:
 
 
 def _could_be_modes(groups: Groups, seen: Profile) -> bool:
-    """Return whether words differ among the failures, and are called modes or are missing for the survivors."""
-    words = np.array(spelt_cells(groups.source.table, seen.column), dtype=object)
-    of_survivors = set(words[groups.row[np.isinf(groups.high)]])
-    return (of_survivors == {""} or headings.is_called(seen.column, headings.MODE)) and _differs(groups, seen)
+    """Return whether words differ among the failures, and are called modes or leave the survivors one of their own."""
+    words = np.array(spelt_cells(groups.source.table, seen.column), dtype=object)[groups.row]
+    is_survivor = np.isinf(groups.high)
+    of_survivors, of_failures = set(words[is_survivor]), set(words[~is_survivor])
+    if is_survivor.any():
+        suits = of_survivors == {""} or (len(of_survivors) == 1 and not of_survivors & of_failures)
+    else:
+        suits = len(of_failures) > 2  # two modes, and a word for the survivors
+    return (suits or headings.is_called(seen.column, headings.MODE)) and _differs(groups, seen)
+
+
+def _marks_equal_ends(groups: Groups, seen: Profile) -> bool:
+    """Return whether a column has a 1 only in rows whose two ends are equal."""
+    is_marked = (numbers_in(groups.source.table, seen.column) == 1)[groups.row]
+    return bool(is_marked.any() and (groups.low == groups.high)[is_marked].all())
 
 
 def _uses_as_counts(source: Source) -> list[Use]:
@@ -110,17 +132,23 @@ def _uses_as_counts(source: Source) -> list[Use]:
     uses = [Use(content, "the number of parts in each row", "count", _could_count) for content in _MAY_BE_COUNTS]
     if not source.has("censored", "upper", "end"):
         uses.append(Use(Content.COUNTS, "the numbers of survivors", "survivors", _could_count_survivors))
+    if not source.has("status", "censored"):
+        uses.append(Use(Content.COUNTS, "the numbers at risk", "at_risk", _could_be_at_risk))
     return uses
 
 
 def _could_count(seen: Profile) -> bool:
     if not len(seen.numbers) or seen.numbers.max() <= (1 if Content.COUNTS in seen.may_hold else LARGEST_CODE):
         return False
-    return seen.topic is Topic.COUNT or bool(seen.numbers.min() <= _LARGEST_LEAST_COUNT)
+    return seen.topic is Topic.COUNT or bool(seen.numbers.min() <= LARGEST_LEAST_COUNT)
 
 
 def _could_count_survivors(seen: Profile) -> bool:
     return _could_count(seen) and (seen.has_gaps or seen.numbers.min() == 0)
+
+
+def _could_be_at_risk(seen: Profile) -> bool:
+    return len(seen.numbers) > LARGEST_CODE and _could_count(seen) and bool((np.diff(seen.numbers) < 0).all())
 
 
 def _could_count_failures(seen: Profile) -> bool:
@@ -130,7 +158,10 @@ def _could_count_failures(seen: Profile) -> bool:
 def _uses_as_ages(groups: Groups) -> list[Use]:
     source = groups.source
     if source.has("end"):  # the lives lie between dates
-        return [Use(Content.DATES, "the dates on which lives ended", "end", partial(_could_end_lives, source))]
+        return [
+            Use(Content.DATES, "the dates on which lives ended", "end", partial(_could_end_lives, source)),
+            Use(Content.DATES, "the dates from which parts were watched", "entry", partial(_could_be_entries, source)),
+        ]
     if source.has("at_risk"):  # the other columns of a life table are computed from its counts
         return []
     age_role = next(role for role in ("time", "lower", "upper") if source.has(role))
@@ -158,15 +189,8 @@ def _is_alike(lives: Array, seen: Profile) -> bool:
     return seen.topic is Topic.TIME or bool(_LEAST_SHARE * np.median(lives) <= typical <= lives.max() / _LEAST_SHARE)
 
 
-def _is_conversion(numbers: Array, lives: Array) -> bool:
-    """Return whether some numbers are the lives again, in the same unit or in another."""
-    has_both = np.isfinite(numbers) & np.isfinite(lives) & (lives > 0)
-    ratios = numbers[has_both] / lives[has_both]
-    return len(ratios) > 1 and bool(np.allclose(ratios, ratios[0], rtol=_ROUNDING))
-
-
 def _holds_other_ages(table: Table, lives: Array, seen: Profile) -> bool:
-    return _is_alike(lives, seen) and not _is_conversion(numbers_in(table, seen.column), lives)
+    return _is_alike(lives, seen) and not is_conversion(numbers_in(table, seen.column), lives)
 
 
 def _lies_below(table: Table, lives: Array, seen: Profile) -> bool:
@@ -204,72 +228,8 @@ def _could_end_lives(source: Source, seen: Profile) -> bool:
     return not len(_hours_before(source, "end", seen.column)) or _lies_long_before(source, "end", seen)
 
 
-def _warn_by_heading(source: Source) -> list[Column]:
-    """Warn of the unused columns whose headings have a meaning of their own in life data, and return them."""
-    warned = []
-    for column in source.without("system").free_columns():
-        name, dismissal = column.name, f"If it does not matter, give {argument('ignore', column.name)}."
-        if headings.is_called(column, headings.RIGHT_TRUNCATION):
-            if np.isfinite(numbers_in(source.table, column)).any():
-                text = f"The column {name!r} may hold ages of right truncation, which the fit cannot allow for."
-                source.warn("right-truncation", f"{text} The lives would then look too short. {dismissal}")
-            warned.append(column)
-        elif headings.is_called(column, _MAY_COUNT) and not column.unit and not source.has("count", *COUNT_ROLES):
-            numbers = numbers_in(source.table, column)
-            if (
-                (numbers == np.floor(numbers)).all()
-                and numbers.max() > 1
-                and 0 <= numbers.min() <= _LARGEST_LEAST_COUNT
-            ):
-                text = f"The column {name!r} is not used, but it may hold the number of parts in each row"
-                source.warn("unused-count", f"{text} ({column_argument(name, 'count')}). {dismissal}")
-                warned.append(column)
-    return warned
-
-
-def _warn_of_other_life(source: Source) -> list[Column]:
-    """Warn if an "age" may be a property of the part, while another column is its life. Return that column."""
-    if (
-        not source.has("time")
-        or source.is_chosen("time")
-        or not headings.heading(source.columns["time"]).endswith("age")
-    ):
-        return []
-    table, age = source.table, source.columns["time"]
-    for column in filter(headings.names_a_time, source.free_columns()):
-        is_time = Content.TIMES in profile(table, column).may_hold
-        if is_time and not _is_conversion(numbers_in(table, column), numbers_in(table, age)):
-            source.warn(
-                "other-life",
-                f"{age.name!r} is fitted as the life, but {column.name!r} is a time too. If that is the life, give "
-                f"{column_argument(column.name, 'time')}; if it is the age at entry, "
-                f"{column_argument(column.name, 'entry')}. If it does not matter, give "
-                f"{argument('ignore', column.name)}.",
-            )
-            return [column]
-    return []
-
-
-def _warn_of_repaired_systems(source: Source) -> None:
-    """Warn if each system's times rise from row to row, as the ages of a system that is repaired do."""
-    if (
-        not (source.has("system") and source.has("time"))
-        or source.has("entry", "component")
-        or source.is_chosen("time")
-    ):
-        return
-    time, system = source.columns["time"], source.columns["system"]
-    times = numbers_in(source.table, time)
-    by_system = defaultdict(list)
-    for name, age in zip(names_in(source.table, system), times, strict=True):
-        by_system[name].append(age)
-    log_chance = -sum(math.lgamma(len(own) + 1) for own in by_system.values())  # of that order, were it random
-    if log_chance > math.log(_BY_CHANCE) or (np.diff(times) >= 0).all():
-        return
-    if all(own == sorted(own) for own in by_system.values()):
-        source.warn(
-            "repaired-systems",
-            f"{time.name!r} rises within each {system.name!r}, as the age of a repaired system does, but each row is "
-            f"fitted as a new part's life. For repaired systems, use {growth_fit()}. If they are lives, give "
-            f"{column_argument(time.name, 'time')}.",
-        )
+def _could_be_entries(source: Source, seen: Profile) -> bool:
+    """Return whether every part has a date that follows its installation, and lies long before its end."""
+    if source.has("entry") or seen.has_gaps or not (_hours_before(source, "start", seen.column) < -LONGEST_STOP).any():
+        return False
+    return _lies_long_before(source, "end", seen)

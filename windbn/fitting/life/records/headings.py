@@ -18,7 +18,7 @@ def _any_word(stems: str) -> re.Pattern[str]:
 
 
 FAILURE = _any_word(
-    r"fail(?:ed|ures?|s)?|events?|deaths?|dead|died|crack(?:ed|s)|broken|defective?s?|damaged|ausfa?e?lle?"
+    r"fail(?:ed|ures?|s)?|events?(?! at$)|deaths?|dead|died|crack(?:ed|s)|broken|defective?s?|damaged|ausfa?e?lle?"
     r"|ausgefallene?|defekte?|gerissene?|defaill\w+|pannes?|fall[oa]s?|fallad[oa]s|averias?|guast[oi]|falhas?"
     r"|storing(?:en)?|uitval|gefaald|fejl(?:et|ede)?|feil|awari[ae]|uszkodzon\w+|отказ\w*|故障数?|失效数?"
     r"|ausfall(?:zeit\w*|alter)|^f$"
@@ -73,6 +73,7 @@ MODE = re.compile(
     r"|(?:failure|fault|damage) (?:type|code)|type of (?:failure|fault|damage)|fail(?:ed|ing) (?:component|part|item)"
     r"|(?:ausfall|fehler|schadens)(?:art|modus|ursache|grund|bild)|ursache|faalwijze|oorzaak"
     r"|(?:mod[eo]|caus[ae]|tipo|type) d[eia] (?:la )?(?:defaill|panne|fall|falh|guast|aver)\w*|causa"
+    r"|fejl(?:type|arsag|mode)|(?:rodzaj|przyczyna|typ) (?:uszkodzenia|awarii)|(?:失效|故障)(?:模式|原因|类型)"
 )
 """Is, as a whole, the heading of the ways in which one part can fail."""
 
@@ -96,6 +97,7 @@ ENTRY = re.compile(
     r"tl|(?:left )?trunc\w*(?: time| age)?|(?:delayed )?entry \w+|\w+ (?:at|on) entry"
     r"|(?:initial|starting) (?:age|hours)"
     r"|(?:age|hours) at (?:start|begin\w*)(?: of \w+)?|eintritts\w+|anfangsalter|(?:age|edad) (?:d|a l|de) entr\w+"
+    r"|age au debut|edad inicial|alter bei (?:beginn|eintritt)|alder ved start|wiek poczatkowy"
 )
 """Is, as a whole, the heading of the age from which a part was watched."""
 
@@ -104,6 +106,12 @@ LAST_WORKING = re.compile(
     r"|letzte (?:inspektion|prue?fung|kontrolle)|derniere inspection|ultima (?:inspec+ion|inspecao|ispezione)"
 )
 """Is, as a whole, the heading of the last age at which a part was seen to work."""
+
+LEFT_CENSORED = re.compile(
+    r"(?:is )?left ?cens\w*(?: times?| ages?)?|links ?zensiert"
+    r"|censur\w+ (?:a|por la) (?:gauche|izquierda)|左删失"
+)
+"""Is, as a whole, the heading of the parts that were found already failed."""
 
 RIGHT_TRUNCATION = re.compile(r"tr|right trunc\w*(?: \w+)?")
 
@@ -120,7 +128,9 @@ PAIRS = {
 }
 """For two roles, the words by which their headings differ, as "Hours L" and "Hours U" do."""
 
-_FILLER = _any_word(r"of|in|at|de|d|der|di|is|has|was|found|still|units?|parts?|items?|size|flag|indicator|right|new")
+_FILLER = _any_word(
+    r"of|in|at|de|d|der|di|is|has|was|found|still|units?|parts?|items?|component|turbine|size|flag|indicator|right|new"
+)
 
 
 def heading(column: Column) -> str:
@@ -156,7 +166,9 @@ def names_a_time(column: Column) -> bool:
 
 def names_a_stop(column: Column) -> bool:
     """Return whether a heading speaks of the length of a stop or a repair."""
-    return bool(STOPS.search(column.name.lower())) or (topic_of(column) is Topic.STOP and not says(column, AGE))
+    if STOPS.search(column.name.lower()) or "lost" in words(column.name):
+        return True
+    return topic_of(column) is Topic.STOP and not says(column, AGE)
 
 
 def names_a_number(column: Column) -> bool:

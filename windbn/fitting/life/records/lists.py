@@ -12,32 +12,40 @@ from windbn.fitting.life.records.values import Groups, Source
 from windbn.tables.headings import Topic, topic_of
 from windbn.tables.roles import column_argument
 
+_ROLES = (
+    *("time", "survivor_time", "left_censored", "failures", "survivors"),
+    *("count", "entry", "component", "mode", "system"),
+)
+
 
 def from_lists(source: Source) -> Groups:
-    """Read two lists of ages that stand side by side. They may differ in length, and each may have its counts."""
+    """Read two lists of ages that stand side by side. They may differ in length, and each may have its counts.
+
+    A third list may have the ages at which parts were found already failed.
+    """
     if not source.has("time"):
         raise source.table.missing("the failures' ages", TIME)
-    roles = ("time", "survivor_time", "failures", "survivors", "count", "entry", "component", "mode", "system")
-    source = source.without(*(role for role in source.columns if role not in roles))
-    ages = Ages.of(source)
+    source = source.without(*(role for role in source.columns if role not in _ROLES))
+    ages = Ages.of(source, "left_censored")
     has_failure, has_survivor = ~np.isnan(ages.time), ~np.isnan(ages.survivor_time)
-    source.table.drop(~has_failure & ~has_survivor, "no age")
+    has_found = ~np.isnan(ages.left_censored)
+    source.table.drop(~(has_failure | has_survivor | has_found), "no age")
     if (has_failure & has_survivor).any():
         has_survivor = _separate_survivors(source, ages, has_failure, has_survivor)
 
-    failed, survived = np.flatnonzero(has_failure), np.flatnonzero(has_survivor)
+    failed, survived, found = map(np.flatnonzero, (has_failure, has_survivor, has_found))
     failures, survivors = (
         counts_in(source, role if source.has(role) else "count") for role in ("failures", "survivors")
     )
-    rows = np.r_[failed, survived]
+    rows = np.r_[failed, survived, found]
     return Groups(
         source=source,
         time_unit=ages.unit,
         row=rows,
         entry=ages.entry[rows],
-        low=np.r_[ages.time[failed], ages.survivor_time[survived]],
-        high=np.r_[ages.time[failed], np.full(len(survived), math.inf)],
-        count=np.r_[failures[failed], survivors[survived]],
+        low=np.r_[ages.time[failed], ages.survivor_time[survived], ages.entry[found]],
+        high=np.r_[ages.time[failed], np.full(len(survived), math.inf), ages.left_censored[found]],
+        count=np.r_[failures[failed], survivors[survived], counts_in(source, "count")[found]],
     )
 
 

@@ -38,6 +38,8 @@ def with_modes(groups: Groups) -> Groups:
     """Return the groups with their column of modes, if they have one, and with the survivors that only it marks."""
     source = _with_mode_column(groups)
     if not source.has("mode"):
+        if source.has("component") and not source.is_chosen("component") and not groups.tells_survivors:
+            _warn_of_survivors_as_component(groups)
         return groups
     if source.has("status", "censored"):
         return replace(groups, source=source)
@@ -181,15 +183,32 @@ def _warn_of_survivors_as_mode(source: Source, groups: Groups, is_survivor: Mask
     column = source.columns["mode"]
     words = np.array(spelt_cells(source.table, column), dtype=object)[groups.row]
     for word in dict.fromkeys(words[~is_survivor]):
-        is_own = words == word
-        ends_the_test = groups.count[is_own].sum() > 1 and (groups.high[is_own] == np.nanmax(groups.high)).all()
-        if ends_the_test or (OUTCOMES.get(word) == Outcome.SURVIVED and not is_survivor.any()):
+        if _ends_the_test(groups, words == word) or (OUTCOMES.get(word) == Outcome.SURVIVED and not is_survivor.any()):
             source.warn(
                 "survivors-as-mode",
                 f"{shown(word)} in {column.name!r} is fitted as a failure mode, but it may mark the survivors. If it "
                 f"does, give the real modes with {argument('failed')}.",
             )
             return
+
+
+def _warn_of_survivors_as_component(groups: Groups) -> None:
+    """Warn of a component whose parts all reached the greatest age. Its name may be a word for survivors."""
+    source, column = groups.source, groups.source.columns["component"]
+    names = np.array(names_in(source.table, column), dtype=object)[groups.row]
+    name = names[np.nan_to_num(groups.high).argmax()]
+    if (names != name).any() and _ends_the_test(groups, names == name):
+        source.warn(
+            "survivors-as-component",
+            f"{shown(name)} in {column.name!r} is fitted as a component, but it may mark the survivors. If it does, "
+            f"give {column_argument(column.name, 'mode')}, and the real modes with {argument('failed')}. If not, give "
+            f"{column_argument(column.name, 'component')}.",
+        )
+
+
+def _ends_the_test(groups: Groups, is_own: Mask) -> bool:
+    """Return whether some groups have several parts, all of the greatest age, as the survivors of a test do."""
+    return bool(groups.count[is_own].sum() > 1 and (groups.high[is_own] == np.fmax.reduce(groups.high)).all())
 
 
 def _listed(words: set[str]) -> str:

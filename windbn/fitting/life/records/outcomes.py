@@ -12,7 +12,7 @@ from numbers import Real
 import numpy as np
 
 from windbn.base.arguments import argument, argument_name, as_list
-from windbn.base.arrays import Indices, Mask
+from windbn.base.arrays import Array, Indices, Mask
 from windbn.base.errors import ArgumentError, first_few, shown
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.spellings import (
@@ -23,10 +23,11 @@ from windbn.fitting.life.records.spellings import (
     Outcome,
     are_yes_and_no,
     few_words,
+    outcomes_of,
     spelling,
     spelt_cells,
 )
-from windbn.fitting.life.records.values import Source
+from windbn.fitting.life.records.values import Source, column_arguments
 from windbn.tables.roles import column_argument, several, table_error
 from windbn.tables.table import Column, Table
 
@@ -34,8 +35,9 @@ from windbn.tables.table import Column, Table
 _CENSORING_FLAGS = {"-1": Outcome.FOUND_FAILED, "0": Outcome.FAILED, "1": Outcome.SURVIVED, "2": Outcome.FAILED}
 _INTERVAL_CODES = {"0": Outcome.SURVIVED, "1": Outcome.FAILED, "2": Outcome.FOUND_FAILED, "3": Outcome.FAILED}
 # Under these headings, some programs write 1 for a failure and others for a survivor.
-_LEAVES_OPEN = re.compile(r"c|cens|censor(?:ing)?(?: \w+)?|censur[ea]|zensierung|state")
+_LEAVES_OPEN = re.compile(r"c|cens|censor(?:ing)?(?: \w+)?|censur[ea]|zensierung|censurering|cenzura|删失|state")
 _IS_BY_CUSTOM = re.compile(r"status|outcome")
+_CODES = {"status": (1, 0), "censored": (0, 1)}  # of a failure and of a survivor, by role
 _MOST_VALUES_SHOWN = 8
 
 
@@ -47,7 +49,18 @@ def outcome_roles(source: Source) -> list[str]:
 def holds_only_outcomes(table: Table, column: Column) -> bool:
     """Return whether every cell of a column is a word for an outcome, or a yes or no."""
     words = few_words(table, column)
-    return bool(words) and words <= OUTCOMES.keys() | YES | NO
+    return bool(words) and words <= outcomes_of(words).keys() | YES | NO
+
+
+def tells_outcomes(table: Table, column: Column) -> bool:
+    """Return whether a column holds only outcomes, and has both failures and survivors or both yes and no."""
+    words = few_words(table, column)
+    return are_yes_and_no(words) or _are_different_outcomes(words)
+
+
+def _are_different_outcomes(words: set[str]) -> bool:
+    known = outcomes_of(words)
+    return words <= known.keys() and len({known[word] for word in words}) > 1
 
 
 def is_about_outcomes(source: Source, column: Column) -> bool:
@@ -79,7 +92,9 @@ def with_failed_column(source: Source) -> Source:
     holders = chosen or [column for column in known if wanted & set(spelt_cells(table, column))]
     if not holders and source.has("mode") and wanted & set(spelt_cells(table, source.columns["mode"])):
         return source.without("status", "censored")
-    holders = holders or [column for column in source.free_columns() if wanted & few_words(table, column)] or known
+    for others in (source, source.without("system", "component")):  # "turbine status" passes for the turbines
+        holders = holders or [column for column in others.free_columns() if wanted & few_words(table, column)]
+    holders = holders or known
     if len(holders) > 1:
         raise several(table.name, "status", holders, "status")
     if not holders:
@@ -107,7 +122,7 @@ def with_status_column(source: Source, *, is_needed: bool) -> Source:
         return source
     words_in = {column: few_words(source.table, column) for column in source.free_columns()}
     for column, words in words_in.items():
-        if words <= OUTCOMES.keys() and len({OUTCOMES[word] for word in words}) > 1:
+        if _are_different_outcomes(words):
             _warn_of_sides(source, column, words)
             return source.given("status", column)
     for column, words in words_in.items():
@@ -146,7 +161,10 @@ def read_outcomes(source: Source, may_be_empty: Mask | None = None) -> Indices:
         return read_as_told(source, source.columns[roles[0]])
     outcomes, *others = (_read_column(source, role, may_be_empty) for role in roles)
     if others:
-        message = f"this contradicts {source.columns['status'].name!r}."
+        counts = {"failures": source.columns["status"].name, "survivors": source.columns["censored"].name}
+        message = (
+            f"this contradicts {counts['failures']!r}. If both are numbers of parts, give {column_arguments(counts)}."
+        )
         source.table.refuse_rows(outcomes != others[0], source.columns["censored"], message)
     else:
         _remark_on_codes(source, roles[0])
@@ -165,7 +183,8 @@ def read_as_told(source: Source, column: Column) -> Indices:
         source.warn("failed-value-absent", f"In the column {column.name!r}, no row has {message}")
 
     meanings = {word: Outcome.FAILED if word in wanted else Outcome.SURVIVED for word in present}
-    meanings |= {word: Outcome.FOUND_FAILED for word in present if OUTCOMES.get(word) == Outcome.FOUND_FAILED}
+    known = outcomes_of(present)
+    meanings |= {word: Outcome.FOUND_FAILED for word in present if known.get(word) == Outcome.FOUND_FAILED}
     survivors = {word for word, outcome in meanings.items() if outcome == Outcome.SURVIVED}
     text = f"In the column {column.name!r}, these values mark a survivor: {_listed(survivors)}."
     if "-1" in survivors and len(survivors) > 1:
@@ -176,19 +195,34 @@ def read_as_told(source: Source, column: Column) -> Indices:
     return np.array([meanings[word] for word in words], dtype=np.intp)
 
 
-def warn_if_reversed(source: Source, ages: np.ndarray, outcomes: Indices) -> None:
-    """Warn if a status of 1 and 0 looks reversed: the failures all share the greatest age, as survivors would."""
-    if not source.has("status") or source.is_chosen("status") or source.selection.failed is not None:
+def with_left_censored(source: Source, outcomes: Indices) -> Indices:
+    """Return the outcomes, with the rows that a yes in the role "left_censored" marks as found failed."""
+    if not source.has("left_censored"):
+        return outcomes
+    column = source.columns["left_censored"]
+    words = np.array(spelt_cells(source.table, column), dtype=object)
+    is_marked = np.isin(words, list(YES))
+    is_known = is_marked | np.isin(words, ["", *NO])
+    source.table.refuse_rows(~is_known, column, "write 1 if the part was found already failed, and 0 if it was not.")
+    return np.where(is_marked, Outcome.FOUND_FAILED, outcomes)
+
+
+def warn_if_reversed(source: Source, ages: Array, outcomes: Indices, counts: Array) -> None:
+    """Warn if codes of 1 and 0 look reversed: the failures all share the greatest age, as survivors would."""
+    roles = outcome_roles(source)
+    if len(roles) != 1 or source.is_chosen(roles[0]) or source.selection.failed is not None:
         return
-    column = source.columns["status"]
-    failed, survived = ages[outcomes == Outcome.FAILED], ages[outcomes == Outcome.SURVIVED]
-    if not headings.is_called(column, _IS_BY_CUSTOM) or len(failed) < 2 or len(survived) < 2:
-        return
-    if failed.min() == failed.max() >= survived.max() > survived.min() and "0" in few_words(source.table, column):
+    column, is_failure = source.columns[roles[0]], outcomes == Outcome.FAILED
+    if few_words(source.table, column) != {"0", "1"} or headings.is_called(column, _LEAVES_OPEN):
+        return  # the latter has its warning whatever the ages
+    failed, survived = ages[is_failure], ages[~is_failure]
+    if counts[is_failure].sum() > 1 and failed.min() == failed.max() >= survived.max() > survived.min():
+        failure, survivor = _CODES[roles[0]]
         source.warn(
             "status-reversed",
-            f"Every row with 1 in {column.name!r} has the greatest age, as the survivors of a test do. If 0 marks a "
-            f"failure, give {argument('failed', 0)}.",
+            f"Every row with {failure} in {column.name!r} is taken as a failure, but has the greatest age, as the "
+            f"survivors of a test do. If {survivor} marks a failure, give {argument('failed', survivor)}; if {failure} "
+            f"does, {argument('failed', failure)}.",
         )
 
 
@@ -240,7 +274,7 @@ def _meanings(source: Source, role: str, words: set[str]) -> Mapping[str, Outcom
         yes, no = Outcome.FAILED, Outcome.SURVIVED
     else:
         yes, no = Outcome.SURVIVED, Outcome.FAILED
-    meanings = OUTCOMES | dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
+    meanings = {**outcomes_of(words), **dict.fromkeys(YES, yes), **dict.fromkeys(NO, no)}
     if "t" in words and words <= {"t", "f"}:
         meanings["f"] = no  # R writes true and false so, and its F is no failure
     return meanings
@@ -268,7 +302,10 @@ def _unknown_value(source: Source, role: str, word: str, words: set[str]) -> str
         message += f" If they are failure modes, give {column_argument(name, 'mode')}."
     if len(words) > 2 and all(word.isdecimal() for word in words - {""}):
         counts = "failures" if role == "status" else "survivors"
-        message += f" If they are numbers of parts, give {column_argument(name, counts)}."
+        message += (
+            f" If they are numbers of {counts}, give {column_argument(name, counts)}; if of all parts in the row, "
+            f"{column_argument(name, 'count')}."
+        )
     return message
 
 
@@ -283,7 +320,7 @@ def _remark_on_codes(source: Source, role: str) -> None:
         meaning = "0 is taken as a failure, 1 as a survivor, -1 as left-censored and 2 as interval-censored"
         source.note("status-codes", f"In the column {column.name!r}, {meaning}, as in surpyval.")
     elif words and words <= {"0", "1"} and not source.is_chosen(role):
-        failure, survivor = (1, 0) if role == "status" else (0, 1)
+        failure, survivor = _CODES[role]
         reading = f"In the column {column.name!r}, {failure} is taken as a failure and {survivor} as a survivor."
         remedy = f"If {survivor} marks a failure, give {argument('failed', survivor)}"
         if headings.is_called(column, _LEAVES_OPEN):

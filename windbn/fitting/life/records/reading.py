@@ -16,7 +16,7 @@ from windbn.fitting.life.records.gathering import Gathered, gather
 from windbn.fitting.life.records.lists import from_lists
 from windbn.fitting.life.records.log import from_log, log_unit, with_log_roles
 from windbn.fitting.life.records.modes import with_modes
-from windbn.fitting.life.records.stops import are_stops
+from windbn.fitting.life.records.stops import are_stops, refuse_unnamed_period
 from windbn.fitting.life.records.values import Groups, Records, Selection, Source
 from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Table
@@ -47,11 +47,13 @@ def read_lives(table: Table, selection: Selection) -> Records:
             return _records_of_groups(from_dates(source))
     if "start" in dated:
         source = source.given("date", source.columns["start"])
-    if source.has("date") or row_times(table) is not None:
-        source = with_log_roles(source)
-        gathered = from_log(source)
-        return _records(source.without("count"), gathered, log_unit(source), account_for_entries(source))
-    raise _no_ages(source)
+    if not source.has("date"):
+        refuse_unnamed_period(source)
+        if row_times(table) is None:
+            raise _no_ages(source)
+    source = with_log_roles(source)
+    gathered = from_log(source)
+    return _records(source.without("count"), gathered, log_unit(source), account_for_entries(source))
 
 
 def _no_ages(source: Source) -> DataError:

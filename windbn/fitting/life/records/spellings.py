@@ -1,6 +1,7 @@
 """How tables spell what became of a part."""
 
 import re
+from collections.abc import Mapping, Set
 from enum import IntEnum
 from weakref import WeakKeyDictionary
 
@@ -17,8 +18,9 @@ class Outcome(IntEnum):
     FOUND_FAILED = 2
 
 
-INTERVAL = frozenset({"interval", "interval censored"})
-"""The words for a failure between two ages."""
+_INTERVAL = frozenset(
+    {"interval", "interval censored", "intervall", "intervalle", "intervalo", "intervallo", "przedział", "区间删失"}
+)
 
 PLANNED = frozenset(
     {
@@ -37,6 +39,9 @@ SURVIVOR = frozenset(
         *("durchlaufer", "suspendiert", "censure", "censuree", "suspendu", "en service", "en marche", "censurado"),
         *("censura", "suspendido", "en servicio", "funcionando", "suspenso", "suspensao", "censurato", "sospeso"),
         *("in servizio", "gecensureerd", "in bedrijf", "censureret", "i drift", "работает", "删失"),
+        *("noch in betrieb", "lauft noch", "rechtszensiert", "en fonctionnement", "sans defaillance", "operativo"),
+        *("sin fallo", "sin falla", "kører", "ingen fejl", "sprawny", "sprawna", "uciete", "ocenzurowane"),
+        *("cenzurowane", "右删失", "截尾", "未失效", "运行中"),
     }
 )
 """The words that mean a survivor wherever they stand."""
@@ -45,28 +50,26 @@ NOTHING = frozenset({"", "ok", "no", "keine", "keiner", "kein", "aucun", "aucune
 """The words for no failure in a column of failure modes. "None" and the like count as empty."""
 
 _FAILURE = (
-    *(
-        "f",
-        "fail",
-        "failed",
-        "failure",
-        "exact",
-        "uncensored",
-        "dead",
-        "died",
-        "death",
-        "broken",
-        "event",
-        "corrective",
-    ),
+    *("f", "fail", "failed", "failure", "exact", "uncensored", "dead", "died", "death", "broken", "event"),
+    *("corrective", "exakt", "exacto", "exacte", "havareret", "havari", "uszkodzony", "uszkodzona", "awaria"),
     *("ausgefallen", "ausfall", "defekt", "korrektiv", "defaillance", "defaillant", "panne", "en panne", "correctif"),
     *("fallo", "falla", "fallado", "averia", "correctivo", "falha", "falhou", "guasto", "gefaald", "defect", "fejlet"),
     *("отказ", "失效", "故障"),
 )
 OUTCOMES = {
-    **dict.fromkeys([*_FAILURE, *INTERVAL], Outcome.FAILED),
+    **dict.fromkeys([*_FAILURE, *_INTERVAL], Outcome.FAILED),
     **dict.fromkeys([*SURVIVOR, *PLANNED, "s", "c", "right", "ok"], Outcome.SURVIVED),
-    **dict.fromkeys(["left", "left censored"], Outcome.FOUND_FAILED),
+    **dict.fromkeys(["left", "left censored", "linkszensiert", "左删失"], Outcome.FOUND_FAILED),
+}
+# These could be the sides of a machine or the initials of anything, so they count only as a whole set.
+_LEFT = frozenset({"l", "lc", "links", "gauche", "izquierda", "sinistra", "esquerda", "venstre", "lewy"})
+_RIGHT = frozenset({"r", "rc", "rechts", "droite", "derecha", "destra", "direita", "højre", "prawy"})
+_INTERVAL_INITIALS = frozenset({"i", "ic"})
+_KINDS_OF_CENSORING = {
+    **OUTCOMES,
+    **dict.fromkeys(_LEFT, Outcome.FOUND_FAILED),
+    **dict.fromkeys(_RIGHT, Outcome.SURVIVED),
+    **dict.fromkeys([*_INTERVAL_INITIALS, "e"], Outcome.FAILED),
 }
 YES = frozenset({"1", "true", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "si", "sim", "verdadero", "vero", "да"})
 NO = frozenset({"0", "false", "no", "n", "falsch", "nein", "faux", "non", "nao", "falso", "nee", "nej", "нет"})
@@ -105,6 +108,21 @@ def few_words(table: Table, column: Column) -> set[str]:
         return set()
     words = set(spelt_cells(table, column))
     return words if len(words) <= _MOST_WORDS else set()
+
+
+def outcomes_of(words: Set[str]) -> Mapping[str, Outcome]:
+    """Return what each known word means in a column that has these words.
+
+    >>> outcomes_of({"l", "i", "r"})["l"].name, "l" in outcomes_of({"l", "r"})
+    ('FOUND_FAILED', False)
+    """
+    outcomes = {_KINDS_OF_CENSORING.get(word) for word in words}
+    return _KINDS_OF_CENSORING if outcomes == set(Outcome) else OUTCOMES
+
+
+def names_intervals(words: Set[str]) -> bool:
+    """Return whether a column with these words says that some parts failed between two ages."""
+    return bool(words & (_INTERVAL | _INTERVAL_INITIALS) & outcomes_of(words).keys())
 
 
 def are_yes_and_no(words: set[str]) -> bool:

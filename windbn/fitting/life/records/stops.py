@@ -4,29 +4,32 @@ The same columns serve for both, and a repair that is fitted as a life gives a m
 themselves away: they are short, against the years over which they are scattered.
 """
 
-import re
 from contextlib import suppress
+from itertools import permutations
 
 import numpy as np
 
+from windbn.base.arguments import argument
 from windbn.base.arrays import Array
 from windbn.base.errors import DataError
 from windbn.base.units import HOURS
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.outcomes import holds_only_outcomes, outcome_roles
 from windbn.fitting.life.records.spellings import OUTCOMES, Outcome, few_words
-from windbn.fitting.life.records.values import Source
+from windbn.fitting.life.records.values import Source, column_arguments
+from windbn.tables.conversions import was_serial
 from windbn.tables.dates import Times
+from windbn.tables.headings import names_duration
 from windbn.tables.records.log import HOUR, names_in
 from windbn.tables.records.times import DurationUnits
-from windbn.tables.roles import column_argument, table_error
+from windbn.tables.roles import column_argument, is_named, table_error
 from windbn.tables.table import Column, Table
+from windbn.tables.timestamps import TIME
 
 _USUAL_STOP = 30 * HOURS["day"]
 LONGEST_STOP = 120 * HOURS["day"]
 """In hours. A typical duration beyond this is no repair, even of a gearbox at sea."""
 
-_DURATION = re.compile("duration|dauer|duree|duracion|durata|duracao|duur|varighed")
 _MOST_OF_SPAN = 0.2  # the share of the records' whole span that a typical stop could take
 
 
@@ -49,10 +52,14 @@ def is_length_of_stop(source: Source) -> bool:
     if not dated:
         _warn_if_short(source, next(filter(table.holds_dates, source.free_columns()), None))
         return False
+    is_told_log = source.is_chosen("date") or _has_log_arguments(source)
+    if not is_told_log and all(was_serial(table, column) for column in dated):  # mere numbers make no log
+        _warn_if_short(source, dated[0])
+        return False
     statuses = [source.columns[role] for role in outcome_roles(source)]
     if source.selection.failed is None:
         statuses = [column for column in statuses if holds_only_outcomes(table, column)]
-    if not statuses or source.is_chosen("date") or _has_log_arguments(source):
+    if not statuses or is_told_log:
         return True
     if source.has("date") and len(few_words(table, statuses[0])) == 1:
         raise table_error(
@@ -79,8 +86,7 @@ def _warn_if_short(source: Source, dates: Column | None) -> None:
         could_be_stops = not is_installation and _are_short(hours_in(source, time), rough_dates(source.table, dates))
         remedy = f"If the rows are a log of stops, give {column_argument(dates.name, 'date')}"
     else:
-        is_of_turbines = source.has("system") and not outcome_roles(source) and headings.is_called(time, _DURATION)
-        could_be_stops = is_of_turbines and bool((hours_in(source, time) < _USUAL_STOP).mean() > 0.5)
+        could_be_stops = _may_list_stops(source) and bool((hours_in(source, time) < _USUAL_STOP).mean() > 0.5)
         remedy = "If the rows are stops, they need their dates"
     if could_be_stops:
         source.warn(
@@ -88,6 +94,41 @@ def _warn_if_short(source: Source, dates: Column | None) -> None:
             f"{time.name!r} is fitted as a part's life, but it is as short as a stop for repair. {remedy}; if they are "
             f"lives, give {column_argument(time.name, 'time')}.",
         )
+
+
+def _may_list_stops(source: Source) -> bool:
+    """Return whether a table with no dates has a duration for each failure of a turbine, and no survivor."""
+    time = source.columns["time"]
+    has_survivors = any(len(few_words(source.table, source.columns[role])) > 1 for role in outcome_roles(source))
+    return source.has("system") and not has_survivors and names_duration(time)
+
+
+def warn_if_headed_as_stop(source: Source, column: Column) -> None:
+    """Warn if a column that is fitted as the lives, for want of another, is headed as the lengths of stops."""
+    if column in source.chosen or not headings.names_a_stop(column) or source.table.holds_dates(column):
+        return
+    source.warn(
+        "life-or-stop",
+        f"{column.name!r} is fitted as a part's life, but its heading speaks of stops or repairs. If it is what you "
+        f"want to fit, give {column_argument(column.name, 'time')}. For a dated log, give "
+        f"{argument('ignore', column.name)}.",
+    )
+
+
+def refuse_unnamed_period(source: Source) -> None:
+    """Ask what two columns of dates are, if neither has a role and one always follows the other."""
+    table = source.table
+    dated = [column for column in table.columns if table.holds_dates(column)]
+    if len(dated) != 2 or any(is_named(column, TIME) for column in dated):
+        return
+    for start, end in permutations(dated):
+        if not (rough_dates(table, end) < rough_dates(table, start)).any():
+            raise table_error(
+                table.name,
+                f"{start.name!r} and {end.name!r} may be a part's life or a stop for repair. For a log of stops, give "
+                f"{column_argument(start.name, 'date')}; for lives, "
+                f"{column_arguments({'start': start.name, 'end': end.name})}.",
+            )
 
 
 def are_stops(source: Source) -> bool:

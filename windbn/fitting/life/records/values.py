@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from windbn.base.arguments import on_command_line
+from windbn.base.arguments import argument, on_command_line
 from windbn.base.arrays import Array, Indices
 from windbn.base.notes import Note
 from windbn.fitting.life.lives import Lives
+from windbn.tables.roles import column_argument
 from windbn.tables.table import Column, Table
 
 
@@ -122,3 +123,10 @@ class Records:
 def growth_fit() -> str:
     """Return how the user would call the fit for repaired systems, to which some messages point."""
     return "windbn fit growth" if on_command_line() else "`fit_growth`"
+
+
+def column_arguments(names: dict[str, str]) -> str:
+    """Return what a user would type to give several roles their columns."""
+    if on_command_line():
+        return " ".join(column_argument(name, role) for role, name in names.items())
+    return argument("column", names)

@@ -1,0 +1,181 @@
+"""The doubts about a table of parts that an unused column's kind of content does not raise by itself.
+
+Each has a warning of its own: a heading with a special meaning in life data, a column of nearly one age, a remark about
+a survivor, a second time beside an "age", and times that rise as those of a repaired system do.
+"""
+
+import math
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from windbn.base.arguments import argument
+from windbn.base.arrays import Array
+from windbn.base.errors import shown
+from windbn.fitting.life.records import headings
+from windbn.fitting.life.records.claims import numbers_in
+from windbn.fitting.life.records.columns import COUNT_ROLES
+from windbn.fitting.life.records.spellings import spelling
+from windbn.fitting.life.records.values import Groups, Source, growth_fit
+from windbn.tables.contents import profile
+from windbn.tables.headings import Topic, topic_of
+from windbn.tables.records.log import names_in
+from windbn.tables.roles import column_argument
+from windbn.tables.table import Column
+from windbn.tables.unused import Content
+
+LARGEST_LEAST_COUNT = 1000
+"""A column of counts has some row with fewer parts than this."""
+
+_LEAST_SPREAD = 0.05  # as a share of the smallest. Numbers that differ by less are nearly one.
+_NEAR = 3  # the factor within which such an age lies of the lives
+_LARGEST_SETTING = 5000
+_ROUNDING = 0.03
+_BY_CHANCE = 0.01
+# A word such as "running" alone also turns up in the story of a failure.
+_OF_SURVIVOR = re.compile(
+    r"\b(?:unfailed|not (?:yet )?failed|no failure|did not fail|still (?:running|working|in service)|censored|survived"
+    r"|lauft noch|noch in betrieb|nicht ausgefallen|kein ausfall|sin fall[oa]|sans defaillance|未失效)\b"
+)
+# Elsewhere these are a mass and a turbine's name, but statistics programs call the number of parts so.
+_MAY_COUNT = re.compile(r"weights?|wt|units|turbines|machines|systems|assets|parts|items|components")
+
+
+def warn_of_special_cases(groups: Groups) -> list[Column]:
+    """Give these warnings, and return the unused columns that need no further one."""
+    source = groups.source
+    _warn_of_repaired_systems(source)
+    return [
+        *_warn_by_heading(source),
+        *_warn_of_other_life(source),
+        *_warn_of_remarks(groups),
+        *_warn_of_like_ages(groups),
+    ]
+
+
+def is_conversion(numbers: Array, lives: Array) -> bool:
+    """Return whether some numbers are the lives again, in the same unit or in another."""
+    has_both = np.isfinite(numbers) & np.isfinite(lives) & (lives > 0)
+    ratios = numbers[has_both] / lives[has_both]
+    return len(ratios) > 1 and bool(np.allclose(ratios, ratios[0], rtol=_ROUNDING))
+
+
+def _warn_by_heading(source: Source) -> list[Column]:
+    """Warn of the unused columns whose headings have a meaning of their own in life data, and return them."""
+    warned = []
+    named = [role for role in ("system", "component") if not source.is_chosen(role)]
+    for column in source.without(*named).free_columns():
+        name, dismissal = column.name, f"If it does not matter, give {argument('ignore', column.name)}."
+        if headings.is_called(column, headings.RIGHT_TRUNCATION):
+            if np.isfinite(numbers_in(source.table, column)).any():
+                text = f"The column {name!r} may hold ages of right truncation, which the fit cannot allow for."
+                source.warn("right-truncation", f"{text} The lives would then look too short. {dismissal}")
+            warned.append(column)
+        elif headings.is_called(column, _MAY_COUNT) and not column.unit and not source.has("count", *COUNT_ROLES):
+            numbers = numbers_in(source.table, column)
+            are_whole = (numbers == np.floor(numbers)).all()
+            if are_whole and numbers.max() > 1 and 0 <= numbers.min() <= LARGEST_LEAST_COUNT:
+                text = f"The column {name!r} is not used as a count, but it may hold the number of parts in each row"
+                source.warn("unused-count", f"{text} ({column_argument(name, 'count')}). {dismissal}")
+                warned.append(column)
+    return warned
+
+
+def _warn_of_like_ages(groups: Groups) -> list[Column]:
+    """Warn of columns of nearly one number that lies just beyond the lives, and return them.
+
+    Such a column passes for a setting or for serial numbers. But the survivors of a test share one age, and so do the
+    parts of a farm on the day when its records begin.
+    """
+    source, warned = groups.source, []
+    if not source.has("time") or source.has("survivor_time", *COUNT_ROLES):
+        return []
+    lives = numbers_in(source.table, source.columns["time"])
+    shortest, longest = np.fmin.reduce(lives), np.fmax.reduce(lives)
+    for column in source.free_columns():
+        seen = profile(source.table, column)
+        if seen.may_hold or seen.topic not in (None, Topic.TIME) or not _are_nearly_one_age(seen.numbers):
+            continue
+        age = seen.numbers.max()
+        if not groups.tells_survivors and longest <= age <= _NEAR * longest:
+            meaning, role = "a list of the survivors' ages", "survivor_time"
+        elif not source.has("entry") and shortest / _NEAR <= age < shortest:
+            meaning, role = "the ages at entry", "entry"
+        else:
+            continue
+        source.warn(
+            "unused-ages",
+            f"The column {column.name!r} is not used, but it may hold {meaning} ({column_argument(column.name, role)})."
+            f" If it does not matter, give {argument('ignore', column.name)}.",
+        )
+        warned.append(column)
+    return warned
+
+
+def _are_nearly_one_age(numbers: Array) -> bool:
+    """Return whether numbers differ little, and are too large to be a temperature, a rated power or a year."""
+    return len(numbers) > 1 and bool(
+        numbers.min() > _LARGEST_SETTING and np.ptp(numbers) < _LEAST_SPREAD * numbers.min()
+    )
+
+
+def _warn_of_remarks(groups: Groups) -> list[Column]:
+    """Warn if every row counts as a failure, though a remark speaks of a survivor. Return the column of remarks."""
+    source = groups.source
+    if groups.tells_survivors:
+        return []
+    for column in source.free_columns():
+        if topic_of(column) is not Topic.REMARK:
+            continue
+        for remark in dict.fromkeys(source.table.sample(column)):
+            if _OF_SURVIVOR.search(spelling(remark)):
+                source.warn(
+                    "survivor-in-remarks",
+                    f"Every row counts as a failure, but {column.name!r} has {shown(remark)}. If some parts survived, "
+                    f"add a column of their status. If all failed, give {argument('ignore', column.name)}.",
+                )
+                return [column]
+    return []
+
+
+def _warn_of_other_life(source: Source) -> list[Column]:
+    """Warn if an "age" may be a property of the part, while another column is its life. Return that column."""
+    table, age = source.table, source.columns.get("time")
+    if age is None or source.is_chosen("time") or not headings.heading(age).endswith("age"):
+        return []
+    for column in filter(headings.names_a_time, source.free_columns()):
+        is_time = Content.TIMES in profile(table, column).may_hold
+        if is_time and not is_conversion(numbers_in(table, column), numbers_in(table, age)):
+            source.warn(
+                "other-life",
+                f"{age.name!r} is fitted as the life, but {column.name!r} is a time too. If that is the life, give "
+                f"{column_argument(column.name, 'time')}; if it is the age at entry, "
+                f"{column_argument(column.name, 'entry')}. If it does not matter, give "
+                f"{argument('ignore', column.name)}.",
+            )
+            return [column]
+    return []
+
+
+def _warn_of_repaired_systems(source: Source) -> None:
+    """Warn if each system's times rise from row to row, as the ages of a system that is repaired do."""
+    identifiers = (column for column in source.free_columns() if topic_of(column) is Topic.IDENTIFIER)
+    system = source.columns.get("system") or next(identifiers, None)
+    if system is None or not source.has("time") or source.has("entry", "component") or source.is_chosen("time"):
+        return
+    time = source.columns["time"]
+    times = numbers_in(source.table, time)
+    by_system = defaultdict(list)
+    for name, age in zip(names_in(source.table, system), times, strict=True):
+        by_system[name].append(age)
+    log_chance = -sum(math.lgamma(len(own) + 1) for own in by_system.values())  # of that order, were it random
+    if log_chance > math.log(_BY_CHANCE) or (np.diff(times) >= 0).all():
+        return
+    if all(own == sorted(own) for own in by_system.values()):
+        source.warn(
+            "repaired-systems",
+            f"{time.name!r} rises within each {system.name!r}, as the age of a repaired system does, but each row is "
+            f"fitted as a new part's life. For repaired systems, use {growth_fit()}. If they are lives, give "
+            f"{column_argument(time.name, 'time')}.",
+        )
