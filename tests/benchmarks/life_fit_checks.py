@@ -54,6 +54,20 @@ def observed(design, law, failures, random):
     return censored(ages, math.inf)
 
 
+def warning_of(key, lives):
+    """Return the warning on one family's fit, or None. This is quick, as it seeks no intervals."""
+    fit = fit_family(FITTED_FAMILIES[key], working_on_arrival(lives))
+    estimate = LifeEstimate(
+        distribution=key,
+        parameters={},
+        intervals={},
+        method="",
+        lifetime=fit.lifetime(),
+        free_parameters=fit.free_parameters,
+    )
+    return misfit_warning("", lives, estimate, None)
+
+
 def alarms(runs):
     for design in DESIGNS:
         cells = []
@@ -62,17 +76,8 @@ def alarms(runs):
             for run in range(runs):
                 key, law = LAWS[run % len(LAWS)]
                 lives = observed(design, law, failures, random)
-                fit = fit_family(FITTED_FAMILIES[key], working_on_arrival(lives)) if lives.failures > 4 else None
-                if fit:
-                    estimate = LifeEstimate(
-                        distribution=key,
-                        parameters={},
-                        intervals={},
-                        method="",
-                        lifetime=fit.lifetime(),
-                        free_parameters=fit.free_parameters,
-                    )
-                    warning = misfit_warning("", lives, estimate, None)
+                if lives.failures > 4 and fit_family(FITTED_FAMILIES[key], working_on_arrival(lives)):
+                    warning = warning_of(key, lives)
                     codes[warning.code if warning else ""] += 1
             cells.append(f"{codes['family-does-not-fit']} + {codes['no-family-fits']} of {codes.total()}")
         print(f"{design:18}", *cells, sep=" | ", flush=True)

@@ -49,6 +49,11 @@ def test_a_prior_is_updated_only_if_it_has_the_known_shape():
         wb.fit_life([5000], shape=3, **model(PRIOR))
 
 
+def test_data_that_conflict_with_a_prior_get_a_warning():
+    (warning,) = wb.fit_life([50, 80], shape=2, **model(PRIOR)).warnings
+    assert "CONFLICT" in warning
+
+
 def test_a_shift_is_written_and_never_dropped_for_a_prior():
     arguments = {"data": TABLES / "shifted.csv", "distribution": "shifted_weibull", **model(PRIOR, "day")}
     with pytest.raises(wb.ArgumentError, match=r"no shifted Weibull.*`prior=False`"):
@@ -60,7 +65,7 @@ def test_a_shift_is_written_and_never_dropped_for_a_prior():
 
 
 def test_a_share_that_is_dead_on_arrival_is_written_and_can_be_written_again():
-    wb.fit_life(ZERO_TIME, **model(PLAIN + ", consequences: {cost: 5}"))
+    wb.fit_life(ZERO_TIME, shape=1.4669, **model(PLAIN + ", consequences: {cost: 5}"))
     of_rest = math.exp(-((3000 / 5937.0) ** 1.4669))
     assert reliability(3000) == pytest.approx(7 / 8 * of_rest, rel=1e-4)
     assert reliability(3000, "other") == pytest.approx(math.exp(-1 / 9))
@@ -68,21 +73,23 @@ def test_a_share_that_is_dead_on_arrival_is_written_and_can_be_written_again():
     assert "# from the maker" in Path("new.yaml").read_text()
 
     again = pd.DataFrame({"component": "gear", "hours": [0, 1000, 2000, 6000]})
-    wb.fit_life(again, model="new.yaml", output="again.json")
+    wb.fit_life(again, shape=1, model="new.yaml", output="again.json")
     assert reliability(3000, file="again.json") == pytest.approx(3 / 4 * math.exp(-1), rel=1e-6)
+    notes = wb.fit_life(again[1:], shape=1, model="new.yaml").notes
+    assert any("dead on arrival stays" in note for note in notes)
 
 
 def test_a_share_that_is_dead_on_arrival_goes_beside_an_updated_prior():
-    wb.fit_life(ZERO_TIME, where="hours!=0", **model(PRIOR))
+    wb.fit_life(ZERO_TIME, shape=2, where="hours!=0", **model(PRIOR))
     of_rest = reliability(3000)
-    wb.fit_life(ZERO_TIME, **model(PRIOR))
+    wb.fit_life(ZERO_TIME, shape=2, **model(PRIOR))
     assert reliability(3000) == pytest.approx(7 / 8 * of_rest)
 
 
 def test_a_share_that_is_dead_on_arrival_in_a_model_with_no_gate():
     graph = nx.DiGraph(top="gear")
     graph.add_node("gear", probability=0.5)
-    wb.fit_life([0, 1000, 2000, 6000], model=graph, output="new.yaml")
+    wb.fit_life([0, 1000, 2000, 6000], shape=1, model=graph, output="new.yaml")
     assert reliability(3000) == pytest.approx(3 / 4 * math.exp(-1), rel=1e-6)
 
 
@@ -95,13 +102,13 @@ def test_a_share_that_is_dead_on_arrival_in_a_model_with_no_gate():
     ],
 )
 def test_a_share_that_no_gate_can_hold_is_refused(changes, reason):
-    with pytest.raises(wb.ArgumentError, match=rf"{reason}.*`where=.*probability 0.125"):
-        wb.fit_life(ZERO_TIME, distribution="exponential", **model(PLAIN, **changes))
+    with pytest.raises(wb.ArgumentError, match=rf"{reason}.*`where='hours!=0'`.*probability 0.125"):
+        wb.fit_life(ZERO_TIME, shape=1, **model(PLAIN, **changes))
     assert not Path("new.yaml").exists()
 
 
 def test_failure_modes_need_an_event_each():
-    arguments = {"data": TABLES / "failure_modes.csv", **model(PLAIN)}
+    arguments = {"data": TABLES / "failure_modes.csv", "shape": 2, **model(PLAIN)}
     with pytest.raises(wb.ArgumentError, match="failure modes of one part"):
         wb.fit_life(**arguments | {"event": {"bearing": "gear", "tooth": "gear"}})
     fit = wb.fit_life(**arguments | {"event": {"bearing": "gear", "tooth": "other"}})

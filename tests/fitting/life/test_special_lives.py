@@ -18,6 +18,7 @@ from windbn.fitting.life.component import fit_component
 from windbn.fitting.life.known_shape import fit_known_shape
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.shifted import fit_shifted
+from windbn.fitting.life.text import life_fit
 
 SHIFTED_AGES = np.loadtxt(TABLES / "shifted.csv", skiprows=1)
 
@@ -55,9 +56,10 @@ def test_a_known_shape_under_all_censoring_and_late_entry_agrees_with_scipy(seed
     low, high = np.r_[ages[:6], 0.9 * ages[6:9], entry[9:]], np.r_[ages[:3], [math.inf] * 3, 1.1 * ages[6:]]
 
     def cost(log_scale):
-        law = stats.weibull_min(shape, scale=math.exp(log_scale))
-        between = law.logsf(low[3:]) + np.log(-np.expm1(law.logsf(high[3:]) - law.logsf(low[3:])))
-        return law.logsf(entry).sum() - law.logpdf(low[:3]).sum() - between.sum()
+        law = {"c": shape, "scale": math.exp(log_scale)}
+        at_entry, at_low, at_high = stats.weibull_min.logsf([entry, low, high], **law)
+        between = at_low[3:] + np.log(-np.expm1(at_high[3:] - at_low[3:]))
+        return at_entry.sum() - stats.weibull_min.logpdf(low[:3], **law).sum() - between.sum()
 
     fit = fit_known_shape(Lives.of(entry, low, high), shape, 0.9)
     best = optimize.minimize_scalar(cost, (3.8, 4))
@@ -136,15 +138,18 @@ def test_too_few_failures_for_a_shift_give_the_weibull_and_a_note():
     assert (part.distribution, part.notes[0][:16]) == ("weibull", "A shift needs 5 ")
 
 
-def test_coarsening_many_lives_hardly_moves_their_likelihood():
-    ages = 1000 + 500 * np.random.default_rng(0).weibull(2, 5000)
-    lives = Lives.of(0, ages, ages)
+@pytest.mark.parametrize(("shape", "survivors"), [(2, 0), (2, 300_000), (60, 0)])
+def test_coarsening_many_lives_keeps_their_mean_and_spread(shape, survivors):
+    ages = np.r_[1000, 1000 + 500 * np.random.default_rng(0).weibull(shape, 5000)]
+    lives = Lives.of(0, [*ages, 2777], [*ages, math.inf], [1] * 5001 + [survivors])
     coarse = lives.coarsened()
-    assert (len(coarse.count) < 1000, coarse.failures, coarse.high.min()) == (True, 5000, ages.min())
-    assert coarse.exposure() / 5000 == pytest.approx(ages.mean(), abs=0.02 * stats.sem(ages))
+    assert (len(coarse.count) < 1000, coarse.failures, coarse.high.min()) == (True, 5001, 1000)
+    assert coarse.exposure() == pytest.approx(ages.sum() + 2777 * survivors, rel=1e-12)
+    failed = np.isfinite(coarse.high)
+    assert np.cov(coarse.high[failed], aweights=coarse.count[failed], ddof=0) == pytest.approx(ages.var(), rel=1e-4)
 
 
-def test_failures_at_the_age_0_are_a_share_beside_the_lifetime_of_the_rest(capsys):
+def test_failures_at_the_age_0_are_a_share_beside_the_lifetime_of_the_rest():
     fit = wb.fit_life(TABLES / "zero_time.csv")
     (part,) = fit.components.values()
     dead = part.dead_on_arrival
@@ -157,9 +162,7 @@ def test_failures_at_the_age_0_are_a_share_beside_the_lifetime_of_the_rest(capsy
     rows = fit.to_frame().set_index("parameter")["estimate"]
     assert list(rows.index) == ["share_dead_on_arrival", "scale", "shape", "mean_life_of_the_rest"]
     assert rows["mean_life_of_the_rest"] == pytest.approx(5937.0 * math.gamma(1 + 1 / 1.4669), rel=1e-4)
-    with pytest.raises(SystemExit, match="0"):
-        main(["fit", "life", str(TABLES / "zero_time.csv")])
-    printed = capsys.readouterr().out
+    printed = life_fit(fit)
     assert all(words in printed for words in ("6 failures (1 at the age 0)", "(1 of 8)", "mean life of the rest"))
 
 
@@ -175,6 +178,21 @@ def test_an_age_of_0_that_may_mean_something_else_gets_a_warning():
     assert "look rounded to 1" in wb.fit_life([0, 0, 1, 1, 2, 4], shape=1).warnings[0]
     assert "unknown age" in wb.fit_life([0, 0, 0, 1700, 2300], shape=1).warnings[0]
     assert not wb.fit_life([0, 0, 900, 1700, 2300], shape=1).warnings
+
+
+def test_parts_that_were_found_failed_may_have_been_dead_on_arrival():
+    groups = pd.DataFrame({"hours": [0, 1500, 2500], "inspected": [30, 45, 25], "cracked": [3, 8, 12]})
+    assert "the share is too low" in wb.fit_life(groups, shape=2).warnings[0]
+    one_group = pd.DataFrame({"lower": [0, 0, 1500, 2500], "upper": [0, 1500, 2500, None], "count": [3, 8, 12, 7]})
+    assert not wb.fit_life(one_group, shape=2).warnings
+
+
+def test_the_way_to_leave_out_ages_of_0_names_their_column_and_loses_no_survivor():
+    rows = pd.DataFrame({"Age (days)": [0.0, 100, 300]})
+    assert "`where='Age (days)!=0'`" in wb.fit_life(rows, shape=1).components[""].notes[-1]
+    assert wb.fit_life(rows, shape=1, where="Age (days)!=0").parameters["scale"] == pytest.approx(200)
+    lists = pd.DataFrame({"failure time": [0, 100, 300], "suspension time": [500, 600, 700]})
+    assert "delete those failures" in wb.fit_life(lists, shape=1).components[""].notes[-1]
 
 
 def test_the_life_under_all_failure_modes():

@@ -96,21 +96,30 @@ class TreeCopy(TextCopy):
         is_made = isinstance(gate, Gate) and gate.inputs == (event, part + _DEAD_ON_ARRIVAL)
         return part if is_made else event
 
-    def set_dead_on_arrival(self, event: str, share: float) -> None:
+    def set_dead_on_arrival(self, event: str, share: float, remedy: str) -> None:
         """Let a share of an event's parts have failed at time 0. This must be the last change to the event.
 
         No lifetime has such a share. So the event gets a new name, and its old one goes to an ``or`` gate over it and
-        an event with that probability. If that was done before, only the probability changes. A share of 0, which
-        stands for data with no such part, changes nothing.
+        an event with that probability. If that was done before, only the probability changes.
+
+        Args:
+            event: The event's name.
+            share: The share that is dead on arrival.
+            remedy: How the user can leave those parts out of the data, for the error.
+
+        Raises:
+            ArgumentError: No gate can stand in for the event.
         """
         part = self.part_of(event)
         dead = part + _DEAD_ON_ARRIVAL
-        if not share:
-            if part != event:
-                self.add_note(Note("dead-on-arrival-kept", f"No part failed at the age 0, and {dead!r} stays.", part))
-            return
         if part != event:
             self.set(("events", dead, "probability"), share)
+        elif obstacle := self._obstacle_to_splitting(event):
+            raise ArgumentError(
+                f"some parts of {event!r} are dead on arrival, which takes a second event, but {obstacle}. To write "
+                f"the lifetime of the rest, {remedy}. Then add an event with the probability {share:.4g} where it "
+                "belongs."
+            )
         else:
             self._split(event, share)
         self.changes.append(f"{dead}: probability {share:.6g}")
@@ -118,12 +127,6 @@ class TreeCopy(TextCopy):
     def _split(self, event: str, share: float) -> None:
         """Make an event an ``or`` gate of its life in service and of being dead on arrival."""
         in_service, dead = event + _IN_SERVICE, event + _DEAD_ON_ARRIVAL
-        if obstacle := self._obstacle_to_splitting(event):
-            raise ArgumentError(
-                f"some parts of {event!r} are dead on arrival, which takes a second event, but {obstacle}. To write "
-                f"the lifetime of the rest, leave out the rows of the age 0 with {argument('where', 'COLUMN!=0')}. "
-                f"Then add an event with the probability {share:.4g} where it belongs."
-            )
         self.rename(("events", event), in_service)
         self.set(("events", dead), {"probability": share})
         if consequences := self.attributes(event).get("consequences"):

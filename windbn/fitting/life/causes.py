@@ -7,8 +7,9 @@ With W for a Weibull's reliability::
     a bathtub or a bend       R = W_1 W_2
     two populations           R = p W_1 + (1 - p) W_2
 
-The one with the lowest Bayesian information criterion (BIC) is the reason, if it passes the test in ``goodness``. These
-fits only word a warning, so they are rough, and their shapes are bounded to keep the likelihood finite.
+The one with the lowest Bayesian information criterion (BIC) is the reason, if it passes the test in ``goodness``. If it
+only does far better than a plain Weibull, it is a part of the reason. These fits only word a warning, so they are
+rough, and their shapes are bounded to keep the likelihood finite.
 """
 
 import math
@@ -31,6 +32,11 @@ from windbn.model.families import Weibull
 
 _LOG_SHAPES = (math.log(0.1), math.log(30))
 _LOG_SCALE_REACH = 40.0
+_FAR_BETTER = 10.0  # in BIC
+_TIED = (
+    "Most failures share their age with another. If the ages were rounded, or are those of inspections, give the ages "
+    "between which each part failed, in the columns 'lower' and 'upper'."
+)
 _UNEXPLAINED = "The failure rate rises and falls in a way that none of them can. Check that the rows are of one kind."
 
 
@@ -61,15 +67,42 @@ class _Mixture(Distribution):
 
 
 class _Reason(NamedTuple):
-    """A richer lifetime at some parameters, and what it says of the parts."""
+    """A richer lifetime at some parameters, and a function that words what it says of the parts."""
 
     lifetime: Distribution
     text: Callable[[], str]
 
 
-def cause_of_misfit(lives: Lives) -> str:
-    """Return a sentence or two that say why no family fits the lives, and what to do about it."""
+class _FittedReason(NamedTuple):
+    """A reason at its best parameters, with their number and its BIC."""
+
+    reason: _Reason
+    free_parameters: int
+    bic: float
+
+
+def cause_of_misfit(lives: Lives, *, has_ties: bool = False) -> str:
+    """Return a sentence or two that say why no family fits the lives, and what to do about it.
+
+    Args:
+        lives: The lives.
+        has_ties: Whether most failures in the table share their age with another.
+    """
     lives = lives.coarsened()
+    with np.errstate(all="ignore"):
+        plain, *richer = _fit_reasons(lives)
+    best = min(richer, key=lambda fit: fit.bic)
+    if not is_misfit(lives, best.reason.lifetime, best.free_parameters):
+        return best.reason.text()
+    if has_ties:
+        return _TIED
+    if best.bic < plain.bic - _FAR_BETTER:
+        return f"{best.reason.text()} That explains only a part of the misfit."
+    return _UNEXPLAINED
+
+
+def _fit_reasons(lives: Lives) -> list[_FittedReason]:
+    """Fit a plain Weibull, and then each richer lifetime. The searches run in logarithms, and in a share's logit."""
     early, middle, late = (math.log(lives.failure_quantile(share)) for share in (0.15, 0.5, 0.85))
     failed = special.logit(min(lives.failures / lives.count.sum(), 0.9))
     oldest = math.log(lives.oldest)
@@ -79,29 +112,35 @@ def cause_of_misfit(lives: Lives) -> str:
         log_scale = np.clip(log_scale, middle - _LOG_SCALE_REACH, middle + _LOG_SCALE_REACH)
         return Weibull(math.exp(log_scale), math.exp(np.clip(log_shape, *_LOG_SHAPES)))
 
+    def plain(at: Array) -> _Reason:
+        return _Reason(weibull(*at), lambda: _UNEXPLAINED)
+
+    def share_can_fail(at: Array) -> _Reason:
+        return _share_can_fail(special.expit(at[0]), weibull(*at[1:]))
+
     def late_start(at: Array) -> _Reason:
-        shape = 1 + math.exp(np.clip(at[2], -20, _LOG_SHAPES[1]))
+        shape = 1 + math.exp(np.clip(at[2], -20, _LOG_SHAPES[1]))  # below 1 the likelihood has no bound
         return _late_start(ShiftedWeibull(weibull(at[1], 0).scale, shape, first * special.expit(at[0])))
 
-    with np.errstate(all="ignore"):
-        fits = [
-            _fit(lives, lambda at: _share_can_fail(special.expit(at[0]), weibull(*at[1:])), [[failed, middle, 0]]),
-            _fit(lives, late_start, [[3, math.log(lives.oldest - first or first), -1]]),
-            _fit(lives, lambda at: _bathtub(weibull(*at[:2]), weibull(*at[2:])), [[oldest + 2, -0.5, oldest, 1.3]]),
-            _fit(
-                lives,
-                lambda at: _two_populations(special.expit(at[0]), weibull(*at[1:3]), weibull(*at[3:])),
-                [[failed - 3, early, 0.7, oldest, 0.7], [min(failed, 0), middle, 0.7, max(late, oldest - 0.5), 0.7]],
-            ),
-        ]
-    _, parameters, reason = min(fits, key=lambda fit: fit[0])
-    return _UNEXPLAINED if is_misfit(lives, reason.lifetime, parameters) else reason.text()
+    def bathtub(at: Array) -> _Reason:
+        return _bathtub(weibull(*at[:2]), weibull(*at[2:]))
+
+    def two_populations(at: Array) -> _Reason:
+        return _two_populations(special.expit(at[0]), weibull(*at[1:3]), weibull(*at[3:]))
+
+    few_are_weak = [failed - 3, early, 0.7, oldest, 0.7]
+    many_are_weak = [min(failed, 0), middle, 0.7, max(late, oldest - 0.5), 0.7]
+    return [
+        _fit(lives, plain, [oldest, 0]),
+        _fit(lives, share_can_fail, [failed, middle, 0]),
+        _fit(lives, late_start, [3, math.log(lives.oldest - first or first), -1]),
+        _fit(lives, bathtub, [oldest + 2, -0.5, oldest, 1.3]),
+        _fit(lives, two_populations, few_are_weak, many_are_weak),
+    ]
 
 
-def _fit(
-    lives: Lives, reason_at: Callable[[Array], _Reason], starts: Sequence[Sequence[float]]
-) -> tuple[float, int, _Reason]:
-    """Return the BIC, the number of parameters, and the best reason that a search from these starts finds."""
+def _fit(lives: Lives, reason_at: Callable[[Array], _Reason], *starts: Sequence[float]) -> _FittedReason:
+    """Return the best reason that a search from any of these starts finds."""
     from scipy.optimize import minimize
 
     def cost(at: Array) -> float:
@@ -111,12 +150,8 @@ def _fit(
 
     searches = [minimize(cost, start, method="BFGS", options={"gtol": 1e-3, "maxiter": 50}) for start in starts]
     best = min(searches, key=lambda found: found.fun)
-    parameters = len(best.x)
-    return (
-        parameters * math.log(lives.failures) + 2 * lives.failures * best.fun,
-        parameters,
-        reason_at(np.nan_to_num(best.x)),
-    )
+    bic = len(best.x) * math.log(lives.failures) + 2 * lives.failures * best.fun
+    return _FittedReason(reason_at(np.nan_to_num(best.x)), len(best.x), bic)
 
 
 def _about(value: float) -> str:
@@ -129,7 +164,8 @@ def _share_can_fail(share: float, weak: Weibull) -> _Reason:
         _Mixture(share, weak),
         lambda: (
             f"The failures die out while many parts survive, as if only a share of about {_about(100 * share)} % can "
-            "fail. Each family lets every part fail in the end, so it overstates later failures."
+            f"fail, with a Weibull scale of about {_about(weak.scale)} and a shape of about {_about(weak.shape)}. "
+            "Each family lets every part fail in the end, so it overstates later failures."
         ),
     )
 

@@ -31,6 +31,7 @@ from windbn.fitting.life.maximum_likelihood import (
 from windbn.fitting.life.misfit import misfit_warning
 from windbn.fitting.life.result import ComponentLife, LifeCandidate
 from windbn.fitting.life.shifted import SHIFTED_WEIBULL, ShiftedWeibull, fit_shifted
+from windbn.tables.table import Column
 
 AUTO = "auto"
 """The ``distribution`` that leaves the choice of a family to the data."""
@@ -44,7 +45,12 @@ _CLEARLY_BETTER = 4.0  # in AIC
 
 
 def fit_component(
-    name: str, lives: Lives, distribution: str, level: float, shape: float | None = None
+    name: str,
+    lives: Lives,
+    distribution: str,
+    level: float,
+    shape: float | None = None,
+    columns: Mapping[str, Column] | None = None,
 ) -> ComponentLife:
     """Fit a lifetime to one component's lives.
 
@@ -54,6 +60,7 @@ def fit_component(
         distribution: One of ``DISTRIBUTIONS``.
         level: The confidence level of the intervals.
         shape: The shape of a Weibull, if that is known.
+        columns: The table's column for each role, so that a note can name it.
 
     Raises:
         DataError: No part was watched, or the family's likelihood has no peak.
@@ -71,7 +78,7 @@ def fit_component(
         text = "The mean life lies far beyond the oldest part that was seen, so it rests on the family."
         notes.append(Note("extrapolated-mean-life", text))
     if dead:
-        notes.append(arrival_note(name, working, dead))
+        notes.append(arrival_note(name, working, dead, columns or {}))
         method += ", and an exact binomial interval for the share that is dead on arrival"
     if warning := misfit_warning(name, lives, estimate, shape):
         notes.append(warning)

@@ -218,8 +218,10 @@ def _fit_components(
     fits = {}
     for name, lives in records.lives.items():
         try:
-            fits[name] = fit_component(name, lives, distribution, level, shape)
+            fits[name] = fit_component(name, lives, distribution, level, shape, records.columns)
         except DataError as error:
-            message = " ".join([str(error), *warning_texts(records.notes)])  # a misreading may be the cause
+            message = str(error)
+            if warnings := warning_texts(records.notes):
+                message += f" The reading of the table may be the cause. {' '.join(warnings)}"
             raise table_error(table_name, message, f"component {name!r}" if name else "") from None
     return fits

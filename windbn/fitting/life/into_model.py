@@ -21,7 +21,7 @@ from windbn.base.errors import ArgumentError, DataError, Place, choices, shown
 from windbn.base.notes import Note
 from windbn.fitting.copies.text_copy import ScipyFamily
 from windbn.fitting.copies.tree_copy import TreeCopy
-from windbn.fitting.life.arrival import working_on_arrival
+from windbn.fitting.life.arrival import leaving_out_zeros, working_on_arrival
 from windbn.fitting.life.families import lifetime_of
 from windbn.fitting.life.known_shape import at_constant_rate, scale_of_rate
 from windbn.fitting.life.lives import Lives
@@ -85,7 +85,11 @@ def write_fits(
             copy.replace(name, _as_written(lifetime_of(fit.distribution, fit.parameters, factor)))
         else:
             _write_jeffreys_posterior(copy, name, events[name], lives, fit.known_shape)
-        copy.set_dead_on_arrival(name, fit.dead_on_arrival.share if fit.dead_on_arrival else 0.0)
+        if fit.dead_on_arrival:
+            copy.set_dead_on_arrival(name, fit.dead_on_arrival.share, leaving_out_zeros(records.columns))
+        elif (part := copy.part_of(name)) != name:
+            text = f"No part failed at the age 0, but the share of {part!r} that is dead on arrival stays as it was."
+            copy.add_note(Note("dead-on-arrival-kept", text, part))
     if any(mode in matched for modes in records.modes.values() for mode in modes):
         text = "A failure mode's event has only that mode's failures. The part needs all its modes, under an 'or' gate."
         copy.add_note(Note("modes-in-model", text))
@@ -297,7 +301,7 @@ def _note_doubts(copy: TreeCopy, name: str, event: Event, posterior: Posterior, 
             f"The data CONFLICT with the prior of {name!r}: they point to a life that it does not allow, and the "
             f"posterior cannot leave it. Widen the prior, or replace the lifetime with {argument('prior', False)}."
         )
-        copy.add_note(Note("prior-conflict", text, name))
+        copy.add_note(Note("prior-conflict", text, name, is_warning=True))
     if posterior.effective_points < _FEWEST_POINTS:
         text = f"The posterior of {name!r} rests on few points of its prior, so its spread is rough."
         copy.add_note(Note("rough-posterior", text, name))

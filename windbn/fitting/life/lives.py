@@ -39,7 +39,8 @@ from windbn.model.lifetimes import time_to_failure
 _EM_PASSES = 500
 _LEAST_MASS = 1e-9  # EM could never bring back a probability that has reached 0
 _MOST_GROUPS = 2000  # of lives that are quick enough to fit as they are
-_COARSE_STEP = 0.01  # in the logarithm of an age
+_WIDEST_BIN = 0.01  # in the logarithm of an age's distance from the first failure
+_BINS_IN_THE_MIDDLE = 100  # at least, between the failures' quartiles
 _TINY = 1e-300  # keeps a divisor above 0
 
 
@@ -97,19 +98,24 @@ class Lives:
     def coarsened(self) -> Self:
         """Return the lives in fewer groups, if there are thousands, for a search that needs many likelihoods.
 
-        Each age's distance from the first failure is rounded to about 1 %. That keeps the order of the ages, and moves
-        an estimate by about a hundredth of its standard error.
+        The ages are put in bins, each at most 1 % as wide as its distance from the first failure. Each age then becomes
+        the mean of its bin. That keeps their order, and hardly moves an age that many parts share.
         """
         if len(self.count) <= _MOST_GROUPS:
             return self
         first = self.high.min()
+        ages = np.array([self.entry, self.low, self.high])
+        may_move = (ages > 0) & (ages != first) & np.isfinite(ages)
+        moving, counts = ages[may_move], np.broadcast_to(self.count, ages.shape)[may_move]
 
-        def rounded(ages: Array) -> Array:
-            with np.errstate(divide="ignore"):
-                steps = np.round(np.log(np.abs(ages - first) / first) / _COARSE_STEP)
-            return first * (1 + np.sign(ages - first) * np.exp(steps * _COARSE_STEP))
-
-        return self.with_ages(rounded)
+        early, late = (self.failure_quantile(share) - first for share in (0.25, 0.75))
+        width = _WIDEST_BIN
+        if 0 < early < late:
+            width = min(width, math.log(late / early) / _BINS_IN_THE_MIDDLE)
+        steps = np.round(np.log(np.abs(moving - first)) / width)
+        _, bins = np.unique(2 * steps + (moving > first), return_inverse=True)  # odd above the first failure
+        ages[may_move] = (np.bincount(bins, counts * moving) / np.bincount(bins, counts))[bins]
+        return self.of(*ages, self.count)
 
     @cached_property
     def failures(self) -> int:

@@ -12,7 +12,7 @@ from windbn.fitting.life.known_shape import fit_known_shape
 from windbn.fitting.life.lives import Lives
 from windbn.fitting.life.maximum_likelihood import FITTED_FAMILIES, fit_family
 from windbn.fitting.life.result import LifeCandidate
-from windbn.fitting.life.rounding import unrounded
+from windbn.fitting.life.rounding import are_mostly_tied, as_life_table, unrounded
 from windbn.fitting.life.shifted import SHIFTED_WEIBULL, best_shifted
 
 
@@ -29,15 +29,18 @@ def misfit_warning(name: str, lives: Lives, estimate: LifeEstimate, known_shape:
     if estimate.lifetime is None or not is_misfit(working, estimate.lifetime, estimate.free_parameters):
         return None
     readings = unrounded(lives)
+    if life_table := as_life_table(working):
+        readings.append(life_table)
     if any(_suits_reading(reading, estimate, known_shape) for reading in readings):
         return None
 
     data = f"the data of {name!r}" if name else "the data"
-    candidates = {each.distribution: each for each in estimate.comparison if known_shape is None}
-    others = [key for key in {**candidates, **FITTED_FAMILIES} if key in FITTED_FAMILIES]
+    # With a known shape, the comparison holds only the Weibull of that shape.
+    candidates = {each.distribution: each for each in estimate.comparison} if known_shape is None else {}
+    others = [key for key in {**candidates, **FITTED_FAMILIES} if key != SHIFTED_WEIBULL]  # the lowest AIC first
     better = next((key for key in others if _family_suits(key, candidates, working, readings)), None)
     if better is None:
-        cause = cause_of_misfit(readings[0] if readings else working)
+        cause = cause_of_misfit(readings[0] if readings else working, has_ties=are_mostly_tied(working))
         text = f"No family fits {data}, so do not rely on the estimates or their intervals. {cause}"
         return Note("no-family-fits", text, name, is_warning=True)
     if known_shape is None:
@@ -50,7 +53,7 @@ def misfit_warning(name: str, lives: Lives, estimate: LifeEstimate, known_shape:
 
 
 def _suits_reading(reading: Lives, estimate: LifeEstimate, known_shape: float | None) -> bool:
-    """Return whether the chosen family suits one reading of rounded ages, once it has been fitted to that."""
+    """Return whether the chosen family suits one reading of inexact ages, once it has been fitted to that."""
     if estimate.distribution == SHIFTED_WEIBULL:
         lifetime = best_shifted(reading)
         return not is_misfit(reading, lifetime, estimate.free_parameters)
