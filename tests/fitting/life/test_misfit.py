@@ -34,7 +34,7 @@ def test_where_only_a_few_can_fail_the_warning_is_printed_once_above_the_numbers
     assert "only a share of about 1 % can fail" in warning
     table = pd.read_csv(TABLES / "few_can_fail.csv")
     shape, _, scale = stats.weibull_min.fit(table.iloc[:-1, 0], floc=0)
-    assert f"scale of about {round(scale, -1):.0f} and a shape of about {shape:.2g}" in warning
+    assert f"scale of about {scale:.2g} and a shape of about {shape:.2g}" in warning
     assert warning in fit.notes
     assert warning in fit.components[""].notes
     printed = life_fit(fit)
