@@ -153,3 +153,15 @@ def test_an_instant_excuses_only_the_chance_of_a_second_failure_within_it(monkey
     monkeypatch.setattr(NetworkSolver, "solve", wrong)
     model = one_gate("and", [wb.Exponential(rate=1)] * 2)
     assert wb.check(model, 1.2, failed_at={"e0": 1}, working_at={"e1": 1.5}, samples=1000).agree is agree
+
+
+@pytest.mark.usefixtures("without_pgmpy")
+def test_posteriors_are_not_held_to_the_error_of_a_reliability_that_is_certain():
+    on_coast = wb.Case(when={"site": "coast"}, lifetime=wb.Exponential(rate=12))
+    pump = {"lifetime": wb.Exponential(rate=2.5), "uncertainty": {"rate": wb.Gamma(4, 0.62)}, "cases": [on_coast]}
+    model = tree({"top": ("and", "valve", "pump")}, valve=0.2, pump=pump)
+    model.graph["environment"] = {"site": wb.Factor(bands=["inland", "coast"], probabilities=[0.9, 0.1])}
+    result = wb.check(model, 1, node="valve", failed_by={"top": 1}, samples=1000)
+    posteriors = [result.solvers[name].environment["site"]["coast"] for name in ("bn", "exact")]
+    assert abs(posteriors[0] - posteriors[1]) > result.solvers["bn"].error + result.solvers["exact"].error
+    assert result.agree

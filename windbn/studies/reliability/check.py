@@ -275,7 +275,11 @@ def _life_differences(first: Answer, second: Answer) -> Iterator[_Difference]:
 
 
 def _band_differences(request: Request, first: Answer, second: Answer) -> Iterator[_Difference]:
-    """Compare the posterior of each band. With no observation, each is the model's own prior."""
+    """Compare the posterior of each band. With no observation, each is the model's own prior.
+
+    A solver refines its posteriors until they meet its tolerance. Its stated error is that of the reliability, which
+    may be far smaller, as for a node that is sure to have failed.
+    """
     if not request.evidence.observations or first.environment is None or second.environment is None:
         return
     for factor, bands in first.environment.items():
@@ -284,7 +288,7 @@ def _band_differences(request: Request, first: Answer, second: Answer) -> Iterat
             allowed = 0.0
             for answer, own, compared in ((first, one, other), (second, other, one)):
                 if not answer.sampling:
-                    allowed += answer.error
+                    allowed += max(answer.tolerance, answer.error)
                 elif factor in answer.sampling.environment:
                     allowed += _reach(own, answer.sampling.environment[factor][band], compared)
             yield _Difference(f"the chance that {factor} is {band}", abs(one - other), allowed)

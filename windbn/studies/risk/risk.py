@@ -191,7 +191,7 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
     confirmed = (_confirmation(checks, method, error),) if checks else ()
     notes = (
         *model_notes(tree.notes),
-        *notes_on_counts(tree, period, bands, repeat=question.repeat),
+        *notes_on_counts(tree, period, bands, repeat=question.repeat, uncertainty=question.uncertainty),
         *_rounding_notes(tails),
         *_accuracy_notes(system, confirmed),
     )
