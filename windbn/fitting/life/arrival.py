@@ -48,7 +48,7 @@ def dead_on_arrival(lives: Lives, level: float) -> DeadOnArrival | None:
 def leaving_out_zeros(columns: Mapping[str, Column]) -> str:
     """Return how to leave the failures at the age 0 out of a table, whose columns have these roles."""
     ages = columns.get("time") or columns.get("upper")
-    rows_hold_more = "survivor_time" in columns or "cumulative" in columns
+    rows_hold_more = any(role in columns for role in ("survivor_time", "left_censored", "cumulative"))
     if ages is None or rows_hold_more or ages.unit_place == IN_CELLS:
         return "delete those failures from the table"
     return f"leave those failures out with {where_argument(ages, ['0'], is_negated=True)}"

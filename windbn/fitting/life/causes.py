@@ -35,7 +35,7 @@ _LOG_SCALE_REACH = 40.0
 _FAR_BETTER = 10.0  # in BIC
 _TIED = (
     "Most failures share their age with another. If the ages were rounded, or are those of inspections, give the ages "
-    "between which each part failed, in the columns 'lower' and 'upper'."
+    "between which each part failed, in the columns 'lower' and 'upper'. If not, check that the rows are of one kind."
 )
 _UNEXPLAINED = "The failure rate rises and falls in a way that none of them can. Check that the rows are of one kind."
 

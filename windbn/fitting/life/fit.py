@@ -87,7 +87,7 @@ def fit_life(
             If it is False, or the event has neither, the fitted lifetime replaces the event's own.
         column: The columns to use, as ``{ROLE: NAME}`` or one or more ``"ROLE=NAME"``. The roles are time, status,
             censored, entry, lower, upper, start, end, count, component, system, date, mode, failures, survivors,
-            inspected, at_risk, cohort, cumulative and survivor_time. By default the headings tell.
+            inspected, at_risk, cohort, cumulative, survivor_time and left_censored. By default the headings tell.
         sheet: The sheet of a workbook.
         encoding: The encoding of a text file, if it is not detected.
         decimal: The decimal mark, ``"."`` or ``","``, if the numbers leave it open.

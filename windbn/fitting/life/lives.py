@@ -115,7 +115,8 @@ class Lives:
         steps = np.round(np.log(np.abs(moving - first)) / width)
         _, bins = np.unique(2 * steps + (moving > first), return_inverse=True)  # odd above the first failure
         ages[may_move] = (np.bincount(bins, counts * moving) / np.bincount(bins, counts))[bins]
-        return self.of(*ages, self.count)
+        entry, low, high = ages
+        return self.of(entry, low, high, self.count)
 
     @cached_property
     def failures(self) -> int:
