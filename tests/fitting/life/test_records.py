@@ -197,6 +197,7 @@ def test_a_failure_at_age_0_is_kept(read):
         ("hours,status|10,0|25,0|30,1|30,1", "--failed 0", {"failed": 0}),
         ("hours,tila|10,rikki|25,rikki|30,ehjä|30,ehjä", "--column status=tila", {"failed": "rikki"}),
         ("hours,zz|10,2|25,2|30,1|30,1", "--column status=zz", {"failed": 2}),
+        ("hours,phase|10,L|25,I|30,R", "--ignore phase", {"ignore": "phase"}),
         ("hours,zz|10,X1|25,X1|30,X2", "--column status=zz", {"failed": "X1"}),
         ("hours,turbine status|10,down|25,down|30,up", "status=turbine status", {"failed": "down"}),
         ("hours,censored,n|10,1,1|25,1,2|30,0,90", "--failed 1", {"failed": 1}),
@@ -312,6 +313,12 @@ LEFT_AND_EXACT = {(0, 0, 2): 1, (0, 4, 4): 1, (0, 6, INF): 1}
 def test_censoring_is_read_however_it_is_marked(read, text, lives):
     records = read(text)
     assert (written_out(records), warnings_of(records)) == (lives, "")
+
+
+@pytest.mark.parametrize("extra", ["turbine code|AA|AB|AA", "turbine size|2|3|2", "days lost|3|5|1"])
+def test_a_harmless_column_beside_a_status_raises_no_doubt(read, extra):
+    rows = zip(["hours,failed", "10,1", "25,1", "30,0"], extra.split("|"), strict=True)
+    assert not warnings_of(read("|".join(map(",".join, rows))))
 
 
 def test_the_sides_of_a_machine_are_no_kinds_of_censoring(read):

@@ -129,7 +129,7 @@ def _without_false_names(source: Source) -> Source:
     table = source.table
     for role in (SYSTEM, COMPONENT):
         column = source.columns.get(role.name)
-        if column is None or column in source.chosen or is_named(column, role):
+        if column is None or column in source.chosen or is_named(column, role) or source.has("status", "censored"):
             continue
         if topic_of(column) is not Topic.IDENTIFIER and tells_outcomes(table, column):
             source = source.without(role.name)

@@ -30,6 +30,7 @@ from windbn.tables.unused import Account, Content, Profile, Use, account_for
 
 _MAY_BE_COUNTS = (Content.COUNTS, Content.WORDS)  # "number in state" passes for a kind, in some languages
 _LEAST_SHARE = 0.05  # of the typical life. Ages that are all below this could hardly move a fit.
+_SEVERAL_SYSTEMS = re.compile("units|turbines|machines|systems|assets|count|quantity|qty")
 _PLANNED = re.compile("plan|prevent|pravent|schedul|correct|korrekt")
 
 
@@ -37,9 +38,9 @@ def account_for_groups(groups: Groups) -> Account:
     """Return the unused columns of a table of parts, with the warnings about them."""
     source = groups.source
     explained = warn_of_special_cases(groups)
-    system = source.columns.get("system")
-    if system and (system in source.chosen or is_named(system, SYSTEM)):  # "turbine status" only contains the name
-        explained.append(system)
+    explained += filter(headings.names_a_stop, source.free_columns())
+    if source.has("system") and _surely_names_systems(groups):
+        explained.append(source.columns["system"])
     uses = [*_uses_of_words(groups), *_uses_as_ages(groups), *_uses_as_counts(source)]
     return account_for(source.table, source.without("system").columns.values(), uses, explained=explained)
 
@@ -59,6 +60,14 @@ def account_for_entries(source: Source) -> Account:
     account = account_for_log(source.table, source.columns, uses, explained=dates)
     unused = [name for name in account.unused_columns if name not in {column.name for column in dates}]
     return replace(account, unused_columns=tuple(unused))
+
+
+def _surely_names_systems(groups: Groups) -> bool:
+    """Return whether the column of turbines is no status or count, as "turbine status" and "no of units" are."""
+    system = groups.source.columns["system"]
+    if system in groups.source.chosen or is_named(system, SYSTEM):
+        return True
+    return groups.tells_survivors and not headings.says(system, _SEVERAL_SYSTEMS)
 
 
 def _uses_of_words(groups: Groups) -> list[Use]:

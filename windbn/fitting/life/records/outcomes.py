@@ -236,11 +236,12 @@ def _failed_values(source: Source) -> dict[str, str]:
 
 
 def _warn_of_sides(source: Source, column: Column, words: set[str]) -> None:
-    if words == {"left", "right"} and not headings.says(column, headings.CENSORING):
+    is_by_initials = not words <= OUTCOMES.keys() and not source.has("upper")
+    if (words == {"left", "right"} or is_by_initials) and not headings.says(column, headings.CENSORING):
         source.warn(
             "left-and-right",
-            f"'left' and 'right' in the column {column.name!r} are taken as kinds of censoring. If they are, give "
-            f"{column_argument(column.name, 'status')}; if they are sides, {argument('ignore', column.name)}.",
+            f"In the column {column.name!r}, {_listed(words)} are taken as kinds of censoring. If they are, give "
+            f"{column_argument(column.name, 'status')}; if not, {argument('ignore', column.name)}.",
         )
 
 

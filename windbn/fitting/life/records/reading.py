@@ -17,7 +17,7 @@ from windbn.fitting.life.records.lists import from_lists
 from windbn.fitting.life.records.log import from_log, log_unit, with_log_roles
 from windbn.fitting.life.records.modes import with_modes
 from windbn.fitting.life.records.stops import are_stops, refuse_unnamed_period
-from windbn.fitting.life.records.values import Groups, Records, Selection, Source
+from windbn.fitting.life.records.values import Groups, Records, Selection, Source, column_arguments
 from windbn.tables.roles import column_argument, table_error
 from windbn.tables.table import Table
 from windbn.tables.timestamps import row_times
@@ -63,8 +63,8 @@ def _no_ages(source: Source) -> DataError:
         return error
     return table_error(
         source.table.name,
-        f"{error.detail} For a second list, of survivors, add {column_argument('NAME', 'survivor_time')}. The ends of "
-        "intervals have the roles lower and upper.",
+        f"{error.detail} For a second list, of survivors, add {column_argument('NAME', 'survivor_time')}. For the "
+        f"ends of intervals, give {column_arguments({'lower': 'NAME', 'upper': 'NAME'})}.",
     )
 
 

@@ -91,13 +91,12 @@ def _warn_of_like_ages(groups: Groups) -> list[Column]:
     source, warned = groups.source, []
     if not source.has("time") or source.has("survivor_time", *COUNT_ROLES):
         return []
-    lives = numbers_in(source.table, source.columns["time"])
-    shortest, longest = np.fmin.reduce(lives), np.fmax.reduce(lives)
     for column in source.free_columns():
         seen = profile(source.table, column)
         if seen.may_hold or seen.topic not in (None, Topic.TIME) or not _are_nearly_one_age(seen.numbers):
             continue
-        age = seen.numbers.max()
+        lives = numbers_in(source.table, source.columns["time"])
+        age, shortest, longest = seen.numbers.max(), np.fmin.reduce(lives), np.fmax.reduce(lives)
         if not groups.tells_survivors and longest <= age <= _NEAR * longest:
             meaning, role = "a list of the survivors' ages", "survivor_time"
         elif not source.has("entry") and shortest / _NEAR <= age < shortest:
