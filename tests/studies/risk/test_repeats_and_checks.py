@@ -53,6 +53,13 @@ def test_the_cliff_where_a_heavy_tail_is_cut_off_is_not_drawn():
     assert low >= 0.99 * result.exceedance[-1] > 1e-6
 
 
+@pytest.mark.parametrize(("level", "is_noted"), [(4, False), (100, True)])
+def test_a_level_too_unlikely_to_have_digits_is_noted(level, is_noted):
+    result = wb.risk(scaled(power=2, rate=0.1), 1, repeat=True, at_least=level, max_memory="60MB")
+    assert (11.0**-level < result.noise_floor) is is_noted
+    assert any("below the error" in note for note in result.notes) is is_noted
+
+
 def test_large_counts_are_within_their_error():
     """A Poisson count with an exponential mean is geometric."""
     result = wb.risk(scaled(power=2, rate=30), 1, repeat=True, max_memory="60MB")

@@ -193,7 +193,8 @@ def risk_of(question: RiskQuestion, options: SolverOptions, *, check: bool = Fal
         *model_notes(tree.notes),
         *notes_on_counts(tree, period, bands, repeat=question.repeat, uncertainty=question.uncertainty),
         *_rounding_notes(tails),
-        *_accuracy_notes(system, confirmed),
+        *_accuracy_notes(system, tail.ranking.probability),
+        *_coarse_check_notes(confirmed),
     )
     return Risk(
         model=tree.name,
@@ -355,14 +356,23 @@ def _confirmation(checks: Iterable[Check], method: str, error: float) -> Confirm
     )
 
 
-def _accuracy_notes(system: System, confirmed: Iterable[Confirmation]) -> Iterator[Note]:
-    """Yield a note on a rough quadrature, and on checks that fall far short of the stated error."""
+def _accuracy_notes(system: System, asked_probability: float) -> Iterator[Note]:
+    """Yield a note on a rough quadrature, and on an asked probability that is too small to have digits."""
     if system.repeat and system.has_scalings and system.error > _ROUGH_ERROR:
         text = (
             f"The counts range so widely that a probability may be off by {system.error:.0e}. A shorter period or a "
             f"narrower prior lowers that error, and a larger {argument('max_memory')} allows more work."
         )
         yield Note("rough-counts", text)
+    if asked_probability < system.noise_floor:
+        text = (
+            f"The probability of the asked level is below the error of {numbers.error(system.noise_floor)}, so its "
+            f"digits and the ranking for it may be wrong. Give {argument('at_least')} a lower level."
+        )
+        yield Note("below-noise-floor", text)
+
+
+def _coarse_check_notes(confirmed: Iterable[Confirmation]) -> Iterator[Note]:
     for each in confirmed:
         if not each.is_far_short:
             continue
