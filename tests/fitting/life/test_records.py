@@ -198,6 +198,8 @@ def test_a_failure_at_age_0_is_kept(read):
         ("hours,tila|10,rikki|25,rikki|30,ehjä|30,ehjä", "--column status=tila", {"failed": "rikki"}),
         ("hours,zz|10,2|25,2|30,1|30,1", "--column status=zz", {"failed": 2}),
         ("hours,phase|10,L|25,I|30,R", "--ignore phase", {"ignore": "phase"}),
+        ("hours,source|10,a|25,b|30,running", "--column mode=source", {"column": "mode=source"}),
+        ("hours,percent failed|10,5|25,15|30,40", "shares of a group", {"ignore": "percent failed"}),
         ("hours,zz|10,X1|25,X1|30,X2", "--column status=zz", {"failed": "X1"}),
         ("hours,turbine status|10,down|25,down|30,up", "status=turbine status", {"failed": "down"}),
         ("hours,censored,n|10,1,1|25,1,2|30,0,90", "--failed 1", {"failed": 1}),

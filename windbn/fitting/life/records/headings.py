@@ -59,7 +59,7 @@ TIME = _any_word(
 )
 """Speaks of an age, or of another measure of use."""
 
-AGE = re.compile(r"\bage|life|ttf|to fail|operat|run|lebens|betrieb|lauf")
+AGE = re.compile(r"\bage|life|ttf|to fail|operat(?!or)|run|lebens|betrieb|lauf")
 """Says that a duration is an age, and not the length of a stop."""
 
 INSPECTION = _any_word(r"inspect\w*|insp|exam\w+|check\w*|readout|inspe[kc]+\w+|\w*pruf\w+|controle\w*|ispezion\w+")
@@ -70,7 +70,8 @@ INSTALLATION = re.compile(r"instal|commission|service|fitted|einbau|eingebaut|in
 
 MODE = re.compile(
     r"(?:(?:failure|fail|fault|damage|root|removal) )?(?:mode|cause|mechanism|reason)(?: (?:of|for) \w+| code| id)?"
-    r"|(?:failure|fault|damage) (?:type|code)|type of (?:failure|fault|damage)|fail(?:ed|ing) (?:component|part|item)"
+    r"|(?:failure|fault|damage) (?:type|code)|type of (?:failure|fault|damage)|failed by"
+    r"|fail(?:ed|ing) (?:component|part|item)"
     r"|(?:ausfall|fehler|schadens)(?:art|modus|ursache|grund|bild)|ursache|faalwijze|oorzaak"
     r"|(?:mod[eo]|caus[ae]|tipo|type) d[eia] (?:la )?(?:defaill|panne|fall|falh|guast|aver)\w*|causa"
     r"|fejl(?:type|arsag|mode)|(?:rodzaj|przyczyna|typ) (?:uszkodzenia|awarii)|(?:失效|故障)(?:模式|原因|类型)"
@@ -128,6 +129,7 @@ PAIRS = {
 }
 """For two roles, the words by which their headings differ, as "Hours L" and "Hours U" do."""
 
+_STOP = _any_word(r"lost|to (?:fix|restore|recover)")
 _FILLER = _any_word(
     r"of|in|at|de|d|der|di|is|has|was|found|still|units?|parts?|items?|component|turbine|size|flag|indicator|right|new"
 )
@@ -166,7 +168,7 @@ def names_a_time(column: Column) -> bool:
 
 def names_a_stop(column: Column) -> bool:
     """Return whether a heading speaks of the length of a stop or a repair."""
-    if STOPS.search(column.name.lower()) or "lost" in words(column.name):
+    if STOPS.search(column.name.lower()) or _STOP.search(" ".join(words(column.name))):
         return True
     return topic_of(column) is Topic.STOP and not says(column, AGE)
 

@@ -1,7 +1,7 @@
 """The doubts about a table of parts that an unused column's kind of content does not raise by itself.
 
-Each has a warning of its own: a heading with a special meaning in life data, a column of nearly one age, a remark about
-a survivor, a second time beside an "age", and times that rise as those of a repaired system do.
+Each has a warning of its own: a heading with a special meaning in life data, a column of nearly one age, a remark or a
+share that shows survivors, a second time beside an "age", and times that rise as those of a repaired system do.
 """
 
 import math
@@ -16,7 +16,7 @@ from windbn.base.errors import shown
 from windbn.fitting.life.records import headings
 from windbn.fitting.life.records.claims import numbers_in
 from windbn.fitting.life.records.columns import COUNT_ROLES
-from windbn.fitting.life.records.spellings import spelling
+from windbn.fitting.life.records.spellings import SURVIVOR, spelling
 from windbn.fitting.life.records.values import Groups, Source, growth_fit
 from windbn.tables.contents import profile
 from windbn.tables.headings import Topic, topic_of
@@ -38,6 +38,7 @@ _OF_SURVIVOR = re.compile(
     r"\b(?:unfailed|not (?:yet )?failed|no failure|did not fail|still (?:running|working|in service)|censored|survived"
     r"|lauft noch|noch in betrieb|nicht ausgefallen|kein ausfall|sin fall[oa]|sans defaillance|未失效)\b"
 )
+_SHARE = re.compile("%|percent|fraction|proportion", re.IGNORECASE)
 # Elsewhere these are a mass and a turbine's name, but statistics programs call the number of parts so.
 _MAY_COUNT = re.compile(r"weights?|wt|units|turbines|machines|systems|assets|parts|items|components")
 
@@ -49,7 +50,7 @@ def warn_of_special_cases(groups: Groups) -> list[Column]:
     return [
         *_warn_by_heading(source),
         *_warn_of_other_life(source),
-        *_warn_of_remarks(groups),
+        *_warn_of_hidden_survivors(groups),
         *_warn_of_like_ages(groups),
     ]
 
@@ -119,23 +120,35 @@ def _are_nearly_one_age(numbers: Array) -> bool:
     )
 
 
-def _warn_of_remarks(groups: Groups) -> list[Column]:
-    """Warn if every row counts as a failure, though a remark speaks of a survivor. Return the column of remarks."""
+def _warn_of_hidden_survivors(groups: Groups) -> list[Column]:
+    """Warn if every row counts as a failure, though a column that seems harmless speaks of survivors. Return it."""
     source = groups.source
     if groups.tells_survivors:
         return []
     for column in source.free_columns():
-        if topic_of(column) is not Topic.REMARK:
-            continue
-        for remark in dict.fromkeys(source.table.sample(column)):
-            if _OF_SURVIVOR.search(spelling(remark)):
-                source.warn(
-                    "survivor-in-remarks",
-                    f"Every row counts as a failure, but {column.name!r} has {shown(remark)}. If some parts survived, "
-                    f"add a column of their status. If all failed, give {argument('ignore', column.name)}.",
-                )
-                return [column]
+        if advice := _sign_of_survivors(source, column):
+            dismissal = f"If all failed, give {argument('ignore', column.name)}."
+            source.warn("hidden-survivors", f"Every row counts as one failure, but {advice} {dismissal}")
+            return [column]
     return []
+
+
+def _sign_of_survivors(source: Source, column: Column) -> str | None:
+    """Return what a column shows of survivors and what to do about it, unless it shows none or is doubted anyway."""
+    name = column.name
+    is_of_outcomes = headings.says(column, headings.FAILURE) or headings.says(column, headings.REMAINING)
+    if _SHARE.search(name) and is_of_outcomes and (numbers_in(source.table, column) > 0).any():
+        return f"{name!r} may hold shares of a group. The fit needs the numbers of failures and survivors instead."
+    seen = profile(source.table, column)
+    if seen.may_hold and seen.topic is not Topic.REMARK:
+        return None
+    for value in seen.values:
+        if len(seen.values) > 1 and spelling(value) in SURVIVOR - {"suspension"}:
+            remedy = f"give {column_argument(name, 'mode')} if the other values are failure modes"
+            return f"{name!r} has {shown(value)}. If that marks the survivors, {remedy}, or add a column of status."
+        if seen.topic is Topic.REMARK and _OF_SURVIVOR.search(spelling(value)):
+            return f"{name!r} has {shown(value)}. If some parts survived, add a column of their status."
+    return None
 
 
 def _warn_of_other_life(source: Source) -> list[Column]:
