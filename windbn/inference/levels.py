@@ -26,8 +26,9 @@ DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
 
 _FAR_TAIL = 1e-12  # far out in a tail, a distribution magnifies the rounding of its argument to this relative error
-_SUSPECT = 2e-7  # a smaller change of a module with evidence may be small by chance,
-_CAUTION = 16  # and counts so many times
+_CAUTION = 16  # a small change of a module with evidence may be small by chance, and counts so many times,
+_SUSPECT = 2e-7  # but at most as this much,
+_SUSPECT_SHARE = 0.05  # or for the curve and the posteriors as this share of the tolerance, if that is more
 _SMALLEST = 1e-200  # a relative error is taken against at least this
 
 
@@ -157,7 +158,7 @@ def change_of_curve(
 
 
 def modules_change(
-    rougher: Engine, answers: LevelAnswers, query: Query, discretization: Discretization | None = None
+    rougher: Engine, answers: LevelAnswers, query: Query, tolerance: float, discretization: Discretization | None = None
 ) -> Change:
     """Return the error that comes from solving dynamic modules on intervals, for the answers and any curve.
 
@@ -172,17 +173,19 @@ def modules_change(
     change = replace(change, curve=max(change.curve, change.posteriors))
     change += change
     if query.observations:
-        change = replace(change, curve=_with_caution(change.curve), relative=_with_caution(change.relative))
+        curve = _with_caution(change.curve, max(_SUSPECT, _SUSPECT_SHARE * tolerance))
+        change = replace(change, curve=curve, relative=_with_caution(change.relative, _SUSPECT))
     return change
 
 
-def _with_caution(change: float) -> float:
-    """Return a very small change enlarged.
+def _with_caution(change: float, most: float) -> float:
+    """Return a small change enlarged, but not beyond ``most``.
 
     With evidence, an answer may hang on a single likelihood. Its errors on two partitions can then nearly agree by
-    chance, as those of a whole curve cannot.
+    chance, as those of a whole curve cannot. The margin is empirical: it covers the chance agreements that were found
+    on random trees.
     """
-    return max(change, min(_CAUTION * change, _SUSPECT))
+    return max(change, min(_CAUTION * change, most))
 
 
 def rounding(query: Query) -> float:
@@ -230,15 +233,26 @@ def _posteriors_change(answers: LevelAnswers, coarser: LevelAnswers, query: Quer
 def _mean_change(name: str, quadrature: Quadrature, answers: LevelAnswers, coarser: LevelAnswers) -> float:
     """Return the largest relative change in the posterior mean of an uncertainty node's parameters.
 
-    The two levels have different states, so only means can be compared. A heavy tail may have no mean, so each value x
-    is first bounded as x / (|x| + s), with s its geometric mean. Near s, that moves by a quarter of the relative change
-    of x.
+    The two levels have different states, so only means can be compared.
     """
     weights, coarser_weights = answers.posteriors[name], coarser.posteriors[name]
     coarser_parameters = quadrature.grid(coarser.level).parameters()
     change = 0.0
     for parameter, values in quadrature.grid(answers.level).parameters().items():
-        size = np.exp(weights @ np.log(np.abs(values).clip(_SMALLEST)))
-        bounded, coarser_bounded = (each / (np.abs(each) + size) for each in (values, coarser_parameters[parameter]))
-        change = max(change, 4 * abs(float(weights @ bounded - coarser_weights @ coarser_bounded)))
+        size = typical_size(values, weights)
+        moved = weights @ bounded(values, size) - coarser_weights @ bounded(coarser_parameters[parameter], size)
+        change = max(change, abs(float(moved)))
     return change
+
+
+def typical_size(values: Array, weights: Array) -> float:
+    """Return the geometric mean of a parameter's absolute values."""
+    return float(np.exp(weights @ np.log(np.abs(values).clip(_SMALLEST))))
+
+
+def bounded(values: Array, size: float) -> Array:
+    """Return a parameter's values on a scale that has a mean even if their tail is heavy.
+
+    Near ``size``, a change on this scale equals the relative change of the value.
+    """
+    return 4 * (values / (np.abs(values) + size))

@@ -24,6 +24,7 @@ from windbn.inference.solution import Solution, solve_at_times, solve_curve
 from windbn.network.quadrature import FIRST_LEVEL, expectation
 from windbn.network.variables import Variables, discrete_in, events_in
 from windbn.solvers.answer import Answer, Life, Posterior, band_probabilities, no_lifetime_note
+from windbn.solvers.dynamic.decomposition import parameters
 from windbn.solvers.interface import Output, Solver
 from windbn.solvers.pipeline import MODULES_SHARE, Pipeline, StaticEngine, evidence_test
 
@@ -97,6 +98,7 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
                 environment=band_probabilities(request.model, answers.posteriors),
                 parameters=_parameter_posteriors(request.network, answers.posteriors, answers.level),
             )
+            answer = _with_parameters_error(answer, self.pipeline.parameters_error(answers.level))
         return answer
 
     def _must_settle(self) -> MustSettle:
@@ -111,7 +113,7 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
             lambda level: solve_at_times(self.pipeline, request.query, request.times, level, must_settle=must_settle)
         )
         if rougher:
-            change += modules_change(rougher, answers, request.query)
+            change += modules_change(rougher, answers, request.query, tolerance)
         error = change.curve + rounding(request.query)
         converged = max(error, change.posteriors) <= tolerance
         return _Inferred(answers, change, None, error, converged, (no_lifetime_note(request),))
@@ -142,15 +144,18 @@ class InferenceSolver(Solver, Generic[StaticEngine]):
     def _curve_with_modules(self, rougher: Pipeline[StaticEngine], tolerance: float) -> Solution:
         """Return the node's curve, with errors that include those of the modules that are solved on intervals.
 
-        If the modules take more than their share of the tolerance, the curve is solved again to what they leave.
+        If the modules take more than their share of the tolerance, the curve is solved again to what they leave. The
+        curve's error also covers the posteriors.
         """
+        query = self.task.request.query
 
         def solve_leaving(share: float) -> tuple[Solution, float]:
             """Return the solution that leaves a share of the tolerance to the modules, and the share that they took."""
             solution = self._curve(tolerance * (1 - share), _MODULES_DIGITS)
-            change = modules_change(rougher, solution.answers, self.task.request.query, solution.discretization)
+            change = modules_change(rougher, solution.answers, query, tolerance, solution.discretization)
             taken = max(change.curve, change.mean_life / solution.mttf if solution.mttf else 0.0) / tolerance
-            return replace(solution, change=solution.change + change), taken
+            own = replace(solution.change, curve=max(solution.change.curve, solution.change.posteriors))
+            return replace(solution, change=own + change), taken
 
         solution, taken = solve_leaving(MODULES_SHARE)
         if not solution.meets(tolerance) and MODULES_SHARE < taken < _MOST_FOR_MODULES:
@@ -200,6 +205,17 @@ def _lost_digits(query: Query, reliability: Array) -> float:
         return 0.0
     smallest = max(float(reliability.min(initial=1)), 1e-300)
     return min(rounding(query) / smallest, 1.0)
+
+
+def _with_parameters_error(answer: Answer, error: float) -> Answer:
+    """Return the answer, marked as not converged if the posteriors of parameters inside modules are too rough."""
+    if error <= max(answer.tolerance, parameters.TOLERANCE):
+        return answer
+    text = (
+        f"The tolerance of {answer.tolerance:g} was not met for the uncertain parameters beneath dynamic gates. "
+        f"Their posterior means may be off by {error:.0e} of their size. The error of the reliability still holds."
+    )
+    return replace(answer, converged=False, notes=(*answer.notes, Note("rough-parameters", text)))
 
 
 def _parameter_posteriors(

@@ -124,6 +124,12 @@ class Pipeline(Generic[StaticEngine]):
             found = self._modules_at(level, self.module_solver).posteriors(found, level, self._make_engine)
         return self.factors.in_bands(found, level)
 
+    def parameters_error(self, level: int) -> float:
+        """Return the relative error of the means that ``posteriors`` has given for parameters inside modules."""
+        if self.module_solver is None:
+            return 0.0
+        return self._modules_at(level, self.module_solver).parameters_error()
+
     @cached_property
     def modules(self) -> dict[str, SolvedModule]:
         """The answer of each dynamic module, at the first level of quadrature."""

@@ -78,7 +78,7 @@ class DiagramSolver(InferenceSolver[DiagramEngine | ObservedGateEngine], CauseSo
         )
         rougher = pipeline.rougher()
         if rougher:
-            change += modules_change(rougher, answers, query)
+            change += modules_change(rougher, answers, query, DEFAULT_TOLERANCE)
 
         snapshot = snapshot_at(answers.level)
         known = {*request.network, *pipeline.modules}  # the static query also has events that stand for observations

@@ -13,8 +13,6 @@ from windbn.solvers.dynamic.decomposition.reduction import Reduction
 from windbn.solvers.dynamic.module import Module, ModuleAnswer, SolvedModule
 from windbn.solvers.dynamic.solver import ModuleSolver
 
-_PARAMETER_TOLERANCE = 1e-4  # of a module's curve, where it serves only a parameter's posterior
-
 
 class Modules:
     """The dynamic modules of one query, which has no open factor.
@@ -58,14 +56,19 @@ class Modules:
                 found[name] = self._evidence_on(name, make_engine).posterior(level)
         return {name: found[name] for name in unknowns_in(observed) if name in found}
 
+    def parameters_error(self) -> float:
+        """Return the largest relative error of the posterior means that ``posteriors`` has found inside modules."""
+        return max((each.error for each in self._parameter_evidence.values()), default=0.0)
+
     def _evidence_on(self, name: str, make_engine: Callable[[Query], Engine]) -> parameters.ParameterEvidence:
         """Return what the evidence says about one uncertainty node inside a module."""
 
-        def posterior_of(query: Query, variable: str) -> Array:
-            tolerance = max(self._solver.tolerance, _PARAMETER_TOLERANCE)
+        def posterior_of(query: Query, variable: str) -> tuple[Array, Array]:
+            tolerance = max(self._solver.tolerance, parameters.TOLERANCE)
             solver = replace(self._solver, times=self._solver.times[:0], tolerance=tolerance)
-            engine = make_engine(Modules(query, solver).static_query(parameters.LEVEL))
-            return engine.posteriors(parameters.LEVEL)[variable]
+            static = (Modules(query, solver, rough=rough).static_query(parameters.LEVEL) for rough in (False, True))
+            finer, rougher = (make_engine(each).posteriors(parameters.LEVEL)[variable] for each in static)
+            return finer, rougher
 
         if name not in self._parameter_evidence:
             # No time is asked about. With a root as the query's node, no module has to give an output.
