@@ -26,9 +26,9 @@ DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
 
 _FAR_TAIL = 1e-12  # far out in a tail, a distribution magnifies the rounding of its argument to this relative error
-_CAUTION = 16  # a small change of a module with evidence may be small by chance, and counts so many times,
-_SUSPECT = 2e-7  # but at most as this much,
-_SUSPECT_SHARE = 0.05  # or for the curve and the posteriors as this share of the tolerance, if that is more
+_CAUTION = 1000  # a small change of a module with evidence may be small by chance, and counts so many times,
+_MOST_CAUTION = 5e-6  # but at most as this much,
+_CAUTION_SHARE = 0.3  # and for the curve at most as this share of the tolerance
 _SMALLEST = 1e-200  # a relative error is taken against at least this
 
 
@@ -173,8 +173,8 @@ def modules_change(
     change = replace(change, curve=max(change.curve, change.posteriors))
     change += change
     if query.observations:
-        curve = _with_caution(change.curve, max(_SUSPECT, _SUSPECT_SHARE * tolerance))
-        change = replace(change, curve=curve, relative=_with_caution(change.relative, _SUSPECT))
+        curve = _with_caution(change.curve, min(_MOST_CAUTION, _CAUTION_SHARE * tolerance))
+        change = replace(change, curve=curve, relative=_with_caution(change.relative, _MOST_CAUTION))
     return change
 
 

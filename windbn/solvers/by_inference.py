@@ -35,6 +35,7 @@ DIFFERENCED_DENSITY = "differenced-density"
 
 _TARGET_PRECISION = 1e-8  # relative, of the time at which the reliability falls to a target
 _MOST_FOR_MODULES = 0.95  # of the tolerance; with less than the rest, the curve would need too many intervals
+_PROMISED_ON_INTERVALS = 1e-5  # the relative error at the asked times, if a module is solved on intervals
 _MODULES_DIGITS = 1e-3  # a module on intervals gives a density no better, so a finer quadrature would gain nothing
 
 
@@ -267,7 +268,8 @@ def _life_notes(solution: Solution, tolerance: float, max_iterations: int) -> tu
 
 def accuracy_notes(relative_error: float, *, is_discretized: bool = False) -> tuple[Note, ...]:
     """Return a note if the values at the asked times have fewer digits than the manual promises."""
-    if relative_error <= DIGITS:
+    promised = _PROMISED_ON_INTERVALS if is_discretized else DIGITS
+    if relative_error <= promised:
         return ()
     cause = "the quadrature over uncertain parameters could not follow a sharp edge or a far tail"
     if is_discretized:

@@ -112,3 +112,26 @@ def test_a_weibull_life_agrees_with_quadrature(shape, dormancy):
     by_then, ever = (pair.likelihood({"a": window, "g": (1.3, 1.3)}) for window in [(-math.inf, 0.4), WHOLE])
     assert result.converged
     assert result.unreliability[0] == pytest.approx(by_then / ever, abs=result.error)
+
+
+def test_two_partitions_that_agree_by_chance_do_not_shrink_the_error():
+    """The likelihood's errors on the two partitions differ by a seventieth of their size here."""
+
+    def part(normal, high):
+        return {"lifetime": normal, "cases": [wb.Case(when={"wind": "high"}, lifetime=high)]}
+
+    def likelihood(mean):
+        first = stats.truncnorm(-1 / 0.15, math.inf, mean, 0.15 * mean)
+        pair = Pair(first, stats.weibull_min(1.5, scale=13_884), 0)
+        return pair.likelihood({"a": (4700.1, 13_210.3), "g": (19_003, 19_003)})
+
+    events = {
+        "a": part(wb.Normal(10_891, 0.15 * 10_891), wb.Normal(8712.8, 0.15 * 8712.8)),
+        "b": {"lifetime": wb.Weibull(13_884, 1.5)},
+        "z": part(wb.Exponential(mean=30_000), wb.Exponential(mean=3000)),
+    }
+    seen = {"failed_at": {"g": 19_003, "b": 19_003}, "failed_by": {"a": 13_210.3}, "working_at": {"a": 4700.1}}
+    result = wb.explain(tree(STANDBY, events, "z", environment=WIND), 6342.01, **seen)
+    weights = [0.7 * likelihood(10_891), 0.3 * likelihood(8712.8)]
+    exact = np.average(stats.expon.cdf(6342.01, scale=[30_000, 3000]), weights=weights)
+    assert result.probability == pytest.approx(exact, abs=result.error)
