@@ -19,6 +19,7 @@ from windbn.inference.discretization import Discretization
 from windbn.inference.engine import Engine, Query
 from windbn.inference.lifetime_ranges import LifetimeRanges
 from windbn.inference.search import Infer
+from windbn.model.evidence import SeenTime
 from windbn.network.quadrature import Quadrature
 from windbn.network.variables import uncertainties_in
 
@@ -172,7 +173,7 @@ def modules_change(
         change = change_at_times(answers, other, query)
     change = replace(change, curve=max(change.curve, change.posteriors))
     change += change
-    if query.observations:
+    if any(isinstance(seen, SeenTime) for seen in query.observations):
         curve = _with_caution(change.curve, min(_MOST_CAUTION, _CAUTION_SHARE * tolerance))
         change = replace(change, curve=curve, relative=_with_caution(change.relative, _MOST_CAUTION))
     return change

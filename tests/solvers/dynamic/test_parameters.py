@@ -6,6 +6,7 @@ from scipy import stats
 
 import windbn as wb
 from tests.support.dynamic import tree
+from tests.support.observed import WIND
 from windbn.solvers.dynamic.decomposition import parameters
 
 SCORES = np.linspace(-8, 8, 4001)
@@ -66,3 +67,29 @@ def test_the_stated_error_covers_a_band_where_the_curve_is_exact():
         for by in (1, 0.5)
     )
     assert result.environment["wind"]["high"] == pytest.approx(high / (low + high), abs=result.error)
+
+
+def test_intervals_with_all_but_no_probability_do_no_harm():
+    """A steep life has probabilities whose squares underflow."""
+    standby = {"lifetime": wb.Weibull(4152, 8), "uncertainty": {"shape": stats.uniform(6.4, 3.2)}}
+    standby["cases"] = [wb.Case(when={"wind": "high"}, lifetime=wb.Weibull(2076, 8))]
+    graph = tree({"pumps": ("spare", "main", "standby")}, {"main": 1e-4, "standby": standby}, "pumps", environment=WIND)
+    result = wb.analyze(graph, failed_at={"main": 2000, "pumps": 5412})
+    shapes = np.linspace(6.4, 9.6, 8001)
+    weights = 0.7 * stats.weibull_min.pdf(3412, shapes, scale=4152) + 0.3 * stats.weibull_min.pdf(
+        3412, shapes, scale=2076
+    )
+    mean = np.trapezoid(shapes * weights) / np.trapezoid(weights)
+    assert result.parameters["standby"]["shape"].mean == pytest.approx(mean, rel=1e-6)
+
+
+def test_the_candidates_include_the_likely_points():
+    """A narrow normal life under a lognormal prior has nearly all its points far out in the tail."""
+    priors = np.full(50_000, 1e-30)
+    priors[1:5] = 0.25
+    vectors = np.zeros((len(priors), 4))
+    vectors[1:5] = np.eye(4)
+    vectors[0] = 1e-15
+    chosen, unspanned = parameters._spanning_points(vectors, priors, most=32)
+    assert sorted(chosen) == [1, 2, 3, 4]
+    assert unspanned.max() < 1e-12

@@ -55,7 +55,7 @@ class _Input:
 
     Attributes:
         probability: Its value.
-        notes: Where it came from.
+        notes: Where it came from, and whether it has few digits.
         solver_error: The relative error of a fault tree's answer. None for an input that needed no solver.
     """
 
@@ -76,8 +76,6 @@ def find_terms(model: CollapseModel) -> Terms:
     notes: list[Note] = []
     for each in (*demands, *safety):
         notes.extend(each.notes)
-        if each.solver_error is not None:
-            notes.extend(accuracy_notes(each.solver_error))
 
     of_demands = np.array([each.probability for each in demands])
     of_safety = np.array([each.probability for each in safety]) if safety else None
@@ -155,5 +153,6 @@ def _safety(given: float | NodeFailure) -> _Input:
         subject += f", given that {seen.words}"
     source = "Bayesian network" if answer.method == "bn" else "decision diagram"
     origin = Note("safety-from-tree", f"The safety system's failure is that of {subject}, from its {source}.", subject)
-    notes = (origin, *model_notes(tree.notes), *notes_on_request(request))
+    accuracy = accuracy_notes(answer.relative_error, is_discretized=answer.has_discretized_modules)
+    notes = (origin, *model_notes(tree.notes), *notes_on_request(request), *accuracy)
     return _Input(float(answer.unreliability[0]), notes, answer.relative_error)

@@ -40,13 +40,14 @@ TOLERANCE = 1e-4
 PosteriorOf = Callable[[Query, str], tuple[Array, Array]]
 """Gives the posterior of a discrete variable in a query, and the same with the modules on intervals twice as wide."""
 
-_MOST_CANDIDATES = 2000  # points among which to choose
+_CANDIDATES = 1000  # of each of two kinds, among which the points are chosen
 _MOST_CHOSEN = (32, 64, 128, 256)  # in each attempt
-_AIM = TOLERANCE / 5  # for the error that comes from choosing few points
+_FEWEST_CHOSEN = 8  # where a module is too large for the first attempt
+_AIM = TOLERANCE / 10  # for the error that comes from choosing few points
 _SPANNED = 1e-7  # a point adds nothing if those before it leave less than this of its vector, relative to the first
 _FEWEST_BREAKPOINTS = 40
-_BREAKPOINTS_A_POINT = 5
-_TINY = 1e-300
+_BREAKPOINTS_A_POINT = 8
+_LEAST_NORM = 1e-150  # the squares of smaller probabilities underflow
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,10 @@ class ParameterEvidence:
 
     def _fit_with_enough_points(self) -> _Fit:
         """Return the first fit that is accurate, or else the last one that can be afforded."""
-        fit = self._fit_with(_MOST_CHOSEN[0], surprise=math.inf)
+        try:
+            fit = self._fit_with(_MOST_CHOSEN[0], surprise=math.inf)
+        except LimitError:  # a rough posterior, with its error, is better than sampling the whole model
+            return self._fit_with(_FEWEST_CHOSEN, surprise=1)
         with suppress(LimitError):
             for most_chosen in _MOST_CHOSEN[1:]:
                 if fit.span_error > max(_AIM, fit.module_error):
@@ -114,47 +118,39 @@ class ParameterEvidence:
 
         The ``surprise`` is that of an earlier fit. It tells how far out in the prior's tails the posterior may lie.
         """
-        from scipy.linalg import qr
-
         breakpoints = self._choose_breakpoints(most_chosen)
         masses, priors = self._masses_and_priors(breakpoints)
-        candidates = np.unique(np.linspace(0, len(priors) - 1, _MOST_CANDIDATES).round().astype(np.intp))
 
         # Likely points count for more. Each interval counts the same, as far out in a tail as the evidence may lie.
-        row_scales = np.sqrt(priors[candidates])
-        vectors = masses[candidates] * row_scales[:, None]
+        row_scales = np.sqrt(priors)
+        vectors = masses * row_scales[:, None]
         column_norms = np.linalg.norm(vectors, axis=0)
-        column_norms = column_norms.clip(max(column_norms.mean() / surprise, _TINY))
-        vectors = vectors / column_norms
-
-        triangle, pivots = qr(vectors.T, mode="r", pivoting=True)
-        remainders = np.abs(triangle.diagonal()[:most_chosen])
-        chosen = pivots[: np.count_nonzero(remainders > _SPANNED * remainders[0])]
-        unspanned = np.empty(len(candidates))
-        unspanned[pivots] = np.linalg.norm(triangle[len(chosen) :], axis=0)
+        column_norms = column_norms.clip(max(column_norms.mean() / surprise, _LEAST_NORM))
+        vectors /= column_norms
+        chosen, unspanned = _spanning_points(vectors, priors, most_chosen)
 
         # Among equally likely points, the posterior is proportional to the likelihood.
         likelihoods = np.ones((2, 1))
         if len(chosen) > 1:
-            likelihoods = np.array(self._posterior_of(self._query_at_points(candidates[chosen]), self._name))
+            likelihoods = np.array(self._posterior_of(self._query_at_points(chosen), self._name))
         finer, rougher = np.linalg.lstsq(vectors[chosen], (likelihoods * row_scales[chosen]).T, rcond=None)[0].T
 
         weights, rougher_weights = (row_scales * (vectors @ each).clip(0) for each in (finer, rougher))
         weight_errors = row_scales * unspanned * np.linalg.norm(finer) / math.sqrt(len(chosen))
-        deviations = self._deviations(candidates, normalised(weights))
+        deviations = self._deviations(normalised(weights))
         return _Fit(
             breakpoints,
             coefficients=finer / column_norms,
             span_error=float((np.abs(deviations) @ weight_errors).max() / weights.sum()),
             module_error=2 * float(np.abs(deviations @ normalised(rougher_weights)).max()),
-            surprise=float(likelihoods.max() * priors[candidates].sum() / weights.sum()),
+            surprise=float(likelihoods.max() / weights.sum()),
         )
 
-    def _deviations(self, points: Indices, posterior: Array) -> Array:
+    def _deviations(self, posterior: Array) -> Array:
         """Return how far each point lies from the posterior mean, as a share of its size. A row is one parameter."""
         rows = []
         for values in self._quadrature.grid(LEVEL).parameters().values():
-            scaled = bounded(values[points], typical_size(values[points], posterior))
+            scaled = bounded(values, typical_size(values, posterior))
             rows.append(scaled - posterior @ scaled)
         return np.array(rows)
 
@@ -206,6 +202,23 @@ class ParameterEvidence:
         listed = ListedEvent(tuple(lifetimes), {self._name: len(points), **event.context}, table=table)
         uniform = DiscreteVariable.of_table([str(point) for point in points], np.full(len(points), 1 / len(points)))
         return replace(self._query, network={**self._query.network, self._name: uniform, self._event_name: listed})
+
+
+def _spanning_points(vectors: Array, priors: Array, most: int) -> tuple[Indices, Array]:
+    """Return the points whose vectors best span the others', and the length of what they leave of each vector."""
+    from scipy.linalg import qr
+
+    # Many points may lie far out in a tail, so the candidates are spread both by their number and by their probability.
+    shares = np.linspace(0, 1, _CANDIDATES)
+    by_number = (shares * (len(priors) - 1)).round().astype(np.intp)
+    by_probability = np.searchsorted(priors.cumsum()[:-1], shares)
+    candidates = np.union1d(by_number, by_probability)
+
+    directions, triangle, pivots = qr(vectors[candidates].T, mode="economic", pivoting=True)
+    remainders = np.abs(triangle.diagonal()[:most])
+    count = np.count_nonzero(remainders > _SPANNED * remainders[0])
+    basis = directions[:, :count]
+    return candidates[pivots[:count]], np.linalg.norm(vectors - (vectors @ basis) @ basis.T, axis=1)
 
 
 def _some_masses(law: Law, breakpoints: Array, intervals: slice) -> Array:
