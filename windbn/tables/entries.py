@@ -61,6 +61,18 @@ _PROGRESS = re.compile(
     r"open|closed?|comp|completed?|done|finished|in progress|resolved|approved|released|teco|offen|erledigt"
     r"|abgeschlossen|ouvert|cloture|termine|abiert[oa]|cerrad[oa]"
 )
+_DAMAGE = any_word(
+    """wear worn fatigue crack* corro[ds]* rust* ero[ds]* leak* lightning overheat* overload* overspeed damage* fractur*
+    seiz* burn* blown short_circuit spall* *pitting scuffing misalign* loose stuck jam* ageing aging icing vibration
+    high_temp* unknown minor major critical *verschleiss *ermudung *riss *bruch *schaden blitz* leckage usure fissure
+    fuite foudre desgaste fatiga grieta fuga rayo"""
+)
+# Words that other languages have borrowed, such as "generator" and "pitch", would prove nothing.
+_FAMILIAR = any_word(
+    """the and with failed failures? faults? repair(?:s|ed)? replac* broken gearbox bearings? blades? tooth shaft seals?
+    brakes? pumps? oil grid electrical mechanical hydraulics? low high other und getriebe* *storung* *fehler *ausfall
+    getauscht pannes? roulement multiplicateur fallos? averias? rodamiento multiplicadora"""
+)
 # The first that matches counts. So "unscheduled maintenance" is a failure, and "scheduled repair" is not.
 _ENTRIES = (
     (_UNPLANNED, Entry.FAILURE),
@@ -85,6 +97,17 @@ def entry_of(value: str) -> Entry | None:
         if pattern.search(text):
             return entry
     return None
+
+
+def is_understood(value: str) -> bool:
+    """Return whether a cell says what its row is, or names some damage, as "wear" does."""
+    return entry_of(value) is not None or bool(_DAMAGE.search(" ".join(words(value))))
+
+
+def is_in_known_language(value: str) -> bool:
+    """Return whether a cell is in a language whose words for planned jobs would be recognised."""
+    text = " ".join(words(value))
+    return bool(_DAMAGE.search(text) or _FAMILIAR.search(text))
 
 
 def is_routine_work(value: str) -> bool:

@@ -1,5 +1,6 @@
 """Tables whose columns have types already: data frames, series and lists from Python, and binary files."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from windbn.base.errors import ArgumentError, shown
 from windbn.base.notes import Note
 from windbn.tables.cells import Cells, SeriesCells
 from windbn.tables.heights import at_height, names_height
+from windbn.tables.names import names_units
 from windbn.tables.options import Conditions
 from windbn.tables.roles import Column
 
@@ -30,6 +32,7 @@ class Frame:
         length: The number of rows.
         where: The user's conditions that are still to be met by choosing among those rows.
         notes: What the user should know about how the source was read.
+        attributes: What the ``attrs`` of a data frame or a series say, as lines such as "units: knots".
     """
 
     name: str
@@ -37,6 +40,7 @@ class Frame:
     length: int
     where: Conditions
     notes: tuple[Note, ...] = ()
+    attributes: tuple[str, ...] = ()
 
 
 def frame_of(source: object, where: Conditions, name: str = IN_MEMORY) -> Frame:
@@ -46,7 +50,20 @@ def frame_of(source: object, where: Conditions, name: str = IN_MEMORY) -> Frame:
     for index, label in enumerate(frame.columns):
         levels = label if isinstance(label, tuple) else (label,)
         columns.append((_heading(levels, list(frame.columns.names)), SeriesCells(frame.iloc[:, index])))
-    return Frame(name, tuple(columns), len(frame), where)
+    attributes = tuple(_attribute_lines(getattr(source, "attrs", {})))
+    return Frame(name, tuple(columns), len(frame), where, attributes=attributes)
+
+
+def _attribute_lines(attrs: Mapping[object, object]) -> Iterator[str]:
+    """Yield the texts in ``attrs`` as the lines of a legend. One that is about a column starts with its name."""
+    for key, value in attrs.items():
+        if isinstance(value, str):
+            yield f"{key}: {value}"
+        elif isinstance(value, Mapping):
+            texts = {inner: text for inner, text in value.items() if isinstance(text, str)}
+            for inner, text in texts.items():
+                column, label = (inner, key) if names_units(str(key)) else (key, inner)
+                yield f"{column}: {label}: {text}"
 
 
 def _as_data_frame(source: object) -> "pd.DataFrame":

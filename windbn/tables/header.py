@@ -20,7 +20,20 @@ from typing import Self
 
 from windbn.tables.grid import Row
 from windbn.tables.heights import at_height, bare_heights, marked_heights
-from windbn.tables.kinds import DATE, EMPTY, NUMBER, TEXT, Kind, is_datum, is_text, is_value, kind, uncommented, unit_in
+from windbn.tables.kinds import (
+    DATE,
+    EMPTY,
+    NUMBER,
+    TEXT,
+    Kind,
+    is_bound,
+    is_datum,
+    is_text,
+    is_value,
+    kind,
+    uncommented,
+    unit_in,
+)
 from windbn.tables.names import is_statistic, is_sure_unit, is_unit, names_units, words
 from windbn.tables.quantities import is_quantity
 from windbn.tables.units import unit_named
@@ -77,6 +90,8 @@ class DataPattern:
         if position >= len(cells):
             return EMPTY
         if position in self.with_units and is_quantity(cells[position]):
+            return NUMBER
+        if self.kinds == {position: NUMBER} and is_bound(cells[position]):  # over several columns, it may name a bin
             return NUMBER
         return kind(cells[position])
 

@@ -19,6 +19,7 @@ TEXT: Final = "text"
 # A comment starts with #, //, "% " or "! ". But #N/A and #DIV/0! are errors of a spreadsheet, and /// is no value.
 _COMMENT = re.compile(r"\s*\"?(#(?!N/[ADV]|NV\b|[A-Z/0]+!)|//(?!/)|[%!] )")
 _NUMBERED = re.compile(r"\s*\"?#\d")
+_BOUND = re.compile(r"(?:[<>]=?|[≤≥]) ?(.+)|(.+?) ?\+")
 _NUMBER_AND_REST = re.compile(r"[-+]?\d[\d.,]*\s*(\D+)")
 
 
@@ -36,6 +37,12 @@ def is_value(cell: str) -> bool:
 def is_datum(cell: str) -> bool:
     """Return whether a stripped cell is a number, a date, or a quantity such as "410 days"."""
     return is_value(cell) or is_quantity(cell)
+
+
+def is_bound(cell: str) -> bool:
+    """Return whether a stripped cell is a number with a mark of censoring, such as "30+" or "> 40"."""
+    match = _BOUND.fullmatch(cell)
+    return match is not None and kind(match[1] or match[2]) == NUMBER
 
 
 def is_text(cell: str) -> bool:

@@ -10,15 +10,18 @@ fit has said which column it uses, and for what (``stated_unit``). A unit that f
 or "5 years of data", is part of that quantity, and says nothing about a column.
 
 A workbook's legend may be on a sheet of its own. There only the first kind gives a unit, and the second a warning.
+Text beside a table may be about one row, and a data frame keeps its ``attrs`` when its numbers are converted. So a unit
+in either of those gives only a warning.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from windbn.base.arguments import argument
 from windbn.base.errors import shown
 from windbn.base.notes import Note
+from windbn.tables import kinds
 from windbn.tables.factors import split_factor, with_plain_powers, words_of_factor
 from windbn.tables.names import UNIT_LABEL, folded, is_unit, split_unit, words
 from windbn.tables.table import Column, Table
@@ -27,6 +30,7 @@ from windbn.tables.units import SPEED, TIME, UNIT_PATTERN, Quantity, Unit, is_in
 __all__ = ["SPEED", "TIME", "described", "stated_unit"]
 
 _LONGEST_LINE = 1000  # characters that are searched
+_ROWS_BESIDE = 60  # the first ones, beside which a legend is looked for
 
 # All of these patterns are for text without case and accents.
 _UNIT = re.compile(rf"(?<![^\W\d_])(?<![/°])(?:{UNIT_PATTERN})(?![\w/²])")
@@ -40,6 +44,7 @@ _END_AFTER = re.compile(r"\s*(?:$|[)\].,;|\t])")
 _SERVICE = re.compile(r"(?:operating|running|service) $|^betriebs")
 _SPAN_AFTER = re.compile(r" (?:of (?!operat|service|run)|ago|later|\d)|:? ?\d")
 _ONE_WORD_UNIT = re.compile(rf"\W*{UNIT_LABEL}\W+(?!(?:metric|si|standard)\b)([^\W\d]+)\W*")  # "Units: English"
+_PLACE_LABEL = re.compile(r"\W*(?:station|site|location|name|project|standort)(?: name)?\s*[:=,;|\t]")
 _SCALE_LABEL = re.compile(r"\W*(?:scal|multipl|factor|faktor|facteur)")
 
 # Words with which a line speaks of a table's times, or of its speeds, as a whole.
@@ -100,7 +105,7 @@ def described(table: Table) -> Table:
 
     A unit in a heading is kept. If the legend contradicts it, ``stated_unit`` warns.
     """
-    entries = [entry for entry in _entries(table) if entry.column]
+    entries = [entry for entry in _entries(table, _lines(table)) if entry.column]
     found = {}
     for column, cells in table.cells.items():
         own = [entry for entry in entries if entry.column == column.name]
@@ -130,7 +135,7 @@ def stated_unit(
         is_given: Whether the user gave a unit, which settles a doubt about a column without one.
         has_argument: Whether the user has an argument for the unit. A farm's weather has none.
     """
-    entries = [entry for entry in _entries(table) if entry.column in ("", column.name)]
+    entries = [entry for entry in _entries(table, _lines(table)) if entry.column in ("", column.name)]
     statements = [each for entry in entries for each in _statements(entry) if each.unit.quantity == quantity]
     tied = [each for each in statements if each.column and each.is_firm]
     fitting = tied or [each for each in statements if _is_about(each, column)]
@@ -147,7 +152,7 @@ def stated_unit(
     elif _agree(fitting):
         stated = fitting[0].unit
         _note_source(table, column, stated, fitting[0].place)
-    elif not is_given and (doubts := fitting or list(filter(_casts_doubt, statements))):
+    elif not is_given and (doubts := fitting or _doubts(table, column, quantity, statements)):
         _warn(table, column, f"{column.name!r} names no unit, but {_said(doubts)}. That was not applied. {remedy}")
     elif not is_given and quantity == SPEED and (unknown := _unknown_unit(entries)):
         _warn(table, column, f"{column.name!r} names no unit, but {unknown}, which is not known. {remedy}")
@@ -167,9 +172,38 @@ def _lines(table: Table) -> Iterator[_Entry]:
             yield _Entry(f"line {row.line} of the sheet {title!r}", "\t".join(row.cells), is_on_other_sheet=True)
 
 
-def _entries(table: Table) -> list[_Entry]:
+def _lines_aside(table: Table) -> Iterator[_Entry]:
+    """Yield a data frame's ``attrs``, and the headings and first rows of the spare columns at a table's right."""
+    for text in table.attributes:
+        yield _Entry("an entry of attrs", text)
+    whole = table.unchosen or table
+    spare: list[list[str]] = []
+    for column in reversed(table.columns):
+        cells = whole.cells[column].texts(slice(_ROWS_BESIDE))
+        filled = list(filter(None, cells))
+        holds_data = bool(filled) and all(map(kinds.is_datum, filled))
+        if len(filled) == len(cells) or (holds_data and 2 * len(filled) > len(cells)):
+            break
+        if not holds_data:  # the label keeps the heading from being read as the start of its own column's description
+            spare.insert(0, [f"Heading: {column.name}", *cells])
+    for row in zip(*spare, strict=True):
+        for text in (*row, "\t".join(row)):  # a legend's line may fill one cell or several
+            yield _Entry("the text beside the table", text)
+
+
+def _doubts(table: Table, column: Column, quantity: Quantity, statements: list[_Statement]) -> list[_Statement]:
+    """Return the units that may be a column's own: of those around the table, or else of those beside it."""
+    if doubts := list(filter(_casts_doubt, statements)):
+        return doubts
+    entries = [entry for entry in _entries(table, _lines_aside(table)) if entry.column in ("", column.name)]
+    aside = [each for entry in entries for each in _statements(entry) if each.unit.quantity == quantity]
+    fitting = [each for each in aside if (each.column and each.is_firm) or _is_about(each, column)]
+    return list(filter(_casts_doubt, fitting))
+
+
+def _entries(table: Table, around: Iterable[_Entry]) -> list[_Entry]:
     """Cut the lines around a table into the parts that describe a column each, and those that name none."""
-    lines = list(_lines(table))
+    lines = [line for line in around if line.text.strip()]
     if not lines:
         return []
     names = {spelling: column.name for column in table.all_columns for spelling in _spellings(column)}
@@ -269,7 +303,8 @@ def _casts_doubt(statement: _Statement) -> bool:
     """Return whether a unit that is not tied to a column may still be its own, and not the one that is assumed."""
     if statement.unit.quantity == SPEED:
         is_threshold = not statement.is_firm and statement.unit.name[0].isdigit()  # "calms are below 0.1 m/s"
-        return statement.unit.size != 1 and not is_threshold
+        is_place_name = _PLACE_LABEL.match(statement.text) and not _SUBJECTS[SPEED].search(statement.text)
+        return statement.unit.size != 1 and not is_threshold and (statement.is_firm or not is_place_name)
     return not _SAMPLING.search(statement.text)
 
 

@@ -169,6 +169,7 @@ def _table_of_frame(frame: Frame, options: TableOptions) -> Table:
     lines = np.arange(frame.length) + 1
     table = Table(frame.name, _uniquely_named(frame.columns), lines, None, replace(options, where=frame.where))
     table.notes.extend(frame.notes)
+    table.attributes = frame.attributes
     return table
 
 

@@ -135,7 +135,7 @@ def _is_row_of_data(cells: list[str]) -> bool:
 def _is_one_column(name: str, lines: list[str], best: _Trial, decimal: str | None) -> bool:
     """Return whether the best separator only looks like one, as it does in "4,2", "1 250" or "2016-03-14 19:30"."""
     has_unit_column = bool(best.header and names_units(best.header[-1]))  # "120 h" under "time unit" is two cells
-    line_kinds = [kinds.NUMBER if is_quantity(line) and not has_unit_column else kinds.kind(line) for line in lines]
+    line_kinds = [_kind_of_line(line, has_unit_column) for line in lines]
     if best.separator in ALIGNED and _only_look_like_dates(lines, line_kinds, has_header=bool(best.header)):
         return False
     # Lines that are one value speak for one column. Lines that give values only when they are cut speak for several.
@@ -157,6 +157,12 @@ def _is_one_column(name: str, lines: list[str], best: _Trial, decimal: str | Non
         if not (all_have_spaces and best.header):
             return True
     return not any(map(_is_row_of_data, best.rows))
+
+
+def _kind_of_line(line: str, has_unit_column: bool) -> kinds.Kind:
+    """Return what a line holds if it is one cell. "120 h" and "> 40" are numbers."""
+    is_one_number = (is_quantity(line) and not has_unit_column) or (" " in line and kinds.is_bound(line))
+    return kinds.NUMBER if is_one_number else kinds.kind(line)
 
 
 def _only_look_like_dates(lines: list[str], line_kinds: list[kinds.Kind], has_header: bool) -> bool:

@@ -49,6 +49,7 @@ class Table:
         above: The lines above the table, such as a title or a legend.
         below: The lines below it.
         text_sheets: The rows of a workbook's other sheets that hold mostly text, by each sheet's title.
+        attributes: What the ``attrs`` of a data frame or a series say, as lines of text.
         date_system: How the spreadsheet that may have saved the table counts days.
         dropped: The rows that have been left out so far, by reason.
         notes: What the reader has to say about the table so far. ``unused.account_for`` passes them on to the fit.
@@ -69,6 +70,7 @@ class Table:
         self.above: tuple[Row, ...] = ()
         self.below: tuple[Row, ...] = ()
         self.text_sheets: Mapping[str, Sequence[Row]] = {}
+        self.attributes: tuple[str, ...] = ()
         self.date_system = SYSTEM_1900
         self.dropped: list[Dropped] = []
         self.notes: list[Note] = []

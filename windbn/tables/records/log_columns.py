@@ -4,6 +4,7 @@ Work orders list services beside repairs, and a turbine's status log lists warni
 Counted whole, they give a failure rate that is many times too high.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -15,8 +16,9 @@ from windbn.base.errors import first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import kinds
 from windbn.tables.contents import follows, profile
-from windbn.tables.entries import Entry, entry_of, is_routine_work, is_sure_failure
+from windbn.tables.entries import Entry, entry_of, is_in_known_language, is_routine_work, is_sure_failure, is_understood
 from windbn.tables.headings import Topic, topic_of
+from windbn.tables.names import words
 from windbn.tables.shapes import is_missing
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import clock_column
@@ -30,6 +32,8 @@ _MOST_VALUES_JUDGED = 500  # the commonest of a column
 _MOST_VALUES_READ = 100  # different ones in the sample
 _MOST_KINDS = 8  # different codes that could still be kinds of job
 _LEAST_SHARE_OF_REMARKS = 0.15  # that speak of routine work. A few repairs are always "found during inspection".
+_DESCRIBING_TOPICS = (Topic.MODE, Topic.REMARK, Topic.KIND, None)
+_WORD = re.compile(r"[^\W\d_]{4}|[^\W\x00-\u024f]{2}")  # and no code such as E12. Other scripts have shorter words.
 
 
 def account_for_log(
@@ -68,9 +72,16 @@ def account_for_log(
     if "date" in found and (clock := clock_column(table)):
         used.append(clock)
     account = account_for(table, used, [*kinds_of_job, *_uses_as_name(found), *uses], explained=settled)
-    if not mixed:
+    if mixed:
+        return replace(account, notes=(_mixed_warning(mixed), *account.notes))
+    if is_confirmed or _has_chosen_kinds(table, found):
         return account
-    return replace(account, notes=(_mixed_warning(mixed), *account.notes))
+    undoubted = {
+        seen: counts
+        for seen, counts in worded.items()
+        if seen.column not in settled and not any(use.suits(seen) for use in kinds_of_job)
+    }
+    return replace(account, notes=(*_notes_on_unknown_words(undoubted), *account.notes))
 
 
 def kinds_of_rows(column: Column, counts: Mapping[str, int]) -> str:
@@ -79,6 +90,40 @@ def kinds_of_rows(column: Column, counts: Mapping[str, int]) -> str:
     if len(counts) > _MOST_VALUES_SHOWN:
         values += f" and {len(counts) - _MOST_VALUES_SHOWN:,} more"
     return f"The column {column.name!r} has {values}. Choose the failures, as in {_choice(column, counts)}."
+
+
+def _has_chosen_kinds(table: Table, found: Mapping[str, Column]) -> bool:
+    """Return whether the user chose the rows by what they are, and not only by their turbine, place or time."""
+    others = [found.get(role) for role in (*_NAMING_ROLES, "date")]
+    return any(column not in others and topic_of(column) in _DESCRIBING_TOPICS for column in table.tested)
+
+
+def _notes_on_unknown_words(worded: Mapping[Profile, Mapping[str, int]]) -> list[Note]:
+    """Return a note on one column whose commonest values are not understood, if there is such a column.
+
+    It is a warning if the column's language is not known, since a word for a planned job would then have been missed.
+    """
+    notes = []
+    for seen, counts in worded.items():
+        if seen.topic in _DESCRIBING_TOPICS and (unknown := _recurring_unknown_values(counts)):
+            is_foreign = any(map(_WORD.search, unknown)) and not any(map(is_in_known_language, seen.values))
+            text = (
+                "Every row counts as a failure, but words that are not known may stand for planned jobs or "
+                f"information. {kinds_of_rows(seen.column, counts)} "
+                f"If all are failures, give {argument('ignore', seen.column.name)}."
+            )
+            notes.append(Note("unknown-entries", text, subject=seen.column.name, is_warning=is_foreign))
+    return [note for note in notes if note.is_warning][:1] or notes[:1]
+
+
+def _recurring_unknown_values(counts: Mapping[str, int]) -> list[str]:
+    """Return those of a column's commonest values that recur and are not understood, unless they fill few rows."""
+    if len(counts) == 1:  # no rows could be chosen by it
+        return []
+    commonest = islice(filter(kinds.is_text, counts), _MOST_VALUES_SHOWN)
+    unknown = [value for value in commonest if counts[value] > 1 and not is_understood(value)]
+    rows = sum(counts[value] for value in unknown)
+    return unknown if rows >= _LEAST_SHARE_OF_REMARKS * sum(counts.values()) else []
 
 
 def _uses_as_kind(table: Table, found: Mapping[str, Column]) -> list[Use]:
@@ -117,14 +162,14 @@ def _holds_text(seen: Profile) -> bool:
     """Return whether a column could hold words about its rows. A sample may have missed the few that are filled."""
     if seen.topic is Topic.PLACE:  # "Alpha Service Ltd" is a firm, but "Caused by" may list failures beside services
         return any(map(is_sure_failure, seen.values)) and any(map(is_routine_work, seen.values))
-    if len(seen.values) > _MOST_VALUES_READ and not _other_entries(seen.values):
+    if len(seen.values) > _MOST_VALUES_READ and not _other_entries(seen.column, seen.values):
         return False  # reading every remark or order number would take as long as the fit
     return not seen.values or (not len(seen.numbers) and any(map(kinds.is_text, seen.values)))
 
 
 def _marks_other_entries(seen: Profile, counts: Mapping[str, int]) -> bool:
     """Return whether a column says that some rows are no failures. Free text must say so of many."""
-    others = _other_entries(counts)
+    others = _other_entries(seen.column, counts)
     is_free_text = seen.topic is Topic.REMARK or not any(len(value.split()) == 1 for value in others)
     if Content.WORDS in seen.may_hold or not is_free_text:
         return bool(others)
@@ -134,8 +179,12 @@ def _marks_other_entries(seen: Profile, counts: Mapping[str, int]) -> bool:
     return rows > 1 and rows >= _LEAST_SHARE_OF_REMARKS * judged
 
 
-def _other_entries(values: Iterable[str]) -> list[str]:
-    return [value for value in islice(values, _MOST_VALUES_JUDGED) if entry_of(value) in _NO_FAILURES]
+def _other_entries(column: Column, values: Iterable[str]) -> list[str]:
+    """Return the values that mark no failure. As a status "ok" does, but as a remark it says that a job went well."""
+    others = [value for value in islice(values, _MOST_VALUES_JUDGED) if entry_of(value) in _NO_FAILURES]
+    if topic_of(column) is Topic.REMARK:
+        return [value for value in others if words(value) != ["ok"]]
+    return others
 
 
 def _are_all_failures(counts: Mapping[str, int]) -> bool:
@@ -183,7 +232,7 @@ def _choice(column: Column, counts: Mapping[str, int]) -> str:
     """Return the condition that keeps the failures, as far as the values' words are known."""
     entries = {value: entry_of(value) for value in list(counts)[:_MOST_VALUES_JUDGED] if not is_missing(value)}
     failures = [value for value, entry in entries.items() if entry is Entry.FAILURE]
-    others = _other_entries(counts)
+    others = _other_entries(column, counts)
     if None not in entries.values() and 0 < len(failures) <= _MOST_VALUES_SHOWN:
         return where_argument(column, failures)
     if 0 < len(others) < len(counts):

@@ -4,6 +4,7 @@ Each layout has its own doubts. Counts may lack their fleet, exact times their s
 more than failures.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -36,6 +37,8 @@ _MOST_MARKS = 6
 _LARGEST_UNNAMED_FLEET = 300  # a larger constant is rather a period's length, a year or a rated power
 _MOST_FAILURES_A_YEAR = 100  # of one turbine. Fleets report a few failures, or a few dozen forced stops.
 _LEAST_ROWS_OF_STATUS_LOG = 50
+_LEAST_SHARE_OF_TURNS = 0.2  # of the steps from row to row. Times between failures fall in about half of them.
+_NAMES_RUNNING_SUM = re.compile(r"cum|kumul|total|\bage\b", re.IGNORECASE)
 
 
 def account_for_columns(table: Table, found: Mapping[str, Column], records: Records, selection: Selection) -> Account:
@@ -261,6 +264,15 @@ class _ExactTimes:
         found = read_dates(self.table.cells[column].packed(), self.table.options.date_order)
         return all(self._times_go_back(dates) for dates in (found.values, *found.others.values()))
 
+    def are_unordered(self) -> bool:
+        """Return whether the times of one system and component often rise and often fall from one row to the next."""
+        _, component = np.unique(names_in(self.table, self.used.get("component")), return_inverse=True)
+        order = np.lexsort((component, self.timeline.system))
+        is_same = (np.diff(self.timeline.system[order]) == 0) & (np.diff(component[order]) == 0)
+        steps = np.diff(self.timeline.times[order])[is_same]
+        rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+        return bool(falls > 1 and min(rises, falls) >= _LEAST_SHARE_OF_TURNS * len(steps))
+
     def _times_go_back(self, dates: np.ndarray) -> bool:
         times, system = self.timeline.times, self.timeline.system
         order = np.lexsort((times, dates, system))
@@ -287,7 +299,7 @@ def _account_for_exact_times(table: Table, used: Mapping[str, Column]) -> Accoun
     if "start" not in used:
         uses.append(Use(Content.TIMES, "the start of each system's watch", "start", tests.may_be_starts))
 
-    warnings = _warnings_on_time(tests)
+    warnings = _warnings_on_time(tests) or _warnings_on_order(tests)
     explained = []
     if not used.keys() & {"event", "censored"}:
         for column in _unused(table, used):
@@ -304,6 +316,20 @@ def _end_mark_warning(column: Column, mark: str) -> Note:
         f"If so, give {column_argument(column.name, role)}. If not, give {argument('ignore', column.name)}."
     )
     return Note("unused-marks", text, subject=column.name, is_warning=True)
+
+
+def _warnings_on_order(tests: _ExactTimes) -> list[Note]:
+    """Return a warning if the column of times may hold the gaps between failures, unless the user chose it."""
+    time = tests.used["time"]
+    is_settled = "time" in tests.table.chosen_columns(ROLES) or "end" in tests.used
+    if is_settled or _NAMES_RUNNING_SUM.search(time.name) or not tests.are_unordered():
+        return []
+    text = (
+        f"The column {time.name!r} is taken as each failure's time since the records began, but it is not in order. "
+        "If it holds the times between failures, give their running sum instead. "
+        f"To confirm the column, give {column_argument(time.name, 'time')}."
+    )
+    return [Note("time-may-be-gaps", text, subject=time.name, is_warning=True)]
 
 
 def _warnings_on_time(tests: _ExactTimes) -> list[Note]:

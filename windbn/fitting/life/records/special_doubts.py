@@ -41,6 +41,9 @@ _OF_SURVIVOR = re.compile(
 _SHARE = re.compile("%|percent|fraction|proportion", re.IGNORECASE)
 # Elsewhere these are a mass and a turbine's name, but statistics programs call the number of parts so.
 _MAY_COUNT = re.compile(r"weights?|wt|units|turbines|machines|systems|assets|parts|items|components")
+_BARE_NUMBER = re.compile(r"nr|no|nro|num|nummer|numero")  # of the row or of its parts
+_TEST_CONDITION = re.compile(r"stress|load|level|batch|lot\b|group|test|version|size")
+_LARGEST_CONSTANT_COUNT = 100
 
 
 def warn_of_special_cases(groups: Groups) -> list[Column]:
@@ -73,7 +76,7 @@ def _warn_by_heading(source: Source) -> list[Column]:
                 text = f"The column {name!r} may hold ages of right truncation, which the fit cannot allow for."
                 source.warn("right-truncation", f"{text} The lives would then look too short. {dismissal}")
             warned.append(column)
-        elif headings.is_called(column, _MAY_COUNT) and not column.unit and not source.has("count", *COUNT_ROLES):
+        elif not column.unit and not source.has("count", *COUNT_ROLES) and _may_be_overlooked_count(source, column):
             numbers = numbers_in(source.table, column)
             are_whole = (numbers == np.floor(numbers)).all()
             if are_whole and numbers.max() > 1 and 0 <= numbers.min() <= LARGEST_LEAST_COUNT:
@@ -81,6 +84,21 @@ def _warn_by_heading(source: Source) -> list[Column]:
                 source.warn("unused-count", f"{text} ({column_argument(name, 'count')}). {dismissal}")
                 warned.append(column)
     return warned
+
+
+def _may_be_overlooked_count(source: Source, column: Column) -> bool:
+    """Return whether a column that passes for a mass, a name, a row's number or a setting may count parts."""
+    if headings.is_called(column, _MAY_COUNT):
+        return True
+    if column in source.table.tested:
+        return False
+    if headings.is_called(column, _BARE_NUMBER):
+        seen = profile(source.table, column)
+        return Content.COUNTS not in seen.may_hold and seen.recurs and bool((np.diff(seen.numbers) < 0).any())
+    if topic_of(column) is not None or headings.says(column, _TEST_CONDITION) or not source.has("status", "censored"):
+        return False
+    seen = profile(source.table, column)
+    return len(seen.values) == 1 and seen.recurs and bool((seen.numbers <= _LARGEST_CONSTANT_COUNT).any())
 
 
 def _warn_of_like_ages(groups: Groups) -> list[Column]:
