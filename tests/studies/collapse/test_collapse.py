@@ -136,7 +136,9 @@ def test_a_tree_is_named_once_and_its_lost_digits_are_noted(monkeypatch):
     assert origin.startswith("The safety system's failure is that of brake by 10 ")
 
     solve = collapse_terms.solve_request
-    monkeypatch.setattr(collapse_terms, "solve_request", lambda *arguments: replace(solve(*arguments), relative_error=1e-3))
+    monkeypatch.setattr(
+        collapse_terms, "solve_request", lambda *arguments: replace(solve(*arguments), relative_error=1e-3)
+    )
     first, accuracy = wb.collapse(with_tree).notes
     assert first == origin
     assert "may be off by 1e-03 of their size" in accuracy
