@@ -8,7 +8,7 @@ import pytest
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import TextFile, read_table
 from windbn.tables.records.times import DurationUnits
-from windbn.tables.records.wind_units import UnitAdvice, unit_of
+from windbn.tables.records.wind.units import UnitAdvice, unit_of
 
 AGES = "time,status|410,F|655,F|820,F|990,S"
 SPEEDS = "speed,dir|6.7,113|14.6,120|9.5,130"

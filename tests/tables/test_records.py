@@ -8,8 +8,8 @@ from windbn.base.arguments import named_as_flags
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import read_table
 from windbn.tables.records.log import COMPONENT, DATE, SYSTEM, read_dated_log
-from windbn.tables.records.wind import ROLES, column_speeds, read_wind
-from windbn.tables.records.wind_units import UnitAdvice
+from windbn.tables.records.wind.record import ROLES, column_speeds, read_wind
+from windbn.tables.records.wind.units import UnitAdvice
 
 
 def table_of(columns, **options):

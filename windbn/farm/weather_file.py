@@ -25,19 +25,19 @@ from windbn.tables import roles
 from windbn.tables.dates import Times
 from windbn.tables.names import is_statistic, words
 from windbn.tables.options import TableOptions
-from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies.layouts import find_layout
-from windbn.tables.records.wind import column_speeds, speeds_of
-from windbn.tables.records.wind_components import SeveralPairsError, SpeedColumns, U, V, speed_columns
-from windbn.tables.records.wind_source import NO_WEATHER, read_weather_table
-from windbn.tables.records.wind_times import used_time_columns, weather_times
-from windbn.tables.records.wind_units import UnitAdvice
-from windbn.tables.records.wind_unused import UsedRows, are_mixed, unused_warnings
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind.components import SeveralPairsError, SpeedColumns, U, V, speed_columns
+from windbn.tables.records.wind.frequencies.layouts import find_layout
+from windbn.tables.records.wind.record import column_speeds, speeds_of
+from windbn.tables.records.wind.source import NO_WEATHER, read_weather_table
+from windbn.tables.records.wind.times import used_time_columns, weather_times
+from windbn.tables.records.wind.units import UnitAdvice
+from windbn.tables.records.wind.unused import UsedRows, are_mixed, unused_warnings
 from windbn.tables.roles import Column, Role
 from windbn.tables.table import Table
 from windbn.tables.timestamps import TIME
 
-_WIND = Role("wind", ())  # ``wind_columns`` knows its usual names
+_WIND = Role("wind", ())  # the reader of wind knows its usual names
 _WAVES = Role(
     "waves",
     (

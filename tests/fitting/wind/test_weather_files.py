@@ -9,7 +9,7 @@ import windbn as wb
 from tests.support.cases import TABLES
 from windbn.farm.weather_file import read_weather
 from windbn.tables.options import TableOptions
-from windbn.tables.records.wind_source import read_weather_table
+from windbn.tables.records.wind.source import read_weather_table
 
 RNG = np.random.default_rng(5)
 SPEEDS = (7 * RNG.weibull(2, 8760)).round(1) + 0.1

@@ -20,7 +20,7 @@ import numpy as np
 from windbn.base.arrays import Array, read_only
 from windbn.fitting.wind.result import Goodness, Share
 from windbn.fitting.wind.weibull import WeibullEstimate, clopper_pearson, maximum_likelihood, weibull_mean
-from windbn.tables.records.frequencies.bins import Bins
+from windbn.tables.records.wind.frequencies.bins import Bins
 
 _NO_INTERVAL = (math.nan, math.nan)
 _LARGEST_EXPONENT = 200.0  # of a cumulative hazard, which is then as good as infinite

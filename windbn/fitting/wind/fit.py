@@ -17,9 +17,9 @@ from windbn.fitting.wind.notes import fit_notes, record_notes, table_notes
 from windbn.fitting.wind.result import WindFit
 from windbn.fitting.wind.weibull import WeibullEstimate, estimate_weibull
 from windbn.tables.options import Conditions, Ignored, TableOptions
-from windbn.tables.records.frequencies.bins import FrequencyTable
-from windbn.tables.records.wind import WindRecord
-from windbn.tables.records.wind_source import read_wind_data
+from windbn.tables.records.wind.frequencies.bins import FrequencyTable
+from windbn.tables.records.wind.record import WindRecord
+from windbn.tables.records.wind.source import read_wind_data
 from windbn.tables.roles import Chosen
 
 _DEFAULT_SHEAR = 1 / 7

@@ -11,7 +11,7 @@ from windbn.fitting.wind.binned import binned_maximum, distance, occupied
 from windbn.fitting.wind.result import Share
 from windbn.fitting.wind.weibull import BLOCK_TIMES, FEWEST_BLOCKS, WeibullEstimate
 from windbn.tables.dates import DAY, Times
-from windbn.tables.records.frequencies.bins import Bins, FrequencyTable
+from windbn.tables.records.wind.frequencies.bins import Bins, FrequencyTable
 from windbn.tables.roles import column_argument
 
 _SIGNIFICANT_RATIO = 1.1  # between a fitted and an observed share, if chance cannot explain it

@@ -17,10 +17,11 @@ from windbn.base.notes import Note
 from windbn.tables import roles
 from windbn.tables.dates import ORDERS, DateOrderError, Times
 from windbn.tables.names import words
-from windbn.tables.records import wind_columns, wind_unused
-from windbn.tables.records.wind_components import SpeedColumns, U, V, speed_columns
-from windbn.tables.records.wind_times import WeatherTimes, used_time_columns, weather_times
-from windbn.tables.records.wind_units import FASTEST, HEADING_ADVICE, UnitAdvice, mean_warnings, unit_of
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind import unused as wind_unused
+from windbn.tables.records.wind.components import SpeedColumns, U, V, speed_columns
+from windbn.tables.records.wind.times import WeatherTimes, used_time_columns, weather_times
+from windbn.tables.records.wind.units import FASTEST, HEADING_ADVICE, UnitAdvice, mean_warnings, unit_of
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import TIME, row_times
 

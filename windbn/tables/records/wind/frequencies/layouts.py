@@ -20,10 +20,10 @@ from windbn.base.errors import DataError
 from windbn.tables import roles
 from windbn.tables.names import split_unit
 from windbn.tables.numbers import TYPED
-from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies import weights
-from windbn.tables.records.frequencies.bins import read_label
-from windbn.tables.records.frequencies.labels import (
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind.frequencies import weights
+from windbn.tables.records.wind.frequencies.bins import read_label
+from windbn.tables.records.wind.frequencies.labels import (
     FEWEST_BINS,
     LOWER,
     UPPER,
@@ -33,7 +33,7 @@ from windbn.tables.records.frequencies.labels import (
     labels_of_column,
     possible_labels,
 )
-from windbn.tables.records.frequencies.weights import COUNT, Series
+from windbn.tables.records.wind.frequencies.weights import COUNT, Series
 from windbn.tables.table import Column, Table
 
 ROLES = (COUNT, LOWER, UPPER)

@@ -17,9 +17,9 @@ from windbn.base.notes import Note
 from windbn.tables import kinds
 from windbn.tables.dates import DAY, Times
 from windbn.tables.names import words
-from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies import weights
-from windbn.tables.records.wind_times import sampled_rows
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind.frequencies import weights
+from windbn.tables.records.wind.times import sampled_rows
 from windbn.tables.roles import column_argument
 from windbn.tables.table import Column, Table
 from windbn.tables.where import where_argument

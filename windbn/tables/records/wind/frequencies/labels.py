@@ -10,8 +10,8 @@ import numpy as np
 from windbn.base.errors import DataError
 from windbn.tables.headings import Topic, topic_of
 from windbn.tables.names import words
-from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies.bins import (
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind.frequencies.bins import (
     Label,
     Position,
     are_evenly_spaced,

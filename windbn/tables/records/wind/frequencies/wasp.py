@@ -22,10 +22,10 @@ from windbn.base.arguments import argument
 from windbn.base.arrays import Array
 from windbn.base.errors import shown
 from windbn.base.notes import Note
-from windbn.tables.records import wind_columns
-from windbn.tables.records.frequencies.bins import Bins, FrequencyTable
-from windbn.tables.records.frequencies.reading import check_bins
-from windbn.tables.records.frequencies.weights import whole_of
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind.frequencies.bins import Bins, FrequencyTable
+from windbn.tables.records.wind.frequencies.reading import check_bins
+from windbn.tables.records.wind.frequencies.weights import whole_of
 from windbn.tables.roles import table_error
 
 _HEAD_BYTES, _HEAD_LINES = 2**14, 16

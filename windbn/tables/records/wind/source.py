@@ -8,11 +8,11 @@ from windbn.base.notes import Note
 from windbn.tables.dropped import Dropped
 from windbn.tables.options import TableOptions
 from windbn.tables.reading import TextFile, load, read_table
-from windbn.tables.records import epw, wind
-from windbn.tables.records.frequencies import layouts, wasp
-from windbn.tables.records.frequencies.bins import FrequencyTable
-from windbn.tables.records.frequencies.reading import read_frequencies
-from windbn.tables.records.wind_formats import format_advice, refuse_tmy2
+from windbn.tables.records.wind import epw, record
+from windbn.tables.records.wind.formats import format_advice, refuse_tmy2
+from windbn.tables.records.wind.frequencies import layouts, wasp
+from windbn.tables.records.wind.frequencies.bins import FrequencyTable
+from windbn.tables.records.wind.frequencies.reading import read_frequencies
 from windbn.tables.table import Table
 from windbn.tables.unused import account_for
 
@@ -33,7 +33,7 @@ class WindData:
     """
 
     name: str
-    wind: wind.WindRecord | FrequencyTable
+    wind: record.WindRecord | FrequencyTable
     dropped: tuple[Dropped, ...]
     unused_columns: tuple[str, ...]
     notes: tuple[Note, ...]
@@ -82,9 +82,9 @@ def _with_labels(source: object) -> object:
 
 
 def _wind_in_table(table: Table, unit: str | None, height: float | None) -> WindData:
-    chosen = table.chosen_columns((*wind.ROLES, *layouts.ROLES))
+    chosen = table.chosen_columns((*record.ROLES, *layouts.ROLES))
     layout = layouts.find_layout(table, chosen)
-    found = read_frequencies(table, layout, unit, height) if layout else wind.read_wind(table, chosen, unit, height)
+    found = read_frequencies(table, layout, unit, height) if layout else record.read_wind(table, chosen, unit, height)
     account = account_for(table, found.used, uses=())
     return WindData(table.name, found, tuple(table.dropped), account.unused_columns, (*found.notes, *account.notes))
 

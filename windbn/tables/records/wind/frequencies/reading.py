@@ -12,12 +12,13 @@ from windbn.base.errors import DataError, first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import roles
 from windbn.tables.headings import Topic, topic_of
-from windbn.tables.records import wind_columns, wind_units
-from windbn.tables.records.frequencies import weights
-from windbn.tables.records.frequencies.bins import Bins, FrequencyTable, Label, Position, edges_of, unit_in_label
-from windbn.tables.records.frequencies.labels import FEWEST_BINS, Labels
-from windbn.tables.records.frequencies.layouts import Layout, summed_by_label
-from windbn.tables.records.frequencies.weights import COUNT, Series
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind import units as wind_units
+from windbn.tables.records.wind.frequencies import weights
+from windbn.tables.records.wind.frequencies.bins import Bins, FrequencyTable, Label, Position, edges_of, unit_in_label
+from windbn.tables.records.wind.frequencies.labels import FEWEST_BINS, Labels
+from windbn.tables.records.wind.frequencies.layouts import Layout, summed_by_label
+from windbn.tables.records.wind.frequencies.weights import COUNT, Series
 from windbn.tables.table import Column, Table
 from windbn.tables.where import where_argument
 

@@ -10,8 +10,8 @@ from windbn.base.notes import Note
 from windbn.base.units import METRES_PER_SECOND
 from windbn.tables import legend
 from windbn.tables.names import is_statistic, words
-from windbn.tables.records import wind_columns
-from windbn.tables.records.wind_columns import SpeedUnit
+from windbn.tables.records.wind import columns as wind_columns
+from windbn.tables.records.wind.columns import SpeedUnit
 from windbn.tables.table import Column, Table
 
 FASTEST = 75.0

@@ -15,7 +15,7 @@ from windbn.base.errors import ArgumentError, DataError
 from windbn.base.notes import Note
 from windbn.tables import roles
 from windbn.tables.names import split_unit, words
-from windbn.tables.records import wind_columns
+from windbn.tables.records.wind import columns as wind_columns
 from windbn.tables.table import Column, Role, Table
 
 U = Role("u", ())

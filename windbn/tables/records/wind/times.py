@@ -11,7 +11,7 @@ import numpy as np
 from windbn.base.arrays import Indices
 from windbn.base.notes import Note
 from windbn.tables.dates import DateOrderError, Times
-from windbn.tables.records import epw
+from windbn.tables.records.wind import epw
 from windbn.tables.table import Column, Table
 from windbn.tables.timestamps import row_times, time_columns
 
