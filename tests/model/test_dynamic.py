@@ -90,7 +90,8 @@ def test_edges_with_no_order_count_as_they_were_added_and_the_result_says_so():
 
 def test_what_may_surprise_gets_a_note():
     gates = {"top": ("or", "pumps", "supply"), "pumps": ("spare", "a", "unit"), "unit": ("or", "b", "supply")}
-    idle, running = wb.validate(tree(gates, {"a": {"lifetime": 1, "dormancy": 0.5}, "b": 1, "supply": 1})).notes
+    events = {"a": {"lifetime": 1, "dormancy": 0.5}, "b": 1, "supply": 1}
+    idle, running = wb.validate(tree(gates, events, time_unit="year")).notes
     assert (idle.endswith("never waits as a spare: a."), running.endswith("needs it too: supply.")) == (True, True)
 
 
