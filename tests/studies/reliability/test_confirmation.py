@@ -165,3 +165,12 @@ def test_posteriors_are_not_held_to_the_error_of_a_reliability_that_is_certain()
     posteriors = [result.solvers[name].environment["site"]["coast"] for name in ("bn", "exact")]
     assert abs(posteriors[0] - posteriors[1]) > result.solvers["bn"].error + result.solvers["exact"].error
     assert result.agree
+
+
+@pytest.mark.usefixtures("without_pgmpy")
+def test_a_mean_life_is_confirmed_though_the_lifetimes_span_more_than_floating_point_can_divide():
+    result = wb.check(tree(a=wb.Weibull(scale=10, shape=0.02)), samples=100)
+    _, mean_life = result.confirmed
+    true_error = abs(result.solvers["bn"].mttf - 10 * math.gamma(1 + 1 / 0.02))
+    assert mean_life.by == "exact"
+    assert true_error <= mean_life.precision < mean_life.stated_error

@@ -133,7 +133,7 @@ def _first_edges(infer: Infer, life: Life) -> Array | None:
     breakpoints = np.asarray(life.history[-1].breakpoints)
     breakpoints = breakpoints[(breakpoints > 0) & (breakpoints < LATEST)]
     # The first interval has no logarithm at its start, so it is halved again and again.
-    halvings = max(math.ceil(math.log2(breakpoints[0] / no_area)), 0)
+    halvings = max(math.ceil(math.log2(breakpoints[0]) - math.log2(no_area)), 0)
     head = breakpoints[0] / 2.0 ** np.arange(halvings, 0, -1)
 
     widths = _FIRST_TAIL_PANEL * _TAIL_GROWTH ** np.arange(_TAIL_PANELS)
