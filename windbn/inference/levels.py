@@ -27,10 +27,13 @@ DIGITS = 1e-6
 """The relative error that the values at the asked times are held to, however small they are."""
 
 _FAR_TAIL = 1e-12  # far out in a tail, a distribution magnifies the rounding of its argument to this relative error
-_CAUTION = 1000  # a small change of a module with evidence may be small by chance, and counts so many times,
-_MOST_CAUTION = 5e-6  # but at most as this much,
-_CAUTION_SHARE = 0.3  # and for the curve at most as this share of the tolerance
 _SMALLEST = 1e-200  # a relative error is taken against at least this
+
+# Under evidence, two partitions of a module may agree by chance. So a small change between them is enlarged before it
+# counts as an error. These margins come from trials against quadrature, and are not derived.
+_CAUTION = 1000  # the factor by which it is enlarged
+_MOST_CAUTION = 5e-6  # the most that it is enlarged to
+_CAUTION_SHARE = 0.3  # the same for the curve, as a share of the tolerance
 
 
 @dataclass(frozen=True)

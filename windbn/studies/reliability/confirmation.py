@@ -113,10 +113,11 @@ def confirm(
         findings += on_mean_life
 
     in_brief = in_words(confirmations, solvers[name].task.request.model.time_unit, stated=True)
-    if any(each.contradicts for each in findings):
+    dissenters = " and ".join(dict.fromkeys(each.witness for each in findings if each.contradicts))
+    if dissenters:
         text = (
-            f"An independent calculation differs from {name} by more than their errors, so one of those is too small: "
-            f"{in_brief}. Rely on no more digits than that."
+            f"An independent calculation differs from {name} by more than their errors, so one of those is too small. "
+            f"It was made by {dissenters}. At best, {in_brief}. Rely on no more digits than that."
         )
         return tuple(confirmations), (Note("contradicted", text),)
     if not any(each.is_far_short for each in confirmations):

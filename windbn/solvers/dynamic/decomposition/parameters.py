@@ -59,14 +59,14 @@ class _Fit:
         coefficients: The coefficients c, up to a common factor.
         span_error: The relative error of a posterior mean that comes from choosing few points.
         module_error: The one that comes from solving modules on intervals.
-        surprise: The greatest likelihood at a chosen point, over the mean likelihood under the prior.
+        peak_ratio: The greatest likelihood at a chosen point, over the mean likelihood under the prior.
     """
 
     breakpoints: Array
     coefficients: Array
     span_error: float
     module_error: float
-    surprise: float
+    peak_ratio: float
 
 
 class ParameterEvidence:
@@ -104,19 +104,19 @@ class ParameterEvidence:
     def _fit_with_enough_points(self) -> _Fit:
         """Return the first fit that is accurate, or else the last one that can be afforded."""
         try:
-            fit = self._fit_with(_MOST_CHOSEN[0], surprise=math.inf)
+            fit = self._fit_with(_MOST_CHOSEN[0], peak_ratio=math.inf)
         except LimitError:  # a rough posterior, with its error, is better than sampling the whole model
-            return self._fit_with(_FEWEST_CHOSEN, surprise=1)
+            return self._fit_with(_FEWEST_CHOSEN, peak_ratio=1)
         with suppress(LimitError):
             for most_chosen in _MOST_CHOSEN[1:]:
                 if fit.span_error > max(_AIM, fit.module_error):
-                    fit = self._fit_with(most_chosen, fit.surprise)
+                    fit = self._fit_with(most_chosen, fit.peak_ratio)
         return fit
 
-    def _fit_with(self, most_chosen: int, surprise: float) -> _Fit:
+    def _fit_with(self, most_chosen: int, peak_ratio: float) -> _Fit:
         """Infer the likelihood at so many points or fewer, and fit the coefficients to it.
 
-        The ``surprise`` is that of an earlier fit. It tells how far out in the prior's tails the posterior may lie.
+        The ``peak_ratio`` is that of an earlier fit. It tells how far out in the prior's tails the posterior may lie.
         """
         breakpoints = self._choose_breakpoints(most_chosen)
         masses, priors = self._masses_and_priors(breakpoints)
@@ -125,7 +125,7 @@ class ParameterEvidence:
         row_scales = np.sqrt(priors)
         vectors = masses * row_scales[:, None]
         column_norms = np.linalg.norm(vectors, axis=0)
-        column_norms = column_norms.clip(max(column_norms.mean() / surprise, _LEAST_NORM))
+        column_norms = column_norms.clip(max(column_norms.mean() / peak_ratio, _LEAST_NORM))
         vectors /= column_norms
         chosen, unspanned = _spanning_points(vectors, priors, most_chosen)
 
@@ -143,7 +143,7 @@ class ParameterEvidence:
             coefficients=finer / column_norms,
             span_error=float((np.abs(deviations) @ weight_errors).max() / weights.sum()),
             module_error=2 * float(np.abs(deviations @ normalised(rougher_weights)).max()),
-            surprise=float(likelihoods.max() / weights.sum()),
+            peak_ratio=float(likelihoods.max() / weights.sum()),
         )
 
     def _deviations(self, posterior: Array) -> Array:
