@@ -17,6 +17,7 @@ The logger has a row of statistics under its units, and NREL's file a row of hei
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Self
+from unicodedata import normalize
 
 from windbn.tables.grid import Row
 from windbn.tables.heights import at_height, bare_heights, marked_heights
@@ -27,6 +28,7 @@ from windbn.tables.kinds import (
     TEXT,
     Kind,
     is_bound,
+    is_bound_with_unit,
     is_datum,
     is_text,
     is_value,
@@ -89,11 +91,14 @@ class DataPattern:
         """Return what a row holds in a column. A quantity is a number in a column of such, and text elsewhere."""
         if position >= len(cells):
             return EMPTY
-        if position in self.with_units and is_quantity(cells[position]):
+        cell = cells[position]
+        if position in self.with_units and (is_quantity(cell) or is_bound_with_unit(cell)):
             return NUMBER
-        if self.kinds == {position: NUMBER} and is_bound(cells[position]):  # over several columns, it may name a bin
+        if self.kinds == {position: NUMBER} and is_bound(cell):  # over several columns, it may name a bin
             return NUMBER
-        return kind(cells[position])
+        if kind(normalize("NFKC", cell)) == NUMBER:  # a row with full-width digits is faulty data, and no header
+            return NUMBER
+        return kind(cell)
 
     def fits(self, cells: list[str]) -> bool:
         """Return whether a row looks like the data. Empty cells count neither for nor against it."""

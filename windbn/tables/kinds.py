@@ -45,6 +45,12 @@ def is_bound(cell: str) -> bool:
     return match is not None and kind(match[1] or match[2]) == NUMBER
 
 
+def is_bound_with_unit(cell: str) -> bool:
+    """Return whether a stripped cell is a quantity with a mark of censoring, such as "30 days+" or "> 40 h"."""
+    match = _BOUND.fullmatch(cell)
+    return match is not None and is_quantity(match[1] or match[2])
+
+
 def is_text(cell: str) -> bool:
     """Return whether a stripped cell is filled with something other than a number or a date."""
     return kind(cell) == TEXT
