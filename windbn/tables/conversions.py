@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from windbn.base.arguments import as_list
+from windbn.base.arguments import argument, as_list
 from windbn.base.arrays import Array
 from windbn.base.errors import DataError
 from windbn.base.notes import Note
@@ -31,6 +31,7 @@ _NAMES_DURATION = re.compile(
     r"|\bdur[ae]|dauer|laufzeit|duur|varighe"
 )
 _SERIAL = re.compile(r"\d{5}(?!\d)")
+_ROUND_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")  # a fraction would not need its last 0
 _NAMES_DAY = re.compile(r"\b(?:day|dd|dy|doy|tag|jour|dia|date|datum|fecha)\b")
 _NAMES_TIME_OF_DAY = re.compile(r"of day|clock|uhrzeit|\b(?:start|end|utc|local|hora|heure)\b|\bmm ss$(?<!h mm ss)")
 
@@ -60,6 +61,23 @@ def clock_warning(table: Table, column: Column) -> Note | None:
         "are, put (h) in the heading. Times of day need a column of dates."
     )
     return Note("clock-as-duration", text, column.name, is_warning=True)
+
+
+def thousands_warning(table: Table, column: Column) -> Note | None:
+    """Return a warning if durations that all look like 11.000 or 8.760 were read as fractions."""
+    if table.options.decimal is not None or table.separator in (None, ","):
+        return None
+    sample = table.sample(column)
+    if not sample or not all(map(_ROUND_THOUSANDS.fullmatch, sample)):
+        return None
+    numbers, _ = table.numbers_and_strays(column)
+    if (numbers >= 1000).any():
+        return None
+    text = (
+        f"the point in the cells of {column.name!r}, such as {sample[0]}, was read as a decimal point. Give "
+        f"{argument('decimal', ',')} if it marks thousands, or {argument('decimal', '.')} if it does not."
+    )
+    return Note("point-may-mark-thousands", text, column.name, is_warning=True)
 
 
 def _with_unit(table: Table, column: Column) -> Column:

@@ -16,7 +16,7 @@ from windbn.base.arrays import Array
 from windbn.base.errors import ArgumentError, choices, shown
 from windbn.base.units import HOURS
 from windbn.tables import legend
-from windbn.tables.conversions import clock_warning
+from windbn.tables.conversions import clock_warning, thousands_warning
 from windbn.tables.names import folded
 from windbn.tables.quantities import IN_CELLS
 from windbn.tables.table import Column, Table
@@ -73,7 +73,7 @@ class DurationUnits:
             own = _own_unit(column) or shared
             name = legend.stated_unit(table, column, TIME, own.name if own else None, is_given=given is not None)
             stated = unit_named(name) if name else stated
-            if warning := clock_warning(table, column):
+            if warning := clock_warning(table, column) or thousands_warning(table, column):
                 table.add_note(warning)
         unit = shared or stated
         hours = unit.size / unit.factor if unit else None
