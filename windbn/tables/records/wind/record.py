@@ -247,7 +247,8 @@ def _refuse_classes(table: Table, column: Column, speeds: Array) -> None:
 def _refuse_parameters(table: Table) -> None:
     """Raise an error if a table gives a Weibull's scale and shape for each sector. Its frequency f is no speed."""
     headings = {" ".join(word for word in words(each.name) if word not in _PARAMETER_WORDS) for each in table.columns}
-    if headings & {"a", "c", "scale"} and headings & {"k", "shape"} and len(table) <= _MOST_SECTORS:
+    names_both = headings & {"a", "c", "scale"} and headings & {"k", "shape"}
+    if names_both and len(table) <= _MOST_SECTORS and not any(map(table.holds_dates, table.columns)):
         raise roles.table_error(
             table.name,
             "holds the scales and shapes of Weibull distributions, and not speeds or their frequencies. Give the data "
