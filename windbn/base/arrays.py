@@ -99,3 +99,13 @@ def distinct_rows(rows: Indices) -> tuple[Indices, Indices]:
     inverse = np.empty(len(rows), dtype=np.intp)
     inverse[order] = np.cumsum(is_new) - 1
     return rows[order[is_new]], inverse
+
+
+def sampled_rows(length: int, most: int) -> Indices:
+    """Return all rows of a short table, or a fixed random sample of ``most`` rows, in their order.
+
+    Even steps would not do, since they could fall in step with the turbines or stations whose rows take turns.
+    """
+    if length <= most:
+        return np.arange(length)
+    return np.sort(np.random.default_rng(0).choice(length, most, replace=False))

@@ -14,7 +14,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from windbn.base.arrays import Array, Indices
+from windbn.base.arrays import Array, sampled_rows
 from windbn.base.errors import DataError
 from windbn.tables import kinds
 from windbn.tables.dates import clock_spelling
@@ -88,7 +88,7 @@ class Profile:
 
 def profile(table: Table, column: Column) -> Profile:
     """Return what a column may hold. Of a long table, only a few hundred rows are looked at."""
-    rows = _sampled_rows(len(table))
+    rows = sampled_rows(len(table), _SAMPLE_ROWS)
     texts = table.cells[column].chosen(rows).texts()
     kind_of = {text: kinds.kind(text) for text in set(texts)}
     filled = [text for text in texts if kind_of[text] != kinds.EMPTY]
@@ -138,13 +138,6 @@ def follows(values: Sequence[str], groups: Sequence[str], *, least: int = _LEAST
         return False
     commonest, _ = Counter(values).most_common(1)[0]
     return sum(count - 1 for (_, value), count in pairs.items() if value != commonest) >= least
-
-
-def _sampled_rows(length: int) -> Indices:
-    """Return all rows of a short table, or a fixed random sample. Even steps could fall in step with a fleet."""
-    if length <= _SAMPLE_ROWS:
-        return np.arange(length)
-    return np.sort(np.random.default_rng(0).choice(length, _SAMPLE_ROWS, replace=False))
 
 
 def _quantities(table: Table, column: Column) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windbn.base.arrays import Indices
+from windbn.base.arrays import sampled_rows
 from windbn.base.notes import Note
 from windbn.tables.dates import DateOrderError, Times
 from windbn.tables.records.wind import epw
@@ -20,7 +20,7 @@ _NO_TIME = np.timedelta64(0, "s")
 _HOUR = np.timedelta64(1, "h")
 _SHORTEST_JUMP = np.timedelta64(300, "D")
 _MONTHS = 12
-_SAMPLE_ROWS = 1000
+SAMPLE_ROWS = 1000
 
 
 @dataclass(frozen=True)
@@ -69,16 +69,9 @@ def weather_times(table: Table, chosen: Column | None) -> WeatherTimes | None:
 def used_time_columns(table: Table, chosen: Column | None) -> list[Column]:
     """Return the columns that ``weather_times`` has read. A sample shows them, which spares reading all dates again."""
     try:
-        return time_columns(table.with_rows(sampled_rows(len(table))), chosen)
+        return time_columns(table.with_rows(sampled_rows(len(table), SAMPLE_ROWS)), chosen)
     except DateOrderError:  # only rows outside the sample show the order of day and month
         return time_columns(table, chosen)
-
-
-def sampled_rows(length: int) -> Indices:
-    """Return all rows of a short table, or a fixed random sample. Even steps could fall in step with the stations."""
-    if length <= _SAMPLE_ROWS:
-        return np.arange(length)
-    return np.sort(np.random.default_rng(0).choice(length, _SAMPLE_ROWS, replace=False))
 
 
 def _in_one_year(times: Times, step: np.timedelta64) -> Times | None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windbn.base.arguments import argument
-from windbn.base.arrays import Array, Indices
+from windbn.base.arrays import Array, Indices, sampled_rows
 from windbn.base.errors import first_few, shown
 from windbn.base.notes import Note
 from windbn.tables import kinds
@@ -19,7 +19,7 @@ from windbn.tables.dates import DAY, Times
 from windbn.tables.names import words
 from windbn.tables.records.wind import columns as wind_columns
 from windbn.tables.records.wind.frequencies import weights
-from windbn.tables.records.wind.times import sampled_rows
+from windbn.tables.records.wind.times import SAMPLE_ROWS
 from windbn.tables.roles import column_argument
 from windbn.tables.table import Column, Table
 from windbn.tables.where import where_argument
@@ -78,7 +78,7 @@ def unused_warnings(rows: UsedRows, used: Collection[Column], is_mixed: bool) ->
     """
     table = rows.table
     unused = [column for column in table.columns if column not in (*used, *table.tested)]
-    sampled = sampled_rows(len(table))
+    sampled = sampled_rows(len(table), SAMPLE_ROWS)
     sample = UsedRows(table.with_rows(sampled), rows.speeds[sampled], None)
     values = {column: set(sample.table.texts(column)) for column in unused}
     notes = [*_mixture_warnings(rows, values, is_mixed)]
