@@ -89,7 +89,7 @@ class TextCopy:
         self.changes: list[str] = []
         self._notes: list[Note] = []
         if self.path:
-            _check_output(self.path, source)
+            _check_output(self.path)
 
     def set(self, place: Place, value: object) -> None:
         """Put a distribution or plain values at this place, or with None remove what is there."""
@@ -167,12 +167,10 @@ def described(family: Family | ScipyFamily) -> str:
     return f"{title} ({parameters})"
 
 
-def _check_output(path: Path, source: object) -> None:
+def _check_output(path: Path) -> None:
     check_writable(path)
     if path.suffix.lower() in _OTHER_FORMATS:
         raise ArgumentError(f"{path}: the output is a model file, so end its name in .yaml or .json.")
-    if isinstance(source, str | os.PathLike) and path.exists() and os.path.exists(source) and path.samefile(source):
-        raise ArgumentError(f"{path}: is the model itself. Choose another file for the copy.")
 
 
 def _rounded(value: object) -> object:
