@@ -34,6 +34,12 @@ def needed(nodes: Mapping[str, Gate | Event | Rule], names: Iterable[str]) -> se
     return reachable(names, lambda name: causes(nodes[name]) if name in nodes else ())
 
 
+def needed_part(nodes: Mapping[str, Gate | Event | Rule], names: Iterable[str]) -> dict[str, Gate | Event | Rule]:
+    """Return the named nodes and all that they depend on, in the order of ``nodes``."""
+    kept = needed(nodes, names)
+    return {name: node for name, node in nodes.items() if name in kept}
+
+
 def causes_first(causes_of: Mapping[str, Sequence[str]]) -> list[str] | None:
     """Return a topological order, in which each name follows its causes, or None if there is a cycle.
 

@@ -14,7 +14,7 @@ from windbn.model.dynamic_gates import Wiring, unroll
 from windbn.model.environment import Factor
 from windbn.model.events import Event
 from windbn.model.gates import Gate
-from windbn.model.ordering import needed
+from windbn.model.ordering import needed_part
 
 
 class TreeGraph(Displayed, nx.DiGraph):
@@ -70,8 +70,7 @@ class FaultTree:
         if not self.wiring:
             return self.nodes
         unrolled = unroll(self.wiring, self.owners, UniqueNames([*self.wiring, *self.environment]))
-        kept = needed(unrolled, [*self.nodes, *self.owners])
-        return {name: node for name, node in unrolled.items() if name in kept}
+        return needed_part(unrolled, [*self.nodes, *self.owners])
 
     @cached_property
     def no_time_to_failure(self) -> dict[str, str]:

@@ -18,7 +18,7 @@ from windbn.model.events import Event
 from windbn.model.gates import Gate
 from windbn.model.lifetimes import Constant
 from windbn.model.meaning.scope import Scope, listed
-from windbn.model.ordering import needed
+from windbn.model.ordering import needed, needed_part
 from windbn.model.rules import Order, Wait
 
 _IN_A_CLAIM, _IN_A_PRIORITY_GATE = 0, 1  # the input that an Order rule keeps tells which of the two it belongs to
@@ -88,7 +88,7 @@ def _decided_by_a_tie(scope: Scope, gates: Collection[str], kept: int) -> list[s
         return []
     watched = [name for event in scope.events.values() for name in event.watched()]
     answers = [*scope.asked, *watched]
-    usual = _needed_part(scope.tree.expanded_nodes, answers)
+    usual = needed_part(scope.tree.expanded_nodes, answers)
     causes = _causes_of_ties(usual, kept, scope.observed_instants)
     if causes is None:
         return []
@@ -99,7 +99,7 @@ def _decided_by_a_tie(scope: Scope, gates: Collection[str], kept: int) -> list[s
         if isinstance(node, Order) and node.kept == kept
     }
     other_tree = replace(scope.tree, wiring={**scope.tree.wiring, **turned_round})
-    other = _needed_part(other_tree.expanded_nodes, answers)
+    other = needed_part(other_tree.expanded_nodes, answers)
     trials = min(max(_MOST_TIMES // len(usual), _FEWEST_TRIALS), _MOST_TRIALS)
     given = _trial_lives(usual, needed(usual, causes), trials) | _observed_times(scope.observed_instants, trials)
     usual_times, other_times = _times(usual, given), _times(other, given)
@@ -113,11 +113,6 @@ def _decided_by_a_tie(scope: Scope, gates: Collection[str], kept: int) -> list[s
     else:
         changes_answer = np.ones(trials, dtype=bool)
     return [name for name in gates if (differs(name) & changes_answer).any()]
-
-
-def _needed_part(nodes: Wiring, names: Collection[str]) -> Wiring:
-    kept = needed(nodes, names)
-    return {name: node for name, node in nodes.items() if name in kept}
 
 
 def _causes_of_ties(nodes: Wiring, kept: int, observed: Mapping[str, float]) -> set[str] | None:
