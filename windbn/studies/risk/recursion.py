@@ -111,28 +111,21 @@ def most_conditions(steps: Sequence[Step]) -> int:
     return max((step.matrix.shape[0] for step in steps if isinstance(step, Regroup)), default=1)
 
 
-def multiplications(steps: Sequence[Step]) -> int:
-    """Return the multiplications that one pass takes for each entry of the axis."""
+def multiplications(steps: Sequence[Step], *, skip_zeros: bool = False) -> int:
+    """Return the multiplications that one pass takes for each entry of the axis.
+
+    ``skip_zeros`` leaves out those by a probability of 0, which a pass skips.
+    """
     conditions, total = 1, 0
     for step in steps:
         if isinstance(step, Regroup):
             conditions = step.matrix.shape[0]
             total += conditions
-        else:
-            total += conditions * step.probabilities.shape[1]
-    return total
-
-
-def nonzero_multiplications(steps: Sequence[Step]) -> int:
-    """Return the same as ``multiplications``, without those by a probability of 0, which a pass skips."""
-    conditions, total = 1, 0
-    for step in steps:
-        if isinstance(step, Regroup):
-            conditions = step.matrix.shape[0]
-            total += conditions
-        else:
+        elif skip_zeros:
             conditions_a_row = conditions // len(step.probabilities)
             total += conditions_a_row * int(np.count_nonzero(step.probabilities))
+        else:
+            total += conditions * step.probabilities.shape[1]
     return total
 
 

@@ -220,7 +220,7 @@ class System:
     @cached_property
     def _multiplications(self) -> int:
         if self.repeat and self.has_scalings:  # most counts then occur in only a few of the many conditions
-            return _COST_IN_MANY_CONDITIONS * recursion.nonzero_multiplications(self.steps)
+            return _COST_IN_MANY_CONDITIONS * recursion.multiplications(self.steps, skip_zeros=True)
         return recursion.multiplications(self.steps)
 
     @cached_property
